@@ -1,0 +1,45 @@
+/* The vector kernels, compiled once for each instruction set and chosen at run time. */
+#ifndef SOS_ISA_H
+#define SOS_ISA_H
+
+#include <stddef.h>
+
+#include "sos.h"
+
+#if defined(__x86_64__) || defined(_M_X64)
+#define SOS_X86 1
+#elif defined(__aarch64__) || defined(_M_ARM64)
+#define SOS_ARM 1
+#endif
+
+enum {
+    LANES = 16, /* floats in a vector, on every instruction set */
+    PANEL = 4,  /* rows that an inversion eliminates at once */
+};
+
+static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES * LANES; }
+
+/* What a level adds to the sum of squares, for each value of its variable. */
+typedef struct {
+    float if_true, if_false;
+} sos_squares;
+
+typedef struct {
+    int (*walk_run)(sos_walk *walk, float radius, int64_t budget, int64_t *nodes);
+    /* From signs[0 .. level) alone. The signs are aligned, finite and padded to whole vectors. */
+    sos_squares (*level_squares)(const sos_decoder *decoder, int32_t level, const float *signs);
+    float (*dot)(const float *a, const float *b, size_t stride);
+    void (*add_multiple)(float *row, float factor, const float *other, size_t stride);
+    /* result = the sum of factors[k] times row rows[k] */
+    void (*combine)(const float *matrix, size_t stride, int32_t count, const int32_t *rows, const float *factors,
+                    float *result);
+    /* In place, for a size that is a multiple of PANEL. Returns log det, or NaN unless positive definite. */
+    double (*invert)(float *matrix, size_t size, size_t stride);
+} sos_kernels;
+
+extern const sos_kernels sos_kernels_portable, sos_kernels_neon, sos_kernels_avx2, sos_kernels_avx512;
+
+/* Falls back to portable C if this processor lacks `isa`. */
+const sos_kernels *sos_kernels_for(sos_isa isa);
+
+#endif

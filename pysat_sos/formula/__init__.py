@@ -1,0 +1,1 @@
+"""Formulas: reading, exact weights, pricing and restriction. Nothing here imports SciPy."""

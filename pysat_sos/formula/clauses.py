@@ -1,0 +1,114 @@
+"""Clauses as flat arrays, the form in which the C extension and the search use them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import chain, pairwise
+from typing import Any
+
+import numpy as np
+
+from pysat_sos.native import checked, ffi, lib, pointer
+
+Clause = tuple[int, ...]
+
+_INT64_TOTAL = 2**62  # up to this total weight, no sum of weights can overflow
+
+
+class Clauses:
+    """Hard clauses, then soft ones with positive integer weights. No clause has a variable twice.
+
+    Values are int8 arrays indexed by variable: +1 for true, -1 for false and 0 for free; entry 0 is +1.
+    """
+
+    def __init__(self, variables: int, starts: np.ndarray, literals: np.ndarray, weights: np.ndarray) -> None:
+        self.variables = variables
+        self.starts = starts
+        self.literals = literals
+        self.weights = weights  # int64, or Python integers if those could overflow
+        self.count = len(starts) - 1
+        self.hard = self.count - len(weights)
+        self.lengths = starts[1:] - starts[:-1]
+        self.total_weight = int(weights.sum())
+        self.native: Any = ffi.new(
+            "sos_clauses *", (variables, self.count, self.hard, pointer(starts), pointer(literals))
+        )
+
+    @classmethod
+    def of(cls, variables: int, hard: Sequence[Clause], soft: Sequence[Clause], weights: Sequence[int]) -> Clauses:
+        starts = np.zeros(len(hard) + len(soft) + 1, np.int32)
+        np.cumsum(np.fromiter(map(len, chain(hard, soft)), np.int32), out=starts[1:])
+        literals = np.fromiter(chain.from_iterable(chain(hard, soft)), np.int32)
+        weight_type = np.int64 if sum(weights) < _INT64_TOTAL else object
+        return cls(variables, starts, literals, np.array(weights, weight_type))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Clauses, (self.variables, self.starts, self.literals, self.weights)
+
+    def as_tuples(self) -> tuple[list[Clause], list[Clause]]:
+        """Return the hard clauses and the soft ones."""
+        literals = self.literals.tolist()
+        clauses = [tuple(literals[start:end]) for start, end in pairwise(self.starts.tolist())]
+        return clauses[: self.hard], clauses[self.hard :]
+
+    def with_hard(self, hard: Sequence[Clause]) -> Clauses:
+        """Return the same soft clauses under other hard ones."""
+        return Clauses.of(self.variables, hard, self.as_tuples()[1], self.weights.tolist())
+
+    def relative_weights(self) -> np.ndarray:
+        """Return the weights over their mean, which is the unit of all floating-point work."""
+        if self.weights.dtype == object:
+            return (self.weights * len(self.weights) / self.total_weight).astype(float)
+        return self.weights * (len(self.weights) / max(self.total_weight, 1))
+
+    def relative(self, cost: int) -> float:
+        """Express a cost in mean weights."""
+        return cost * len(self.weights) / max(self.total_weight, 1)
+
+    def free_values(self) -> np.ndarray:
+        values = np.zeros(self.variables + 1, np.int8)
+        values[0] = 1
+        return values
+
+    def cost(self, values: np.ndarray) -> int | None:
+        """Return the exact cost of a full assignment, or None if it falsifies a hard clause."""
+        restriction = self.restrict(values)
+        return None if restriction is None else restriction.paid
+
+    def restrict(self, values: np.ndarray) -> Restriction | None:
+        """Propagate a partial assignment and drop what it decides. Returns None on a conflict."""
+        values = values.copy()
+        starts, literals = np.empty_like(self.starts), np.empty_like(self.literals)
+        origin, falsified = np.empty(self.count, np.int32), np.empty(self.count, np.int32)
+        kept = np.empty(self.variables + 1, np.int32)
+        rest = ffi.new("sos_clauses *", (0, 0, 0, pointer(starts), pointer(literals)))
+        falsified_count = checked(
+            lib.sos_condition(
+                self.native, pointer(values), rest, pointer(origin), pointer(kept), pointer(falsified)
+            )
+        )
+        if falsified_count == lib.SOS_FAILED:
+            return None
+        origin = origin[: rest.count]
+        weights = self.weights[origin[rest.hard :] - self.hard]
+        clauses = Clauses(rest.variables, starts[: rest.count + 1], literals[: starts[rest.count]], weights)
+        paid = int(self.weights[falsified[:falsified_count] - self.hard].sum())
+        return Restriction(clauses, values, kept[: rest.variables + 1], origin, paid)
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """What a partial assignment leaves of a formula, over renumbered variables."""
+
+    clauses: Clauses
+    values: np.ndarray  # after propagation, in the old numbering
+    variables: np.ndarray  # the old number of each variable
+    origin: np.ndarray  # the old number of each clause
+    paid: int  # the weight already falsified
+
+    def extend(self, values: np.ndarray) -> np.ndarray:
+        """Turn a full assignment of the rest into one of the whole. Variables in no clause are false."""
+        whole = np.where(self.values == 0, np.int8(-1), self.values)
+        whole[self.variables] = values
+        return whole

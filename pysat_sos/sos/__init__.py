@@ -1,0 +1,1 @@
+"""Sum-of-squares bounds: bases, index tables, the programs, certificates and their decoder."""

@@ -1,0 +1,80 @@
+"""The PRSM's cone step: each eigenvalue w becomes (w + sqrt(w^2 + softness^2)) / 2.
+
+With softness 0 that is the paper's projection onto the semidefinite cone. Otherwise it is the proximal step
+of a log-determinant barrier. Steps work in place on lower triangles in float32.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy.linalg import eigh
+
+from pysat_sos.native import lib, pointer
+from pysat_sos.sos import lapack
+from pysat_sos.sos.spectrum import lanczos
+from pysat_sos.team import Team
+
+ConeStep = Callable[[np.ndarray, float], None]
+
+
+def exact_step(matrix: np.ndarray, softness: float) -> None:
+    """The cone step by an eigendecomposition."""
+    values, vectors = eigh(matrix.T, lower=False, driver="evd", check_finite=False)
+    mapped = (values + np.hypot(values.astype(float), softness)) / 2
+    kept = mapped > 0
+    lapack.outer_lower(vectors.T[kept] * np.sqrt(mapped[kept, None]).astype(np.float32), matrix)
+
+
+class RationalStep:
+    """The cone step with the square root replaced by a rational function of the matrix's square.
+
+    It costs one product and a Cholesky inversion for each pole, and the inversions run side by side.
+    The error slightly changes the objective, but not what the Gram matrix expresses.
+    """
+
+    def __init__(self, size: int, poles: int, team: Team) -> None:
+        self.poles = poles
+        self._team = team
+        self._random = np.random.default_rng(0)
+        self._extreme = np.zeros(size, np.float32)
+        self._square = np.zeros((size, size), np.float32)
+        self._workspaces = np.empty((min(poles, team.size), size, size), np.float32)
+
+    def __call__(self, matrix: np.ndarray, softness: float) -> None:
+        size = len(matrix)
+        shifts, weights = _fit_root(self.poles, max(self._spectral_radius(matrix) / softness, 4))
+        square = self._square
+        lib.sos_mirror(size, pointer(matrix))
+        with lapack.blas_threads(self._team.size):
+            lapack.outer_lower(matrix, square)
+        lib.sos_blend(size, 0.5, pointer(matrix), weights[1] / softness / 2, pointer(square))
+        matrix.flat[:: size + 1] += weights[0] * softness / 2
+
+        def inverse(pole: int) -> np.ndarray:
+            shifted = self._workspaces[pole % len(self._workspaces)]
+            shifted[...] = square
+            shifted.flat[:: size + 1] += shifts[pole] * softness**2
+            lapack.invert_lower(shifted)
+            return shifted
+
+        with lapack.blas_threads(max(self._team.size // self.poles, 1)):
+            for weight, term in zip(weights[2:], self._team.map(inverse, range(self.poles)), strict=True):
+                lib.sos_blend(size, 1, pointer(matrix), weight * softness**3 / 2, pointer(term))
+
+    def _spectral_radius(self, matrix: np.ndarray) -> float:
+        """A little too high, since the fit is unstable beyond its range."""
+        noise = self._random.standard_normal(len(matrix), np.float32) / np.float32(4 * len(matrix) ** 0.5)
+        values, vectors = lanczos(matrix, self._extreme + noise, 6 if self._extreme.any() else 12)
+        self._extreme = vectors[0] + vectors[-1]
+        return 1.05 * float(np.abs(values).max())
+
+
+def _fit_root(poles: int, reach: float) -> tuple[np.ndarray, np.ndarray]:
+    """Fit sqrt(t + 1) by w_0 + w_1 t + sum of w_{i+2} / (t + shift_i), for sqrt(t) up to `reach`."""
+    nearest = 1 + 5 / poles**2
+    shifts = (nearest * (1.1 * reach / nearest) ** ((np.arange(poles) + 0.5) / poles)) ** 2
+    t = np.geomspace(0.2, reach, 100)[:, None] ** 2
+    importance = 1 / np.sqrt(1 + t / 15**2)  # few eigenvalues lie beyond 15
+    design = np.hstack([np.ones_like(t), t, 1 / (t + shifts)]) * importance
+    norms = np.linalg.norm(design, axis=0)
+    return shifts, np.linalg.lstsq(design / norms, np.sqrt(t + 1) * importance, rcond=None)[0][:, 0] / norms

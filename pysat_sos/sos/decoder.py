@@ -1,0 +1,69 @@
+"""Sphere decoding: lists the assignments that a certificate cannot rule out."""
+
+import numpy as np
+
+from pysat_sos.native import checked, ffi, instruction_set, lib, owned, pointer
+from pysat_sos.sos.certificate import Certificate
+
+_BEYOND_ANY_SUM = 2**100
+
+
+class Decoder:
+    """A certificate laid out for decoding. Threads may share it, each with a `Walk` of its own."""
+
+    def __init__(self, certificate: Certificate) -> None:
+        self.certificate = certificate
+        self.variables = certificate.clauses.variables
+        charges = certificate.charges.astype(np.float32)
+        handle = lib.sos_decoder_new(
+            instruction_set(),
+            certificate.clauses.native,
+            pointer(charges),
+            pointer(certificate.order),
+            len(certificate.basis),
+            pointer(certificate.basis),
+            pointer(certificate.factor),
+        )
+        self.native = owned(handle, lib.sos_decoder_free)
+        # The decoder adds non-negative terms in float32. One term goes through fewer roundings than this,
+        # each of at most 2^-24, so the sum is too high by a factor below 1 + roundings 2^-23.
+        roundings = len(certificate.basis) + 2 * self.variables + int(np.count_nonzero(charges)) + 16
+        self._allowance = 1 + roundings * 2.0**-23 if roundings < 2**23 else float(_BEYOND_ANY_SUM)
+
+    def radius(self, cost: int) -> float:
+        """Return a float32 radius that no assignment of at most this cost can exceed."""
+        exact = self.certificate.radius(cost)
+        return -1.0 if exact < 0 else min(min(exact, _BEYOND_ANY_SUM) * self._allowance, _BEYOND_ANY_SUM)
+
+    def estimate(self, cost: int, samples: int, seed: int) -> np.ndarray:
+        """Estimate the nodes on each level of the tree that lists the assignments of at most this cost."""
+        widths = np.empty(self.variables)
+        checked(lib.sos_estimate(self.native, self.radius(cost), samples, seed, pointer(widths)))
+        return widths
+
+
+class Walk:
+    """One thread's resumable place in a decoder's tree."""
+
+    def __init__(self, decoder: Decoder) -> None:
+        self._decoder = decoder
+        self._native = owned(lib.sos_walk_new(decoder.native), lib.sos_walk_free)
+        self._nodes = ffi.new("int64_t *")
+        self._values = np.empty(decoder.variables + 1, np.int8)
+        self.done = True
+
+    @property
+    def nodes(self) -> int:
+        return int(self._nodes[0])
+
+    def start(self, prefix: int = 0, length: int = 0) -> None:
+        """Begin the subtree whose level k is true if bit k - 1 of `prefix` is set, for k up to `length`."""
+        lib.sos_walk_start(self._native, prefix, length)
+        self.done = False
+
+    def advance(self, cost: int, budget: int) -> np.ndarray | None:
+        """Return the next feasible assignment that may cost at most `cost`, if `budget` nodes reach one."""
+        radius = self._decoder.radius(cost)
+        outcome = lib.sos_walk_run(self._native, radius, budget, self._nodes, pointer(self._values))
+        self.done = outcome == lib.SOS_WALK_DONE
+        return self._values.copy() if outcome == lib.SOS_WALK_LEAF else None

@@ -1,0 +1,73 @@
+"""SciPy's BLAS and LAPACK, called without the GIL, and the number of threads that they use."""
+
+import ctypes
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from typing import Any
+
+import numpy as np
+from scipy.linalg import cython_blas, cython_lapack
+from threadpoolctl import ThreadpoolController
+
+from pysat_sos.native import ffi, pointer
+
+_capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
+_capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+    ("PyCapsule_GetPointer", ctypes.pythonapi)
+)
+
+
+def _routine(module: Any, name: str, parameters: str) -> Any:
+    capsule = module.__pyx_capi__[name]
+    signature = _capsule_name(capsule)
+    if b", int *" not in signature:
+        raise ImportError(f"SciPy's {name} does not take 32-bit integers: {signature.decode()}")
+    return ffi.cast(f"void (*)({parameters})", _capsule_pointer(capsule, signature))
+
+
+_spotrf = _routine(cython_lapack, "spotrf", "char *, int *, float *, int *, int *")
+_spotri = _routine(cython_lapack, "spotri", "char *, int *, float *, int *, int *")
+_dlauum = _routine(cython_lapack, "dlauum", "char *, int *, double *, int *, int *")
+_PRODUCT = "char *, char *, int *, int *, float *, float *, int *, float *, float *, int *"
+_ssyrk = _routine(cython_blas, "ssyrk", _PRODUCT)
+
+ROUTINES = ffi.new("sos_lapack *", {"spotrf": _spotrf, "dlauum": _dlauum})
+
+
+def invert_lower(matrix: np.ndarray) -> None:
+    """Invert a positive definite float32 matrix in place, reading and writing its lower triangle only."""
+    order, info = ffi.new("int *", len(matrix)), ffi.new("int *")
+    for routine in (_spotrf, _spotri):
+        routine(b"U", order, pointer(matrix), order, info)
+        if info[0]:
+            raise np.linalg.LinAlgError("the matrix is not positive definite")
+
+
+def outer_lower(rows: np.ndarray, result: np.ndarray) -> None:
+    """Write the lower triangle of rows' rows, in float32."""
+    order, count = ffi.new("int *", len(result)), ffi.new("int *", len(rows))
+    one, zero = ffi.new("float *", 1), ffi.new("float *", 0)
+    _ssyrk(b"U", b"N", order, count, one, pointer(rows), order, zero, pointer(result), order)
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+_limit_lock = threading.Lock()
+_active_limits: list[Any] = []
+
+
+@contextmanager
+def blas_threads(count: int) -> Iterator[None]:
+    """Limit the BLAS threads. The setting is process-wide, so the last user to leave restores the original."""
+    with _limit_lock:
+        _active_limits.append(_libraries().limit(limits=count))
+    try:
+        yield
+    finally:
+        with _limit_lock:
+            _active_limits.pop().restore_original_limits()

@@ -1,0 +1,26 @@
+"""Estimates of a large symmetric matrix's extreme eigenvalues. They steer, and never decide."""
+
+import numpy as np
+from scipy.linalg import blas, eigh_tridiagonal
+
+
+def lanczos(matrix: np.ndarray, start: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the Ritz values, and as rows the Ritz vectors, of a float32 matrix's lower triangle."""
+    vectors = np.zeros((min(steps, len(matrix)), len(matrix)), np.float32)
+    diagonal, beside = [], []
+    vector = start / np.linalg.norm(start)
+    for step in range(len(vectors)):
+        vectors[step] = vector
+        vector = blas.ssymv(1.0, matrix.T, vector)
+        diagonal.append(float(vector @ vectors[step]))
+        length = np.linalg.norm(vector)
+        for _ in range(2):
+            vector -= (vectors[: step + 1] @ vector) @ vectors[: step + 1]
+        beside.append(float(np.linalg.norm(vector)))
+        if not np.isfinite(length):
+            raise np.linalg.LinAlgError("the matrix is not finite")
+        if beside[-1] <= 1e-5 * length:
+            break
+        vector /= beside[-1]
+    values, mixes = eigh_tridiagonal(np.array(diagonal), np.array(beside[:-1]))
+    return values, mixes.T.astype(np.float32) @ vectors[: len(values)]
