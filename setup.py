@@ -2,7 +2,4 @@
 
 from setuptools import setup
 
-setup(
-    cffi_modules=["csrc/build.py:kernels"],
-    options={"bdist_wheel": {"py_limited_api": "cp310"}},
-)
+setup(cffi_modules=["csrc/build.py:kernels"], options={"bdist_wheel": {"py_limited_api": "cp310"}})

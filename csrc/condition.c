@@ -42,8 +42,8 @@ static int propagate(sos_arena *arena, const sos_clauses *clauses, int8_t *value
     return SOS_OK;
 }
 
-static int32_t copy_open_clauses(const sos_clauses *clauses, const int8_t *values, sos_clauses *open,
-                                 int32_t *origin, int32_t *falsified) {
+static int32_t copy_open_clauses(const sos_clauses *clauses, const int8_t *values, sos_clauses *open, int32_t *origin,
+                                 int32_t *falsified) {
     int32_t written = 0, falsified_count = 0, literal;
     open->count = open->hard = open->starts[0] = 0;
     for (int32_t clause = 0; clause < clauses->count; clause++) {
@@ -72,8 +72,8 @@ static void renumber(sos_clauses *open, int32_t old_variables, int32_t *new_numb
         *literal = *literal > 0 ? new_number[*literal] : -new_number[-*literal];
 }
 
-int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *open, int32_t *origin,
-                      int32_t *kept, int32_t *falsified) {
+int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *open, int32_t *origin, int32_t *kept,
+                      int32_t *falsified) {
     sos_arena arena = {0};
     int32_t *new_number = TAKE(&arena, int32_t, clauses->variables + 1);
     int32_t outcome = propagate(&arena, clauses, values);

@@ -11,8 +11,8 @@ static int is_linear(int32_t variables, int32_t size, const int32_t *basis) {
 
 static void lay_out_linear(sos_decoder *decoder, size_t size, const float *factor) {
     const size_t stride = (size_t)(decoder->stride = padded((int32_t)size));
-    decoder->rows = TAKE(&decoder->arena, float, size * stride);
-    decoder->columns = TAKE(&decoder->arena, float, size * stride);
+    decoder->rows = TAKE(&decoder->arena, float, size *stride);
+    decoder->columns = TAKE(&decoder->arena, float, size *stride);
     decoder->pivots = TAKE(&decoder->arena, float, size);
     if (decoder->arena.failed) return;
     for (size_t i = 0; i < size; i++) {
@@ -36,8 +36,7 @@ static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t 
         const int32_t first = end;
         while (end < size && high[end] == level) end++;
         const size_t width = (size_t)(decoder->levels[level].width = padded(end - first));
-        float *stages = decoder->levels[level].stages =
-            TAKE(&decoder->arena, float, stage_start(level, level) * width);
+        float *stages = decoder->levels[level].stages = TAKE(&decoder->arena, float, stage_start(level, level) * width);
         if (decoder->arena.failed) return;
         for (int32_t j = 0; j < end; j++) {
             float *column = stages + (stage_start(level, low[j]) + (size_t)(high[j] - low[j])) * width;
@@ -47,8 +46,8 @@ static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t 
     }
 }
 
-sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const float *charges,
-                             const int32_t *order, int32_t size, const int32_t *basis, const float *factor) {
+sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const float *charges, const int32_t *order,
+                             int32_t size, const int32_t *basis, const float *factor) {
     sos_decoder *decoder = calloc(1, sizeof *decoder);
     if (!decoder) return NULL;
     const int32_t variables = decoder->variables = clauses->variables;
@@ -91,11 +90,11 @@ sos_walk *sos_walk_new(const sos_decoder *decoder) {
     walk->depth = -1;
     walk->signs = TAKE(&walk->arena, float, levels);
     walk->pending = TAKE(&walk->arena, float, levels);
-    walk->false_literals = TAKE(&walk->arena, uint64_t, levels * (size_t)decoder->guard.words);
+    walk->false_literals = TAKE(&walk->arena, uint64_t, levels *(size_t)decoder->guard.words);
     if (decoder->levels)
         take_folded_stages(walk);
     else
-        walk->partial = TAKE(&walk->arena, float, levels * LANES);
+        walk->partial = TAKE(&walk->arena, float, levels *LANES);
     if (!walk->arena.failed) return walk;
     sos_walk_free(walk);
     return NULL;

@@ -38,11 +38,11 @@ struct sos_walk {
     const sos_decoder *decoder;
     uint64_t prefix;
     int32_t prefix_length;
-    int32_t depth;  /* levels assigned; -1 once the walk is over */
-    int at_leaf;    /* the leaf has been reported, so the walk resumes by backtracking */
-    float sum;      /* of the squares and charges down to `depth` */
-    float *signs;   /* by level; signs[0] is 1 */
-    float *pending; /* by level: the sum with the other value, or infinity if that is done */
+    int32_t depth;            /* levels assigned; -1 once the walk is over */
+    int at_leaf;              /* the leaf has been reported, so the walk resumes by backtracking */
+    float sum;                /* of the squares and charges down to `depth` */
+    float *signs;             /* by level; signs[0] is 1 */
+    float *pending;           /* by level: the sum with the other value, or infinity if that is done */
     uint64_t *false_literals; /* by level */
     /* Quadratic: for each level, stage d is the polynomial left by fixing x_1 .. x_d, as its constant and
      * linear columns. Stages from stale[level] on are out of date. */

@@ -4,17 +4,17 @@
 #include "support.h"
 
 enum {
-    SCAN_LIMIT = 400,    /* up to this many variables, every one is a candidate for each flip */
+    SCAN_LIMIT = 400,     /* up to this many variables, every one is a candidate for each flip */
     SAMPLED_CLAUSES = 12, /* beyond, the candidates come from this many falsified clauses */
-    PATIENCE = 60,       /* flips for each variable without progress, before a kick */
+    PATIENCE = 60,        /* flips for each variable without progress, before a kick */
 };
 
 typedef struct {
     const sos_clauses *clauses;
     sos_occurrences lists;
     int8_t *values;
-    double *weight, *gain; /* by clause; by variable, the weight that a flip would save */
-    int32_t *true_count, *true_xor; /* by clause; with one true literal, true_xor is its variable */
+    double *weight, *gain;                       /* by clause; by variable, the weight that a flip would save */
+    int32_t *true_count, *true_xor;              /* by clause; with one true literal, true_xor is its variable */
     int32_t *broken[2], broken_count[2], *place; /* the falsified soft and hard clauses, as sets */
     int64_t *tabu_until;
     double cost, base_penalty;
@@ -156,8 +156,8 @@ static int search(searcher *s, int8_t *best_values, int64_t flips, const volatil
     }
 }
 
-int sos_local_search(const sos_clauses *clauses, const double *weights, int8_t *values, int64_t flips,
-                     uint64_t seed, const volatile int32_t *stop) {
+int sos_local_search(const sos_clauses *clauses, const double *weights, int8_t *values, int64_t flips, uint64_t seed,
+                     const volatile int32_t *stop) {
     sos_arena arena = {0};
     const size_t slots = (size_t)clauses->variables + 1;
     searcher s = {

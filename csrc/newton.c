@@ -38,7 +38,8 @@ static double inner(const double *a, const double *b, size_t count) {
 
 static pair_clause as_pair(const sos_clauses *clauses, int32_t clause) {
     if (clause_length(clauses, clause) != 2) return (pair_clause){0};
-    const int32_t one = clauses->literals[clauses->starts[clause]], two = clauses->literals[clauses->starts[clause] + 1];
+    const int32_t one = clauses->literals[clauses->starts[clause]],
+                  two = clauses->literals[clauses->starts[clause] + 1];
     return (pair_clause){abs(one), abs(two), 0, 0, one > 0 ? -1.f : 1.f, two > 0 ? -1.f : 1.f};
 }
 

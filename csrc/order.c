@@ -9,7 +9,7 @@ int sos_linear_order(sos_isa isa, int32_t size, const float *moments, int32_t *o
     const sos_kernels *kernels = sos_kernels_for(isa);
     const size_t stride = (size_t)padded(size);
     sos_arena arena = {0};
-    float *factor = TAKE(&arena, float, (size_t)size * stride), *variance = TAKE(&arena, float, size);
+    float *factor = TAKE(&arena, float, (size_t)size *stride), *variance = TAKE(&arena, float, size);
     float *column = TAKE(&arena, float, size);
     int32_t *levels = TAKE(&arena, int32_t, size);
     for (int32_t i = 0; i < size && !arena.failed; i++) {

@@ -11,8 +11,8 @@ void sos_group_norms(const sos_table *table, const float *scale, float *norms) {
     }
 }
 
-void sos_project_gather(const sos_table *table, const float *scale, const float *gram, const float *cone,
-                        float *dual, float step, float *sums) {
+void sos_project_gather(const sos_table *table, const float *scale, const float *gram, const float *cone, float *dual,
+                        float step, float *sums) {
     for (int32_t i = 0; i < table->size; i++, gram += table->size, cone += table->size, dual += table->size) {
         const int32_t *group = table->group + triangle(i);
         const float both_triangles = 2 * scale[i];
@@ -22,8 +22,8 @@ void sos_project_gather(const sos_table *table, const float *scale, const float 
     }
 }
 
-void sos_project_apply(const sos_table *table, const float *scale, const float *excess, float *gram,
-                       float *cone, float *dual, float step) {
+void sos_project_apply(const sos_table *table, const float *scale, const float *excess, float *gram, float *cone,
+                       float *dual, float step) {
     for (int32_t i = 0; i < table->size; i++, gram += table->size, cone += table->size, dual += table->size) {
         const int32_t *group = table->group + triangle(i);
         const float row_scale = scale[i];

@@ -35,15 +35,15 @@ int sos_isa_supported(sos_isa isa);
 /* Extends `values` by unit propagation, and writes the clauses still open over renumbered variables.
  * origin[c] and kept[v] give old numbers. `falsified` lists soft clauses, and its length is returned.
  * Returns SOS_FAILED if a hard clause is falsified. Outputs need the capacity of the input. */
-int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *open, int32_t *origin,
-                      int32_t *kept, int32_t *falsified);
+int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *open, int32_t *origin, int32_t *kept,
+                      int32_t *falsified);
 
 /* local_search.c */
 
 /* Tabu search from `values`, which ends as the best feasible assignment seen. `weights` has an entry
  * for each soft clause. Returns SOS_FAILED if no assignment seen was feasible. */
-int sos_local_search(const sos_clauses *clauses, const double *weights, int8_t *values, int64_t flips,
-                     uint64_t seed, const volatile int32_t *stop);
+int sos_local_search(const sos_clauses *clauses, const double *weights, int8_t *values, int64_t flips, uint64_t seed,
+                     const volatile int32_t *stop);
 
 /* table.c */
 
@@ -69,13 +69,13 @@ void sos_table_expand(const sos_table *table, const sos_clauses *clauses, int32_
 void sos_group_norms(const sos_table *table, const float *scale, float *norms);
 
 /* dual += step (gram - cone), then adds cone - dual, unscaled, to `sums` by group. */
-void sos_project_gather(const sos_table *table, const float *scale, const float *gram, const float *cone,
-                        float *dual, float step, float *sums);
+void sos_project_gather(const sos_table *table, const float *scale, const float *gram, const float *cone, float *dual,
+                        float step, float *sums);
 
 /* gram = cone - dual - scaled excess, then dual += step (gram - cone).
  * `cone` is overwritten by gram + dual, the input of the next cone step. */
-void sos_project_apply(const sos_table *table, const float *scale, const float *excess, float *gram,
-                       float *cone, float *dual, float step);
+void sos_project_apply(const sos_table *table, const float *scale, const float *excess, float *gram, float *cone,
+                       float *dual, float step);
 
 /* matrix = keep * matrix + weight * other */
 void sos_blend(int32_t size, float keep, float *matrix, float weight, const float *other);
@@ -87,7 +87,8 @@ void sos_mirror(int32_t size, float *matrix);
 
 /* Minimises tr M - mu log det M over the Gram matrices of the linear basis that express the soft clauses
  * of at most two literals, plus multiples of the hard ones. `unknowns` (the diagonal, then the
- * multiples) holds the start and the result. Writes the full Gram and moment matrices, and returns the number of steps. */
+ * multiples) holds the start and the result. Writes the full Gram and moment matrices, and returns the number of steps.
+ */
 int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, double mu, double tolerance,
                int32_t step_limit, double *unknowns, float *gram, float *moments);
 
@@ -117,8 +118,8 @@ enum { SOS_WALK_DONE, SOS_WALK_PAUSED, SOS_WALK_LEAF };
 
 /* order[k] is the variable at level k. `basis` names the factor's rows, sorted by level. A soft clause
  * with a positive charge adds it to the sum of squares once falsified. Returns NULL without memory. */
-sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const float *charges,
-                             const int32_t *order, int32_t size, const int32_t *basis, const float *factor);
+sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const float *charges, const int32_t *order,
+                             int32_t size, const int32_t *basis, const float *factor);
 void sos_decoder_free(sos_decoder *decoder);
 
 sos_walk *sos_walk_new(const sos_decoder *decoder);

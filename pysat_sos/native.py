@@ -18,15 +18,8 @@ _C_ARRAYS = {
     ]
 }
 
-_BY_PREFERENCE = {
-    "avx512": lib.SOS_AVX512,
-    "avx2": lib.SOS_AVX2,
-    "neon": lib.SOS_NEON,
-    "portable": lib.SOS_PORTABLE,
-}
-INSTRUCTION_SETS: dict[str, int] = {
-    name: code for name, code in _BY_PREFERENCE.items() if lib.sos_isa_supported(code)
-}
+_BY_PREFERENCE = {"avx512": lib.SOS_AVX512, "avx2": lib.SOS_AVX2, "neon": lib.SOS_NEON, "portable": lib.SOS_PORTABLE}
+INSTRUCTION_SETS: dict[str, int] = {name: code for name, code in _BY_PREFERENCE.items() if lib.sos_isa_supported(code)}
 
 
 def instruction_set() -> int:

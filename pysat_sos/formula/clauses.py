@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import chain, pairwise
 from typing import Any
 
 import numpy as np
 
+from pysat_sos.formula.formula import Clause
 from pysat_sos.native import checked, ffi, lib, pointer
-
-Clause = tuple[int, ...]
 
 _INT64_TOTAL = 2**62  # up to this total weight, no sum of weights can overflow
 
@@ -56,15 +56,24 @@ class Clauses:
         """Return the same soft clauses under other hard ones."""
         return Clauses.of(self.variables, hard, self.as_tuples()[1], self.weights.tolist())
 
+    def capped(self, most: int) -> Clauses:
+        """Lower all weights to `most`. Costs below it stay as they are, and the others stay at least that."""
+        if most > self.total_weight or (self.weights.dtype != object and most >= self.weights.max()):
+            return self
+        weights = np.minimum(self.weights, np.array(most, self.weights.dtype))
+        if weights.sum() < _INT64_TOTAL:
+            weights = weights.astype(np.int64)
+        return Clauses(self.variables, self.starts, self.literals, weights)
+
     def relative_weights(self) -> np.ndarray:
         """Return the weights over their mean, which is the unit of all floating-point work."""
         if self.weights.dtype == object:
             return (self.weights * len(self.weights) / self.total_weight).astype(float)
         return self.weights * (len(self.weights) / max(self.total_weight, 1))
 
-    def relative(self, cost: int) -> float:
+    def relative(self, cost: int | Fraction) -> float:
         """Express a cost in mean weights."""
-        return cost * len(self.weights) / max(self.total_weight, 1)
+        return float(cost * len(self.weights) / max(self.total_weight, 1))
 
     def free_values(self) -> np.ndarray:
         values = np.zeros(self.variables + 1, np.int8)
@@ -84,9 +93,7 @@ class Clauses:
         kept = np.empty(self.variables + 1, np.int32)
         rest = ffi.new("sos_clauses *", (0, 0, 0, pointer(starts), pointer(literals)))
         falsified_count = checked(
-            lib.sos_condition(
-                self.native, pointer(values), rest, pointer(origin), pointer(kept), pointer(falsified)
-            )
+            lib.sos_condition(self.native, pointer(values), rest, pointer(origin), pointer(kept), pointer(falsified))
         )
         if falsified_count == lib.SOS_FAILED:
             return None

@@ -31,7 +31,7 @@ def greedy_order(table: Table, inverse: np.ndarray) -> np.ndarray:
     while len(left):
         fresh = _eliminate(inverse, eliminated, new_rows[new_rows >= 0])
         eliminated = np.concatenate([eliminated, fresh])
-        rows, depth = table.row_of[np.ix_(left, order)], len(order)
+        rows, depth = table.row_of[left[:, None], order], len(order)
         current = blocks[:, :depth, :depth]
         loadings = fresh.T[rows]
         current -= loadings @ loadings.transpose(0, 2, 1)

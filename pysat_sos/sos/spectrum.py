@@ -4,14 +4,19 @@ import numpy as np
 from scipy.linalg import blas, eigh_tridiagonal
 
 
-def lanczos(matrix: np.ndarray, start: np.ndarray, steps: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the Ritz values, and as rows the Ritz vectors, of a float32 matrix's lower triangle."""
+def lanczos(
+    matrix: np.ndarray, start: np.ndarray, steps: int, scale: np.ndarray | float = 1.0
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the Ritz values, and as rows the Ritz vectors, of diag(scale) matrix diag(scale).
+
+    The matrix is float32, and only its lower triangle is read.
+    """
     vectors = np.zeros((min(steps, len(matrix)), len(matrix)), np.float32)
     diagonal, beside = [], []
     vector = start / np.linalg.norm(start)
     for step in range(len(vectors)):
         vectors[step] = vector
-        vector = blas.ssymv(1.0, matrix.T, vector)
+        vector = scale * blas.ssymv(1.0, matrix.T, scale * vector)
         diagonal.append(float(vector @ vectors[step]))
         length = np.linalg.norm(vector)
         for _ in range(2):

@@ -30,7 +30,7 @@ class Table:
         self.term_starts = np.empty(clauses.count + 1, np.int32)
         groups = np.empty(_MOST_TERMS * clauses.count, np.int32)
         signs = np.empty(len(groups), np.int8)
-        lib.sos_table_expand(self.native, clauses.native, *map(pointer, (self.term_starts, groups, signs)))
+        lib.sos_table_expand(self.native, clauses.native, pointer(self.term_starts), pointer(groups), pointer(signs))
         self.term_groups = groups[: self.term_starts[-1]]
         self.term_signs = signs[: self.term_starts[-1]]
         self.term_counts = self.term_starts[1:] - self.term_starts[:-1]  # 2^length, or 0 if not expressed

@@ -1,0 +1,5 @@
+import sys
+
+from pysat_sos.cli import main
+
+sys.exit(main())

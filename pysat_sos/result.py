@@ -1,0 +1,34 @@
+"""What a solve returns."""
+
+from dataclasses import dataclass
+from enum import Enum
+
+from pysat_sos.formula.weights import Weight
+
+
+class Status(Enum):
+    OPTIMAL = "OPTIMAL"  # the model is proven optimal
+    FEASIBLE = "FEASIBLE"  # stopped early, with a model
+    UNSATISFIABLE = "UNSATISFIABLE"  # proven to have no model
+    UNKNOWN = "UNKNOWN"  # stopped early, without one
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    model: list[int] | None  # signed literals, one for each variable in order
+    cost: Weight | None  # of the model
+    lower_bound: Weight  # no model costs less
+    stats: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a running solve."""
+
+    seconds: float
+    lower_bound: Weight
+    cost: Weight | None  # of the best model so far
+    iterations: int  # of all semidefinite programs
+    nodes: int  # of the branch and bound and of the decoder
+    share_done: float  # an estimate, from 0 to 1

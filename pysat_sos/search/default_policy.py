@@ -1,0 +1,99 @@
+"""The default policy: prune, decode, iterate further or branch, whichever is predicted to be cheapest."""
+
+from typing import Any, Protocol
+
+import numpy as np
+
+from pysat_sos.formula.clauses import Clauses
+from pysat_sos.options import Options
+from pysat_sos.search import linear_program
+from pysat_sos.search.linear_program import LinearProgram
+from pysat_sos.search.local import round_moments
+from pysat_sos.search.node import Node
+from pysat_sos.search.quadratic_program import QuadraticProgram, QuadraticStart
+from pysat_sos.search.visit import Visit
+from pysat_sos.sos.basis import LONGEST_EXPRESSED, clause_pairs, variable_weights, with_pairs
+from pysat_sos.sos.certificate import Certificate
+from pysat_sos.sos.decoder import Decoder
+from pysat_sos.sos.emphasis import decoding_basis, guess_levels
+
+_TINY = 20  # variables that the decoder enumerates faster than a quadratic program is solved
+_MOST_QUADRATIC_VARIABLES = 220
+_MOST_ROWS = 6000
+_OVERRUN = 4  # a decode is abandoned at this multiple of what it was allowed to cost
+
+
+class Program(Protocol):
+    """A node's semidefinite program. Work is in nominal nanoseconds."""
+
+    work: float  # of solving one like it
+    node_work: float  # of one decoder node
+    patience: float  # branching is predicted to cost this many programs
+    samples: int  # for estimating the decoder's tree
+
+    @property
+    def moments(self) -> np.ndarray: ...
+    def improve(self) -> Certificate | None: ...
+    def worth_improving(self, decode_work: float) -> bool: ...
+    def branching_literal(self) -> int: ...
+    def heirloom(self) -> Any: ...
+
+
+def expand(visit: Visit) -> list[Node]:
+    try:
+        if program := _choose_program(visit):
+            visit.ledger.count("programs")
+            _try_to_close(visit, program)
+            return [] if visit.closed else visit.branch(program.branching_literal(), program.heirloom())
+    except np.linalg.LinAlgError:
+        visit.ledger.count("failed_programs")
+    return visit.branch(int(np.argmax(variable_weights(visit.clauses)[1:])) + 1, None)
+
+
+def _try_to_close(visit: Visit, program: Program) -> None:
+    options = visit.context.options
+    while certificate := program.improve():
+        _round(visit, program)
+        if visit.prune(certificate):
+            return
+        decoder = Decoder(certificate)
+        nodes = float(decoder.estimate(visit.slack(), program.samples, visit.seed).sum())
+        if program.worth_improving(nodes * program.node_work):
+            continue
+        affordable = program.patience * program.work / program.node_work
+        if options.decode and (nodes <= affordable or options.decode_budget):
+            visit.decode(decoder, nodes, options.decode_budget or _OVERRUN * affordable)
+        return
+
+
+def _round(visit: Visit, program: Program) -> None:
+    """Cheap programs are many and alike, so only a few of them are rounded."""
+    if program.work > 1e7 or len(visit.node.decisions) < 3 or visit.seed % 32 == 0:
+        values = round_moments(program.moments, np.random.default_rng(visit.seed))
+        visit.polish(values, int(min(max(program.work / 1e5, len(values) * 4), 1e5)))
+
+
+def wants_products(clauses: Clauses, options: Options) -> bool:
+    """Whether enough of the weight lies in clauses that only products can express."""
+    if options.basis != "auto":
+        return options.basis != "linear"
+    if not _TINY < clauses.variables <= _MOST_QUADRATIC_VARIABLES:
+        return False
+    lengths = clauses.lengths[clauses.hard :]
+    needy = (lengths > 2) & (lengths <= LONGEST_EXPRESSED)
+    return bool(needy.any()) and clauses.relative_weights()[needy].sum() > 0.1 * len(lengths)
+
+
+def _choose_program(visit: Visit) -> Program | None:
+    clauses, options = visit.clauses, visit.context.options
+    if wants_products(clauses, options):
+        if isinstance(start := visit.node.heirloom, QuadraticStart):
+            levels = np.argsort(np.argsort(start.levels[visit.rest.variables]))
+            basis = with_pairs(clauses.variables, start.warm.image(visit.rest)[0])
+        else:
+            levels = guess_levels(clauses)
+            auto = options.basis == "auto"
+            basis = decoding_basis(clauses, levels) if auto else with_pairs(clauses.variables, clause_pairs(clauses))
+        if len(basis) <= _MOST_ROWS:
+            return QuadraticProgram(visit, basis, levels)
+    return LinearProgram(visit) if clauses.variables <= linear_program.MOST_VARIABLES else None

@@ -1,0 +1,152 @@
+"""A node's program in a basis with products, solved roughly by the barrier PRSM.
+
+The bound is pinned a little below the incumbent, which leaves a feasibility problem. The PRSM solves that
+without the slow swings of the trace that it shows when the bound is free.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pysat_sos.native import lib, pointer
+from pysat_sos.search.visit import Visit
+from pysat_sos.search.warm_start import WarmStart
+from pysat_sos.sos import lapack
+from pysat_sos.sos.certificate import Certificate, certify
+from pysat_sos.sos.cone import RationalStep, exact_step
+from pysat_sos.sos.emphasis import decoding_scale, earliness
+from pysat_sos.sos.ordering import greedy_order
+from pysat_sos.sos.prsm import REFLECTION_STEPS, Prsm
+from pysat_sos.sos.spectrum import lanczos
+from pysat_sos.sos.table import Table
+
+_EXACT_UP_TO = 150  # rows; beyond, the rational cone step is faster
+_FIRST_ROUND, _WARM_ROUND, _LATER_ROUND = 14, 8, 6  # iterations between certificates
+_MOST_ITERATIONS = 200
+_SOFTNESS = 0.06  # over the mean diagonal entry
+_GAP = 0.33  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
+_EARLY_SHIFT = 1.5  # early rows take this much more of the shift that makes the matrix definite
+_MOST_STORED = 6  # warm starts on a path; deeper nodes start from the last of them
+
+
+@dataclass(frozen=True)
+class QuadraticStart:
+    warm: WarmStart
+    levels: np.ndarray  # by the root's variables
+    stored: int
+
+
+class QuadraticProgram:
+    """Work is counted in nominal nanoseconds of one core, so that a run on one thread repeats exactly."""
+
+    samples = 512
+    patience = 6.0
+
+    def __init__(self, visit: Visit, basis: np.ndarray, levels: np.ndarray) -> None:
+        self._visit = visit
+        self._levels = levels
+        self._table = table = Table(visit.clauses, basis)
+        size, team = table.size, visit.context.team
+        poles = 4 if team.size % 2 == 0 else 3
+        step = exact_step if size <= _EXACT_UP_TO else RationalStep(size, poles, team)
+        self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, REFLECTION_STEPS, pinned=True)
+        self._iteration_work = 3e5 + 40 * size**2 + 0.1 * size**3
+        self.work = (_FIRST_ROUND + _LATER_ROUND) * self._iteration_work
+        self.node_work = 40 + 1.5 * visit.clauses.variables
+        self._early = earliness(levels)[basis].min(axis=1)
+        self._order: np.ndarray | None = None
+        self._random = np.random.default_rng(visit.seed)
+        self._decode_work = self._loss = math.inf
+
+        self._spread = max(float(np.linalg.norm(prsm.projection.wanted[1:])), 0.5)  # the cost's standard deviation
+        self._gap = _GAP * self._spread * (visit.clauses.variables / 70) ** 2
+        self._round = _FIRST_ROUND
+        if isinstance(start := visit.node.heirloom, QuadraticStart):
+            start.warm.load(prsm, visit.rest, merge=True)
+            self._round = _WARM_ROUND
+        self._take_aim()
+        prsm.start()
+
+    @property
+    def moments(self) -> np.ndarray:
+        return self._prsm.moments(self._table.clauses.variables + 1)
+
+    def improve(self) -> Certificate | None:
+        for _ in range(self._round):
+            self._visit.ledger.stop.check()
+            self._take_aim()
+            self._prsm.iterate()
+            self._visit.ledger.count("iterations")
+        self._round = _LATER_ROUND
+        certificate = self._certify()
+        if certificate:
+            self._adjust_gap(self._prsm.aim - self._table.clauses.relative(certificate.bound))
+        return certificate
+
+    def worth_improving(self, decode_work: float) -> bool:
+        """Another round should save more than it costs, if it shrinks the tree as much as the last did."""
+        shrinkage = 1 - decode_work / self._decode_work if self._decode_work < math.inf else 0.6
+        self._decode_work = decode_work
+        saving = 0.75 * shrinkage * min(decode_work, self.patience * self.work)
+        return self._prsm.iterations < _MOST_ITERATIONS and saving > (_LATER_ROUND + 1) * self._iteration_work
+
+    def branching_literal(self) -> int:
+        size = self._table.clauses.variables + 1
+        means = np.clip(self.moments[0, 1:], -1, 1)
+        score = self._prsm.gram.diagonal()[1:size] * self._prsm.scale[1:size] ** 2 * (1.2 - means**2)
+        variable = int(np.argmax(score))
+        return variable + 1 if means[variable] >= 0 else -variable - 1
+
+    def heirloom(self) -> QuadraticStart:
+        inherited, rest = self._visit.node.heirloom, self._visit.rest
+        stored = inherited.stored if isinstance(inherited, QuadraticStart) else 0
+        if stored >= _MOST_STORED:
+            return inherited
+        levels = np.zeros(len(rest.values), int)
+        levels[rest.variables] = self._levels
+        return QuadraticStart(WarmStart(self._prsm.iterates(), rest.variables), levels, stored + 1)
+
+    def _take_aim(self) -> None:
+        prsm, clauses = self._prsm, self._table.clauses
+        mean_cost = float(prsm.projection.wanted[0])
+        slack = clauses.relative(min(self._visit.slack(), clauses.total_weight) + 1)
+        prsm.aim = min(slack, mean_cost + clauses.hard * self._spread) - self._gap
+        trace = max(mean_cost - prsm.aim, self._spread)
+        prsm.softness = _SOFTNESS * trace / float(prsm.scale @ prsm.scale)
+
+    def _adjust_gap(self, loss: float) -> None:
+        """Aim higher once the aim is nearly met, and lower if it seems out of reach."""
+        if loss < 0.1 * self._spread:
+            self._gap -= 0.1 * self._spread
+        elif loss > 0.88 * self._loss:
+            self._gap += loss / 3
+        self._loss = loss
+
+    def _certify(self) -> Certificate | None:
+        prsm, size = self._prsm, self._table.size
+        shares = (1 + _EARLY_SHIFT * self._early).astype(np.float32)
+        start = self._random.standard_normal(size, np.float32)
+        lowest = float(lanczos(prsm.gram, start, 60, shares**-0.5)[0][0])
+        shift = max(-1.05 * lowest + 0.015 * prsm.softness, 0)
+        for _ in range(8):  # the estimate of the lowest eigenvalue can only be too high
+            self._visit.ledger.stop.check()
+            gram = prsm.unscaled_gram(shift * shares)
+            order = self._order_for(gram)
+            if order is not None and (certificate := certify(self._table, gram, prsm.projection.multipliers, order)):
+                return certificate
+            shift = 1.4 * shift + 0.05 * prsm.softness
+        return None
+
+    def _order_for(self, gram: np.ndarray) -> np.ndarray | None:
+        if self._order is None:
+            inverse = gram.copy()
+            try:
+                lapack.invert_lower(inverse)
+                lib.sos_mirror(len(inverse), pointer(inverse))
+                self._order = greedy_order(self._table, inverse)
+            except np.linalg.LinAlgError:
+                return None
+        return self._order

@@ -1,0 +1,101 @@
+"""What a policy may do at a node. A node closes only through this class, and only on rigorous grounds."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pysat_sos.formula.clauses import Clauses, Restriction
+from pysat_sos.ledger import Ledger
+from pysat_sos.options import Options
+from pysat_sos.search.decoding import Decode
+from pysat_sos.search.local import tabu_search
+from pysat_sos.search.node import Node
+from pysat_sos.sos.certificate import Certificate
+from pysat_sos.sos.decoder import Decoder
+from pysat_sos.team import Team
+
+
+@dataclass(frozen=True)
+class Context:
+    """What all nodes of a search share."""
+
+    clauses: Clauses
+    ledger: Ledger
+    options: Options
+    team: Team  # the threads of one node
+
+
+class Visit:
+    """An open node, with the formula that its decisions leave."""
+
+    def __init__(self, context: Context, node: Node, rest: Restriction) -> None:
+        self.context = context
+        self.node = node
+        self.rest = rest
+        self.ledger = context.ledger
+        # Capping keeps one heavy clause from drowning the others in floating point.
+        self.clauses = rest.clauses.capped(max(self.slack(), 0) + 1)
+        self.seed = hash((context.options.seed, *node.decisions)) % 2**63
+        self.closed = False
+        self.decode_in_progress: Decode | None = None
+
+    @classmethod
+    def open(cls, context: Context, node: Node) -> Visit | None:
+        """Propagate the node's decisions. Returns None if that alone closes it."""
+        context.ledger.stop.check()
+        context.ledger.count("nodes")
+        values, decisions = context.clauses.free_values(), np.array(node.decisions, int)
+        values[np.abs(decisions)] = np.sign(decisions)
+        rest = context.clauses.restrict(values)
+        if rest is None:
+            return None
+        if not rest.clauses.variables:
+            context.ledger.offer(rest.extend(values[:1]).tolist(), rest.paid)
+            return None
+        node.lower = max(node.lower, rest.paid)
+        return None if node.lower > context.ledger.target else cls(context, node, rest)
+
+    def slack(self) -> int:
+        """Return the most that the remaining clauses may cost in an assignment that is still wanted."""
+        return self.ledger.target - self.rest.paid
+
+    def offer(self, values: np.ndarray) -> None:
+        """Price a full assignment of the remaining variables, and keep it if it is the best so far."""
+        cost = self.rest.clauses.cost(values)
+        if cost is not None and cost <= self.slack():
+            self.ledger.offer(self.rest.extend(values).tolist(), self.rest.paid + cost)
+
+    def polish(self, values: np.ndarray, flips: int) -> None:
+        """Offer an assignment, improved by local search if that is on."""
+        if not self.context.options.local_search:
+            self.offer(values)
+        elif (best := tabu_search(self.clauses, values, flips, self.seed, self.ledger.stop)) is not None:
+            self.offer(best)
+
+    def prune(self, certificate: Certificate) -> bool:
+        """Raise the node's bound, and return whether that closes it."""
+        self.node.lower = max(self.node.lower, self.rest.paid + math.ceil(certificate.bound))
+        if not self.node.decisions:
+            self.ledger.raise_lower(self.node.lower)
+        self.closed = self.node.lower > self.ledger.target
+        return self.closed
+
+    def decode(self, decoder: Decoder, expected_nodes: float, budget: float) -> bool:
+        """Search inside a certificate, and return whether that closed the node within the budget."""
+        decode = self.decode_in_progress = Decode(decoder, self.slack, self.offer, self.ledger.stop)
+        try:
+            self.closed = decode.run(expected_nodes, budget, self.context.team)
+        finally:
+            self.decode_in_progress = None
+            self.ledger.count("decoder_nodes", decode.nodes)
+        self.ledger.count("decodes" if self.closed else "abandoned_decodes")
+        return self.closed
+
+    def branch(self, literal: int, heirloom: Any) -> list[Node]:
+        """Split on a literal of the remaining formula. The child in which it is true comes first."""
+        decided = int(self.rest.variables[abs(literal)]) * (1 if literal > 0 else -1)
+        return [self.node.child(decided, heirloom), self.node.child(-decided, heirloom)]
