@@ -6,7 +6,7 @@ from pathlib import Path
 from cffi import FFI
 
 # Never -ffast-math, which would void the rounding analysis, nor -march=native.
-FLAGS = ["/O2", "/std:c11"] if sys.platform == "win32" else ["-O3", "-std=c11", "-Wall", "-Wextra"]
+FLAGS = ["/O2", "/std:c11"] if sys.platform == "win32" else ["-O3", "-std=c11", "-Wall", "-Wextra", "-fno-wrapv"]
 
 
 def extension(module: str, header: Path) -> FFI:

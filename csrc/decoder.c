@@ -1,7 +1,5 @@
-/* Builds decoders and walks. The walking itself is in walk_kernel.h. */
+/* Lays a factor out for decoding; see decoder.h. */
 #include "decoder.h"
-
-#include <math.h>
 
 static int is_linear(int32_t variables, int32_t size, const int32_t *basis) {
     for (int32_t row = 0; row < size; row++)
@@ -9,17 +7,70 @@ static int is_linear(int32_t variables, int32_t size, const int32_t *basis) {
     return size == variables + 1;
 }
 
+/* Each table sums a few entries of the row under every choice of their signs. The first has the constant too. */
+static void tabulate_row(const float *row, int32_t level, int32_t bits, float *table) {
+    for (int32_t first = 1; first == 1 || first < level; first += bits, table += (size_t)1 << bits) {
+        table[0] = first == 1 ? row[0] : 0;
+        for (int32_t bit = 0; bit < bits; bit++) {
+            const float entry = first + bit < level ? row[first + bit] : 0;
+            float *with_bit = table + ((size_t)1 << bit);
+            for (int32_t i = 0; i < 1 << bit; i++) {
+                with_bit[i] = table[i] + entry;
+                table[i] -= entry;
+            }
+        }
+    }
+}
+
+static void lay_out_tables(sos_decoder *decoder) {
+    const int32_t bits = decoder->kernels->lookup_bits;
+    size_t total = 0;
+    for (int32_t level = 1; level <= decoder->variables; level++) total += (size_t)(level / bits + 1) << bits;
+    float *next = TAKE(&decoder->arena, float, total);
+    decoder->tables = TAKE(&decoder->arena, float *, decoder->variables + 1);
+    for (int32_t level = 1; level <= decoder->variables && !decoder->arena.failed; level++) {
+        tabulate_row(decoder->rows + (size_t)level * (size_t)decoder->stride, level, bits, next);
+        decoder->tables[level] = next;
+        next += (size_t)(level / bits + 1) << bits;
+    }
+}
+
+/* The guard's implications are closed, so testing a literal against the earlier levels is unit propagation. */
+static void lay_out_requirements(sos_decoder *decoder) {
+    const size_t words = (size_t)words_for(decoder->variables), indices = 2 * (size_t)decoder->variables + 2;
+    decoder->requirements = TAKE(&decoder->arena, sos_requirement, indices * words);
+    for (size_t index = 2; index < indices && !decoder->arena.failed; index++) {
+        const uint64_t *falsified = decoder->guard.falsifies + index * (size_t)decoder->guard.words;
+        sos_requirement *requirements = decoder->requirements + index * words;
+        for (int32_t level = 1; level < (int32_t)index / 2; level++) {
+            const uint32_t is_true = has_bit(falsified, 2 * level + 1), is_false = has_bit(falsified, 2 * level);
+            requirements[(level - 1) / WORD_BITS].wanted |= is_true << (level - 1) % WORD_BITS;
+            requirements[(level - 1) / WORD_BITS].tested |= (is_true | is_false) << (level - 1) % WORD_BITS;
+        }
+        if (guard_conflicts(&decoder->guard, falsified)) /* the top bit of a word is never set */
+            requirements[0].wanted = requirements[0].tested = (uint32_t)1 << 31;
+    }
+}
+
 static void lay_out_linear(sos_decoder *decoder, size_t size, const float *factor) {
     const size_t stride = (size_t)(decoder->stride = padded((int32_t)size));
     decoder->rows = TAKE(&decoder->arena, float, size *stride);
-    decoder->columns = TAKE(&decoder->arena, float, size *stride);
     decoder->pivots = TAKE(&decoder->arena, float, size);
     if (decoder->arena.failed) return;
     for (size_t i = 0; i < size; i++) {
-        for (size_t j = 0; j < i; j++)
-            decoder->rows[i * stride + j] = decoder->columns[j * stride + i] = factor[i * size + j];
+        memcpy(decoder->rows + i * stride, factor + i * size, i * sizeof *factor);
         decoder->pivots[i] = factor[i * size + i];
     }
+    if (decoder->guard.watched.count) return;
+    lay_out_tables(decoder);
+    if (decoder->guard.words) lay_out_requirements(decoder);
+}
+
+/* Where a strip of `level` keeps the monomial of levels low and high. */
+static size_t column_start(int32_t level, int32_t blocks, int32_t low, int32_t high) {
+    const int32_t r = low ? (level - low + 3) / 4 : blocks, i = low - (level - 4 * r), j = high - (level - 4 * r);
+    if (!low) return block_start(blocks + 1) + (size_t)(high ? 1 + j : 0) * LANES;
+    return block_start(r) + (size_t)(j < 4 ? j * (j - 1) / 2 + i : 6 + 4 * (j - 4) + i) * LANES;
 }
 
 static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t *basis, const int32_t *level_of,
@@ -33,15 +84,17 @@ static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t 
         high[row] = one < two ? two : one;
     }
     for (int32_t level = 1, end = high[0] == 0; level <= decoder->variables; level++) {
-        const int32_t first = end;
+        const int32_t first = end, blocks = (level + 2) / 4;
         while (end < size && high[end] == level) end++;
-        const size_t width = (size_t)(decoder->levels[level].width = padded(end - first));
-        float *stages = decoder->levels[level].stages = TAKE(&decoder->arena, float, stage_start(level, level) * width);
+        const int32_t strips = padded(end - first) / LANES;
+        float *columns = TAKE(&decoder->arena, float, (size_t)strips *strip_length(blocks));
         if (decoder->arena.failed) return;
+        decoder->levels[level] = (sos_level){strips, blocks, columns};
         for (int32_t j = 0; j < end; j++) {
-            float *column = stages + (stage_start(level, low[j]) + (size_t)(high[j] - low[j])) * width;
+            float *column = columns + column_start(level, blocks, low[j], high[j]);
             for (int32_t row = j > first ? j : first; row < end; row++)
-                column[row - first] = factor[(size_t)row * (size_t)size + (size_t)j];
+                column[(size_t)((row - first) / LANES) * strip_length(blocks) + (size_t)(row - first) % LANES] =
+                    factor[(size_t)row * (size_t)size + (size_t)j];
         }
     }
 }
@@ -71,57 +124,4 @@ sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const floa
 void sos_decoder_free(sos_decoder *decoder) {
     sos_arena_free(&decoder->arena);
     free(decoder);
-}
-
-static void take_folded_stages(sos_walk *walk) {
-    const sos_decoder *decoder = walk->decoder;
-    walk->folded = TAKE(&walk->arena, float *, decoder->variables + 1);
-    walk->stale = TAKE(&walk->arena, int32_t, decoder->variables + 2);
-    for (int32_t level = 1; level <= decoder->variables && !walk->arena.failed; level++)
-        walk->folded[level] =
-            TAKE(&walk->arena, float, stage_start(level, level) * (size_t)decoder->levels[level].width);
-}
-
-sos_walk *sos_walk_new(const sos_decoder *decoder) {
-    sos_walk *walk = calloc(1, sizeof *walk);
-    if (!walk) return NULL;
-    const size_t levels = (size_t)decoder->variables + 1;
-    walk->decoder = decoder;
-    walk->depth = -1;
-    walk->signs = TAKE(&walk->arena, float, levels);
-    walk->pending = TAKE(&walk->arena, float, levels);
-    walk->false_literals = TAKE(&walk->arena, uint64_t, levels *(size_t)decoder->guard.words);
-    if (decoder->levels)
-        take_folded_stages(walk);
-    else
-        walk->partial = TAKE(&walk->arena, float, levels *LANES);
-    if (!walk->arena.failed) return walk;
-    sos_walk_free(walk);
-    return NULL;
-}
-
-void sos_walk_free(sos_walk *walk) {
-    sos_arena_free(&walk->arena);
-    free(walk);
-}
-
-void sos_walk_start(sos_walk *walk, uint64_t prefix, int32_t length) {
-    walk->prefix = prefix;
-    walk->prefix_length = length;
-    walk->depth = walk->at_leaf = 0;
-    walk->sum = walk->decoder->constant_square;
-    walk->signs[0] = 1;
-    walk->pending[0] = -INFINITY; /* stops the backtracking scan */
-    if (walk->stale)
-        for (int32_t level = 1; level <= walk->decoder->variables; level++) walk->stale[level] = 1;
-}
-
-int sos_walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes, int8_t *values) {
-    const sos_decoder *decoder = walk->decoder;
-    if (walk->depth < 0) return SOS_WALK_DONE;
-    const int outcome = decoder->kernels->walk_run(walk, radius, budget, nodes);
-    if (outcome == SOS_WALK_LEAF)
-        for (int32_t level = 0; level <= decoder->variables; level++)
-            values[decoder->order[level]] = (int8_t)walk->signs[level];
-    return outcome;
 }

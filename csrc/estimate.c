@@ -10,6 +10,7 @@ typedef struct {
 
 typedef struct {
     const sos_decoder *decoder;
+    sos_walk *walk; /* only as a workspace */
     float radius, *signs;
     uint64_t *false_literals, random;
     size_t stride, words;
@@ -26,8 +27,13 @@ static int admit(population *p, path *child, int32_t level, int32_t into_slot) {
 static int32_t expand(population *p, const path *parents, int32_t count, int32_t level, path *children) {
     int32_t born = 0;
     for (const path *parent = parents; parent < parents + count; parent++) {
-        const sos_squares added =
-            p->decoder->kernels->level_squares(p->decoder, level, p->signs + (size_t)parent->slot * p->stride);
+        const float *signs = p->signs + (size_t)parent->slot * p->stride;
+        int32_t first_changed = 1;
+        if (p->decoder->levels && parent > parents) {
+            const float *previous = p->signs + (size_t)parent[-1].slot * p->stride;
+            while (first_changed < level - 1 && signs[first_changed] == previous[first_changed]) first_changed++;
+        }
+        const sos_squares added = p->decoder->kernels->level_squares(p->walk, level, signs, first_changed);
         for (int sign = 1; sign >= -1; sign -= 2) {
             const float sum = parent->sum + (sign > 0 ? added.if_true : added.if_false);
             path trial = children[born] = (path){parent->weight, sum, (float)sign, parent->slot};
@@ -86,7 +92,7 @@ int sos_estimate(const sos_decoder *decoder, float radius, int32_t samples, uint
     p.users = TAKE(&arena, int32_t, slots);
     p.free_slots = TAKE(&arena, int32_t, slots);
     path *parents = TAKE(&arena, path, 2 * slots), *children = TAKE(&arena, path, 2 * slots);
-    if (arena.failed) {
+    if (arena.failed || !(p.walk = sos_walk_new(decoder))) {
         sos_arena_free(&arena);
         return SOS_NO_MEMORY;
     }
@@ -104,6 +110,7 @@ int sos_estimate(const sos_decoder *decoder, float radius, int32_t samples, uint
         children = spare;
         count = kept;
     }
+    sos_walk_free(p.walk);
     sos_arena_free(&arena);
     return SOS_OK;
 }

@@ -23,6 +23,12 @@ static inline void guard_assume(const sos_guard *guard, int32_t index, const uin
     for (int32_t word = 0; word < guard->words; word++) after[word] = before[word] | falsified[word];
 }
 
+static inline int guard_conflicts(const sos_guard *guard, const uint64_t *set) {
+    uint64_t both_false = 0;
+    for (int32_t word = 0; word < guard->words; word++) both_false |= set[word] & set[word] >> 1;
+    return (both_false & 0x5555555555555555u) != 0;
+}
+
 /* Makes the literal of `index` true, and adds charges to `sum`. Returns 0 on a conflict. */
 static inline int guard_admit(const sos_guard *guard, int32_t index, const uint64_t *before, uint64_t *after,
                               float *sum) {
@@ -45,9 +51,7 @@ static inline int guard_admit(const sos_guard *guard, int32_t index, const uint6
             guard_assume(guard, survivor, after, after);
         }
     }
-    uint64_t both_false = 0;
-    for (int32_t word = 0; word < guard->words; word++) both_false |= after[word] & after[word] >> 1;
-    return !(both_false & 0x5555555555555555u);
+    return !guard_conflicts(guard, after);
 }
 
 #endif

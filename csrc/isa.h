@@ -25,9 +25,12 @@ typedef struct {
 } sos_squares;
 
 typedef struct {
+    int32_t lookup_bits;
     int (*walk_run)(sos_walk *walk, float radius, int64_t budget, int64_t *nodes);
-    /* From signs[0 .. level) alone. The signs are aligned, finite and padded to whole vectors. */
-    sos_squares (*level_squares)(const sos_decoder *decoder, int32_t level, const float *signs);
+    int (*batch_run)(sos_walk *walk, float radius, int64_t budget, int64_t *nodes);
+    /* From signs[0 .. level), which have a vector of finite padding on either side. The walk must have seen the
+     * same signs before `first_changed`, on its last visit to this level. */
+    sos_squares (*level_squares)(sos_walk *walk, int32_t level, const float *signs, int32_t first_changed);
     float (*dot)(const float *a, const float *b, size_t stride);
     void (*add_multiple)(float *row, float factor, const float *other, size_t stride);
     /* result = the sum of factors[k] times row rows[k] */

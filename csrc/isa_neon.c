@@ -32,5 +32,7 @@ KERNEL float vector_sum(vector a) {
     return vaddvq_f32(vaddq_f32(vaddq_f32(a.part[0], a.part[1]), vaddq_f32(a.part[2], a.part[3])));
 }
 
+#include "lanes_scalar.h"
+/* Last, as it uses all of the above. */
 #include "kernels.h"
 #endif

@@ -34,4 +34,6 @@ KERNEL float vector_sum(vector a) {
     return a.lane[0];
 }
 
+#include "lanes_scalar.h"
+/* Last, as it uses all of the above. */
 #include "kernels.h"

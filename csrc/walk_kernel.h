@@ -3,66 +3,76 @@
 
 #include "decoder.h"
 
-KERNEL void add_squares(vector a, vector b, vector *if_true, vector *if_false) {
-    const vector plus = vector_madd(vector_fill(1), b, a), minus = vector_madd(vector_fill(-1), b, a);
-    *if_true = vector_madd(plus, plus, *if_true);
-    *if_false = vector_madd(minus, minus, *if_false);
+KERNEL vector column(const float *columns, size_t index) { return vector_load(columns + index * LANES); }
+
+/* The next state's constant column. `x` holds the block's four signs. */
+KERNEL vector fold_constant(const vector *x, const float *state, const float *block) {
+    const vector second = vector_madd(x[0], column(block, 0), column(state, 2));
+    const vector third = vector_madd(x[1], column(block, 2), vector_madd(x[0], column(block, 1), column(state, 3)));
+    vector fourth = vector_madd(x[1], column(block, 4), vector_madd(x[0], column(block, 3), column(state, 4)));
+    fourth = vector_madd(x[2], column(block, 5), fourth);
+    const vector early = vector_madd(x[1], second, vector_madd(x[0], column(state, 1), column(state, 0)));
+    return vector_madd(x[3], fourth, vector_madd(x[2], third, early));
 }
 
-KERNEL sos_squares row_squares(float a, float b) { return (sos_squares){(a + b) * (a + b), (a - b) * (a - b)}; }
+/* The next state's column for its variable j. */
+KERNEL vector fold_linear(const vector *x, const float *state, const float *block, size_t j) {
+    vector sum = column(state, 5 + j);
+    for (size_t i = 0; i < 4; i++) sum = vector_madd(x[i], column(block, 6 + 4 * j + i), sum);
+    return sum;
+}
 
-/* Successive visits to a level differ in its last few variables only, so just those stages are redone. */
-KERNEL sos_squares next_quadratic_squares(sos_walk *walk, int32_t level) {
-    const sos_level *layout = &walk->decoder->levels[level];
-    const size_t width = (size_t)layout->width;
-    int32_t stage = walk->stale[level];
-    if (stage < walk->stale[level + 1]) walk->stale[level + 1] = stage;
-    walk->stale[level] = level > 1 ? level - 1 : 1; /* x_{level-1} is new on every visit */
-
-    const size_t start = stage_start(level, stage) * width;
-    size_t length = (size_t)(level + 1 - stage) * width;
-    const float *products = layout->stages + start;
-    float *to = walk->folded[level] + start;
-    const float *from = stage == 1 ? layout->stages : to - length - width;
-    for (; stage < level; stage++, from = to, to += length, products += length, length -= width) {
-        const vector sign = vector_fill(walk->signs[stage]);
-        size_t at = 0;
-        for (; at < width; at += LANES)
-            vector_store(to + at, vector_madd(sign, vector_load(from + width + at), vector_load(from + at)));
-        for (; at < length; at += LANES)
-            vector_store(to + at, vector_madd(sign, vector_load(products + at), vector_load(from + width + at)));
-    }
+/* Successive visits to a level differ in its last few variables only, so just those blocks are folded again. */
+KERNEL sos_squares quadratic_squares(sos_walk *walk, int32_t level, const float *signs, int32_t first_changed) {
+    const sos_level layout = walk->decoder->levels[level];
+    const int32_t stale_blocks = (level - first_changed + 3) / 4;
     vector if_true = vector_fill(0), if_false = if_true;
-    for (size_t at = 0; at < width; at += LANES)
-        add_squares(vector_load(from + at), vector_load(from + width + at), &if_true, &if_false);
+    for (size_t strip = 0; strip < (size_t)layout.strips; strip++) {
+        const float *columns = layout.columns + strip * strip_length(layout.blocks);
+        float *states = walk->states[level] + strip * state_start(layout.blocks);
+        const float *state = stale_blocks == layout.blocks ? columns + block_start(layout.blocks + 1)
+                                                           : states + state_start(stale_blocks);
+        vector a = column(state, 0), b = column(state, 1); /* right as they are on level 1, which has no block */
+        for (int32_t r = stale_blocks; r > 0; r--) {
+            const float *block = columns + block_start(r), *four = signs + level - 4 * r;
+            const vector x[4] = {vector_fill(four[0]), vector_fill(four[1]), vector_fill(four[2]),
+                                 vector_fill(four[3])};
+            a = fold_constant(x, state, block);
+            b = fold_linear(x, state, block, 0);
+            if (r == 1) break;
+            float *next = states + state_start(r - 1);
+            vector_store(next, a);
+            vector_store(next + LANES, b);
+            for (size_t j = 1; j < 4 * (size_t)r - 3; j++)
+                vector_store(next + (1 + j) * LANES, fold_linear(x, state, block, j));
+            state = next;
+        }
+        const vector plus = vector_madd(vector_fill(1), b, a), minus = vector_madd(vector_fill(-1), b, a);
+        if_true = vector_madd(plus, plus, if_true);
+        if_false = vector_madd(minus, minus, if_false);
+    }
     return (sos_squares){vector_sum(if_true), vector_sum(if_false)};
 }
 
-KERNEL sos_squares next_linear_squares(sos_walk *walk, int32_t level) {
+KERNEL sos_squares level_squares(sos_walk *walk, int32_t level, const float *signs, int32_t first_changed) {
     const sos_decoder *decoder = walk->decoder;
-    const size_t stride = (size_t)decoder->stride;
-    const int32_t lane = level % LANES;
-    const float *columns = decoder->columns + level - lane;
-    float *partial = walk->partial + (size_t)level * LANES;
-    vector sums = lane ? vector_load(partial - LANES) : vector_fill(0); /* level 0's stay zero */
-    if (lane) {
-        sums = vector_madd(vector_fill(walk->signs[level - 1]), vector_load(columns + (level - 1) * stride), sums);
-    } else {
-        vector odd = sums;
-        for (int32_t j = 0; j < level; j += 2, columns += 2 * stride) {
-            sums = vector_madd(vector_fill(walk->signs[j]), vector_load(columns), sums);
-            odd = vector_madd(vector_fill(walk->signs[j + 1]), vector_load(columns + stride), odd);
-        }
-        sums = vector_madd(vector_fill(1), odd, sums);
-    }
-    vector_store(partial, sums);
-    return row_squares(partial[lane], decoder->pivots[level]);
+    if (decoder->levels) return quadratic_squares(walk, level, signs, first_changed);
+    const float a = dot(signs, decoder->rows + (size_t)level * (size_t)decoder->stride, (size_t)level);
+    const float b = decoder->pivots[level];
+    return (sos_squares){(a + b) * (a + b), (a - b) * (a - b)};
+}
+
+/* Hands a level's staleness on to the next, and returns it. */
+static inline int32_t take_stale(int32_t *stale, int32_t level) {
+    const int32_t first_changed = stale[level];
+    if (first_changed < stale[level + 1]) stale[level + 1] = first_changed;
+    stale[level] = level > 1 ? level - 1 : 1; /* the variable just above is new on every visit */
+    return first_changed;
 }
 
 KERNEL int walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes) {
     const sos_decoder *decoder = walk->decoder;
     const size_t words = (size_t)decoder->guard.words;
-    const int quadratic = decoder->levels != NULL;
     float *signs = walk->signs, *pending = walk->pending, sum = walk->at_leaf ? INFINITY : walk->sum;
     int32_t level = walk->depth;
     int64_t expanded = 0;
@@ -80,8 +90,7 @@ KERNEL int walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes
         } else {
             expanded++;
             level++;
-            const sos_squares added =
-                quadratic ? next_quadratic_squares(walk, level) : next_linear_squares(walk, level);
+            const sos_squares added = level_squares(walk, level, signs, take_stale(walk->stale, level));
             if (level > walk->prefix_length) {
                 signs[level] = copysignf(1, added.if_false - added.if_true);
                 pending[level] = sum + (added.if_true > added.if_false ? added.if_true : added.if_false);
@@ -105,30 +114,4 @@ KERNEL int walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes
     walk->sum = sum;
     *nodes += expanded;
     return outcome;
-}
-
-KERNEL sos_squares level_squares(const sos_decoder *decoder, int32_t level, const float *signs) {
-    if (!decoder->levels) {
-        const float *row = decoder->rows + (size_t)level * (size_t)decoder->stride;
-        vector sums = vector_fill(0);
-        for (int32_t j = 0; j < level; j += LANES)
-            sums = vector_madd(vector_load(signs + j), vector_load(row + j), sums);
-        return row_squares(vector_sum(sums), decoder->pivots[level]);
-    }
-    const size_t width = (size_t)decoder->levels[level].width;
-    vector if_true = vector_fill(0), if_false = if_true;
-    for (size_t at = 0; at < width; at += LANES) {
-        const float *column = decoder->levels[level].stages + at;
-        vector a = vector_fill(0), b = a;
-        for (int32_t i = 0; i < level; i++, column += width) {
-            vector inner = vector_load(column); /* the constant's column, or a gap of zeros */
-            column += width;
-            for (int32_t j = i + 1; j < level; j++, column += width)
-                inner = vector_madd(vector_fill(signs[j]), vector_load(column), inner);
-            a = vector_madd(vector_fill(signs[i]), inner, a);
-            b = vector_madd(vector_fill(signs[i]), vector_load(column), b);
-        }
-        add_squares(a, b, &if_true, &if_false);
-    }
-    return (sos_squares){vector_sum(if_true), vector_sum(if_false)};
 }

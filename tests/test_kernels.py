@@ -121,7 +121,8 @@ def random_certificate(variables, length, hard, products):
 
 
 @pytest.mark.parametrize(
-    "shape", [(18, 2, 0, False), (17, 2, 9, False), (12, 3, 12, False), (18, 3, 0, True), (13, 3, 15, True)]
+    "shape",
+    [(18, 2, 0, False), (16, 2, 14, False), (17, 2, 9, False), (12, 3, 12, False), (18, 3, 0, True), (13, 3, 15, True)],
 )
 def test_decoder_lists_exactly_the_sphere(shape, each_isa):
     formula, certificate = random_certificate(*shape)

@@ -9,10 +9,11 @@ from pysat_sos.ledger import StopFlag
 from pysat_sos.sos.decoder import Decoder, Walk
 from pysat_sos.team import Team
 
-_NODES_BETWEEN_POLLS = 2**18
-_NODES_IN_A_SLICE = 2**17
+# Work is in nominal nanoseconds.
+_WORK_BETWEEN_POLLS = 3e7
+_WORK_IN_A_SLICE = 2e7
+_LEAF_WORK = 1e5
 _MOST_PREFIX = 14
-_LEAF_NODES = 4000  # pricing a leaf takes as long as this many nodes
 
 
 class Decode:
@@ -36,7 +37,7 @@ class Decode:
 
     def run(self, expected_nodes: float, budget: float, team: Team) -> bool:
         """Return whether the whole tree was searched within the budget."""
-        slices = int(expected_nodes / _NODES_IN_A_SLICE)
+        slices = int(expected_nodes * self._decoder.node_work / _WORK_IN_A_SLICE)
         self._prefix_length = min(slices.bit_length(), _MOST_PREFIX, self._decoder.variables)
         self._budget = budget
         if self._prefix_length:
@@ -46,7 +47,7 @@ class Decode:
         return self._slices_done == 1 << self._prefix_length
 
     def _work(self) -> None:
-        walk = Walk(self._decoder)
+        walk, node_work = Walk(self._decoder), self._decoder.node_work
         while (prefix := self._take_slice()) is not None:
             walk.start(prefix, self._prefix_length)
             while not walk.done:
@@ -54,12 +55,12 @@ class Decode:
                 if self._budget <= 0:
                     return
                 before = walk.nodes
-                leaf = walk.advance(self._slack(), int(min(self._budget, _NODES_BETWEEN_POLLS)) + 1)
+                leaf = walk.advance(self._slack(), int(min(self._budget, _WORK_BETWEEN_POLLS / node_work)) + 1)
                 if leaf is not None:
                     self._offer(leaf)
                 with self._lock:
                     self.nodes += walk.nodes - before
-                    self._budget -= walk.nodes - before + (0 if leaf is None else _LEAF_NODES)
+                    self._budget -= walk.nodes - before + (0 if leaf is None else _LEAF_WORK / node_work)
                     self._slices_done += walk.done
 
     def _take_slice(self) -> int | None:

@@ -27,7 +27,6 @@ class Program(Protocol):
     """A node's semidefinite program. Work is in nominal nanoseconds."""
 
     work: float  # of solving one like it
-    node_work: float  # of one decoder node
     patience: float  # branching is predicted to cost this many programs
     samples: int  # for estimating the decoder's tree
 
@@ -58,9 +57,9 @@ def _try_to_close(visit: Visit, program: Program) -> None:
             return
         decoder = Decoder(certificate)
         nodes = float(decoder.estimate(visit.slack(), program.samples, visit.seed).sum())
-        if program.worth_improving(nodes * program.node_work):
+        if program.worth_improving(nodes * decoder.node_work):
             continue
-        affordable = program.patience * program.work / program.node_work
+        affordable = program.patience * program.work / decoder.node_work
         if options.decode and (nodes <= affordable or options.decode_budget):
             visit.decode(decoder, nodes, options.decode_budget or _OVERRUN * affordable)
         return

@@ -44,7 +44,6 @@ class LinearProgram:
         self.moments, self._gram = np.empty((size, size), np.float32), np.empty((size, size), np.float32)
         self._step_work = 0.06 * size**3 + (8 * size * (size + clauses.hard) if clauses.hard else 0)
         self.work = 6e5 + 0.15 * size**3 + 6 * self._step_work
-        self.node_work = 30.0 if clauses.hard or clauses.lengths.max() > 2 else 15.0
 
         start, rest = visit.node.heirloom, visit.rest
         if isinstance(start, LinearStart):

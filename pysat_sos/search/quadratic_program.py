@@ -55,7 +55,6 @@ class QuadraticProgram:
         self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, REFLECTION_STEPS, pinned=True)
         self._iteration_work = 3e5 + 40 * size**2 + 0.1 * size**3
         self.work = (_FIRST_ROUND + _LATER_ROUND) * self._iteration_work
-        self.node_work = 40 + 1.5 * visit.clauses.variables
         self._early = earliness(levels)[basis].min(axis=1)
         self._order: np.ndarray | None = None
         self._random = np.random.default_rng(visit.seed)

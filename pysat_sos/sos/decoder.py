@@ -25,6 +25,7 @@ class Decoder:
             pointer(certificate.factor),
         )
         self.native = owned(handle, lib.sos_decoder_free)
+        self.node_work = _node_work(certificate)
         # The decoder adds non-negative terms in float32. One term goes through fewer roundings than this,
         # each of at most 2^-24, so the sum is too high by a factor below 1 + roundings 2^-23.
         roundings = len(certificate.basis) + 2 * self.variables + int(np.count_nonzero(charges)) + 16
@@ -40,6 +41,16 @@ class Decoder:
         widths = np.empty(self.variables)
         checked(lib.sos_estimate(self.native, self.radius(cost), samples, seed, pointer(widths)))
         return widths
+
+
+def _node_work(certificate: Certificate) -> float:
+    """Return the cost of one node, in nominal nanoseconds."""
+    clauses = certificate.clauses
+    watched = np.count_nonzero(clauses.lengths[: clauses.hard] > 2) + np.count_nonzero(certificate.charges)
+    guarding = 25.0 * float(watched) / max(clauses.variables, 1)
+    if len(certificate.basis) > clauses.variables + 1:
+        return 1.5 * clauses.variables + guarding
+    return 40 + guarding if watched else 2.5
 
 
 class Walk:
