@@ -1,7 +1,24 @@
 """An exact MaxSAT solver for dense problems, built on sum-of-squares bounds."""
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from pysat_sos.formula.reader import FormatError, read_formula
-from pysat_sos.result import Result, Status
+from pysat_sos.result import Progress, Result, Status
 from pysat_sos.solver import SOSMS
 
-__all__ = ["SOSMS", "FormatError", "Result", "Status", "read_formula"]
+if TYPE_CHECKING:
+    from pysat_sos.oracle import Bound, bound
+
+__all__ = ["SOSMS", "Bound", "FormatError", "Progress", "Result", "Status", "bound", "read_formula"]
+
+# These need NumPy and SciPy, which a program that never meets a dense formula should not wait for.
+_LAZY = {"Bound": "oracle", "bound": "oracle"}
+
+
+def __getattr__(name: str) -> Any:
+    if name in _LAZY:
+        return getattr(import_module(f"pysat_sos.{_LAZY[name]}"), name)
+    if name in ("plots", "relaxations"):
+        return import_module(f"pysat_sos.{name}")
+    raise AttributeError(f"module 'pysat_sos' has no attribute {name!r}")

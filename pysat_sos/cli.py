@@ -66,7 +66,7 @@ def _run(arguments: argparse.Namespace) -> int:
     with _on_signals(solver.interrupt):
         result = solver.solve(None if limit is None else max(limit - (time.monotonic() - started), 0))
         if arguments.json:
-            print(json.dumps({**vars(result), "status": result.status.name}))
+            print(json.dumps({**vars(result), "status": result.status.name, "history": None}))
         else:
             _print_lines(result, arguments.quiet)
     return _VERDICTS[result.status][1]

@@ -40,6 +40,7 @@ class Ledger:
         self.stats: Counter[str] = Counter()
         self.stop = StopFlag()
         self.reporters: list[Callable[[], None]] = []  # each brings `lower` and `share_done` up to date
+        self.leaves: list[tuple[tuple[int, ...], str]] | None = None  # kept only if set to a list
         self._lock = threading.Lock()
 
     @property
@@ -62,6 +63,10 @@ class Ledger:
     def close(self) -> None:
         """Record that no wanted assignment exists."""
         self.raise_lower(self.target + 1)
+
+    def record_leaf(self, decisions: tuple[int, ...], reason: str) -> None:
+        if self.leaves is not None:
+            self.leaves.append((decisions, reason))
 
     def count(self, name: str, amount: int = 1) -> None:
         with self._lock:

@@ -5,12 +5,15 @@ from __future__ import annotations
 import argparse
 import math
 import numbers
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields
+from decimal import Decimal
+from fractions import Fraction
 from typing import Any, TypeVar
 
 from typing_extensions import Self
 
+Monomials = Collection[Collection[int]]
 Group = TypeVar("Group", bound="OptionGroup")
 
 
@@ -42,6 +45,17 @@ def choice(*names: str) -> Kind:
     return Kind(f"one of {', '.join(names)}", lambda value: isinstance(value, str) and value in names, str)
 
 
+def _is_basis(value: Any) -> bool:
+    return value in _BASES if isinstance(value, str) else isinstance(value, list | tuple | set) and bool(value)
+
+
+def _is_cost(value: Any) -> bool:
+    return isinstance(value, numbers.Real | Decimal) and value == value and abs(value) != math.inf
+
+
+_BASES = "auto", "linear", "p", "s", "all"
+BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _is_basis, str)
+COST = Kind("a finite number", _is_cost, Fraction)
 SWITCH = Kind("True or False", lambda value: value in (True, False), None)
 
 
@@ -95,10 +109,24 @@ class Options(OptionGroup):
     threads: int | None = option(None, integer(1), "threads to use; by default, one for each allowed core")
     seed: int = option(0, integer(0), "seed of all random choices")
     verbose: int = option(0, integer(0), "print progress lines if positive")
-    basis: str = option("auto", choice("auto", "linear", "p"), "the monomial basis")
+    memory_limit: float | None = option(None, real(1), "megabytes for matrices; by default, 60%% of what is allowed")
+    preset: str = option("default", choice("default", "paper"), "the search policy and the PRSM's parameters")
+    basis: str | Monomials = option("auto", BASIS, "the monomial basis")
+    q: int = option(0, integer(0), "add all pairs of this many of the heaviest variables to basis p")
+    theta: float | None = option(None, real(0, 1), "the share of pairs in basis s; by default, a half")
     decode: bool = option(True, SWITCH, "search inside each certificate")
     decode_budget: int | None = option(None, integer(1), "most nodes of one decode; by default, predicted")
     local_search: bool = option(True, SWITCH, "improve incumbents by tabu search")
+    record_tree: bool = option(False, SWITCH, "keep the search tree's leaves in the result")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.theta is not None and self.basis != "s":
+            raise ValueError("theta belongs to basis='s'")
+        if self.q and self.basis not in ("p", "auto"):
+            raise ValueError("q belongs to basis='p'")
+        if self.q:
+            object.__setattr__(self, "basis", "p")
 
 
 @dataclass(frozen=True)
@@ -106,3 +134,11 @@ class Limits(OptionGroup):
     """What one call may be given."""
 
     time_limit: float | None = option(None, real(0), "seconds until the best model so far is returned")
+
+
+@dataclass(frozen=True)
+class BoundLimits(OptionGroup):
+    """When the bound oracle stops."""
+
+    iterations: int | None = option(None, integer(0), "most iterations; by default, 200 or more for a small basis")
+    target: Any = option(None, COST, "stop once the bound exceeds this cost")

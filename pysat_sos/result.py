@@ -1,6 +1,6 @@
 """What a solve returns."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 from pysat_sos.formula.weights import Weight
@@ -14,15 +14,6 @@ class Status(Enum):
 
 
 @dataclass(frozen=True)
-class Result:
-    status: Status
-    model: list[int] | None  # signed literals, one for each variable in order
-    cost: Weight | None  # of the model
-    lower_bound: Weight  # no model costs less
-    stats: dict[str, float]
-
-
-@dataclass(frozen=True)
 class Progress:
     """The state of a running solve."""
 
@@ -32,3 +23,14 @@ class Progress:
     iterations: int  # of all semidefinite programs
     nodes: int  # of the branch and bound and of the decoder
     share_done: float  # an estimate, from 0 to 1
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    model: list[int] | None  # signed literals, one for each variable in order
+    cost: Weight | None  # of the model
+    lower_bound: Weight  # no model costs less
+    stats: dict[str, float]
+    history: list[Progress] = field(repr=False)  # whenever a bound was seen to have moved
+    leaves: list[tuple[tuple[int, ...], str]] | None = field(repr=False)  # with record_tree: decisions and reason

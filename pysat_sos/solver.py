@@ -22,6 +22,10 @@ class SOSMS:
     def __init__(self, formula: Any, **options: Any) -> None:
         self._options = Options.of(options)
         self._formula = Formula.of(formula)
+        if self._options.basis != "auto":
+            from pysat_sos.search.engine import check_basis
+
+            check_basis(normalise(self._formula)[0], self._options)
         self._interrupted = False
         self.model: list[int] | None = None
         self.cost: Weight = 0
@@ -49,18 +53,20 @@ class SOSMS:
         Limits(time_limit)
         problem, scale = normalise(self._formula)
         ledger = Ledger(sum(problem.weights))
-        printer = ProgressPrinter()
+        ledger.leaves = [] if self._options.record_tree else None
+        printer, history = ProgressPrinter(), []
 
         def on_tick() -> None:
             if self._interrupted:
                 ledger.stop.set()
+            history.append(self._progress(ledger, scale, time.monotonic() - started))
             if self._options.verbose:
-                printer(self._progress(ledger, scale, time.monotonic() - started))
+                printer(history[-1])
 
         deadline = math.inf if time_limit is None else started + time_limit
         supervise(lambda: solve_by_sos(problem, ledger, self._options), ledger.stop.set, deadline, on_tick)
         self._interrupted = False
-        return self._result(ledger, scale, time.monotonic() - started)
+        return self._result(ledger, scale, time.monotonic() - started, history)
 
     def _progress(self, ledger: Ledger, scale: CostScale, seconds: float) -> Progress:
         for report in ledger.reporters:
@@ -71,14 +77,14 @@ class SOSMS:
         nodes = stats["nodes"] + stats["decoder_nodes"]
         return Progress(seconds, lower, cost, stats["iterations"], nodes, ledger.share_done)
 
-    def _result(self, ledger: Ledger, scale: CostScale, seconds: float) -> Result:
+    def _result(self, ledger: Ledger, scale: CostScale, seconds: float, history: list[Progress]) -> Result:
         final, stats = self._progress(ledger, scale, seconds), {**ledger.stats, "seconds": seconds}
         if ledger.values is None or ledger.cost is None or final.cost is None:
             status = Status.UNSATISFIABLE if ledger.closed else Status.UNKNOWN
-            return Result(status, None, None, final.lower_bound, stats)
+            return Result(status, None, None, final.lower_bound, stats, [*history, final], ledger.leaves)
         model = [variable * value for variable, value in enumerate(ledger.values)][1:]
         if self._formula.cost(model) != scale.to_formula(ledger.cost):
             raise RuntimeError("internal error: a model's cost differs from its price against the input")
         self.model, self.cost = model, final.cost
         status = Status.OPTIMAL if ledger.closed else Status.FEASIBLE
-        return Result(status, model, final.cost, final.lower_bound, stats)
+        return Result(status, model, final.cost, final.lower_bound, stats, [*history, final], ledger.leaves)

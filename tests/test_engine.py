@@ -13,7 +13,8 @@ from pysat_sos.search.visit import Visit
 SETTINGS = {
     "default": {},
     "products": {"basis": "p", "local_search": False},
-    "linear": {"basis": "linear", "local_search": False, "threads": 3},
+    "no local search": {"local_search": False, "threads": 3},
+    "paper": {"preset": "paper", "local_search": False},
     "no decoding": {"decode": False, "local_search": False},
     "products, no decoding": {"basis": "p", "decode": False, "local_search": False},
     "tiny budget": {"decode_budget": 2, "local_search": False, "threads": 2},
@@ -51,7 +52,7 @@ def test_larger_formulas_agree_with_rc2(shape, each_isa):
         check(formula, reference.cost, local_search=False, threads=2)
 
 
-@pytest.mark.parametrize("basis", ["linear", "p"])
+@pytest.mark.parametrize("basis", ["auto", "p"])
 def test_no_node_is_bounded_above_its_best_assignment(basis, monkeypatch):
     prune, seen = Visit.prune, []
 

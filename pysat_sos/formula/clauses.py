@@ -114,6 +114,12 @@ class Restriction:
     origin: np.ndarray  # the old number of each clause
     paid: int  # the weight already falsified
 
+    def renumbered(self, variables: np.ndarray) -> np.ndarray:
+        """Return the new numbers of old variables, with 0 for those that are gone."""
+        numbers = np.zeros(len(self.values), np.int32)
+        numbers[self.variables] = np.arange(len(self.variables))
+        return numbers[variables]
+
     def extend(self, values: np.ndarray) -> np.ndarray:
         """Turn a full assignment of the rest into one of the whole. Variables in no clause are false."""
         whole = np.where(self.values == 0, np.int8(-1), self.values)

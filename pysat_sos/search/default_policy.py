@@ -4,22 +4,19 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pysat_sos.formula.clauses import Clauses
-from pysat_sos.options import Options
+from pysat_sos.memory import basis_bytes
 from pysat_sos.search import linear_program
+from pysat_sos.search.bases import fits, requested_basis, wants_products
 from pysat_sos.search.linear_program import LinearProgram
 from pysat_sos.search.local import round_moments
 from pysat_sos.search.node import Node
 from pysat_sos.search.quadratic_program import QuadraticProgram, QuadraticStart
 from pysat_sos.search.visit import Visit
-from pysat_sos.sos.basis import LONGEST_EXPRESSED, clause_pairs, variable_weights, with_pairs
+from pysat_sos.sos.basis import with_pairs
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.emphasis import decoding_basis, guess_levels
 
-_TINY = 20  # variables that the decoder enumerates faster than a quadratic program is solved
-_MOST_QUADRATIC_VARIABLES = 220
-_MOST_ROWS = 6000
 _OVERRUN = 4  # a decode is abandoned at this multiple of what it was allowed to cost
 
 
@@ -46,7 +43,7 @@ def expand(visit: Visit) -> list[Node]:
             return [] if visit.closed else visit.branch(program.branching_literal(), program.heirloom())
     except np.linalg.LinAlgError:
         visit.ledger.count("failed_programs")
-    return visit.branch(int(np.argmax(variable_weights(visit.clauses)[1:])) + 1, None)
+    return visit.branch_blindly()
 
 
 def _try_to_close(visit: Visit, program: Program) -> None:
@@ -72,17 +69,6 @@ def _round(visit: Visit, program: Program) -> None:
         visit.polish(values, int(min(max(program.work / 1e5, len(values) * 4), 1e5)))
 
 
-def wants_products(clauses: Clauses, options: Options) -> bool:
-    """Whether enough of the weight lies in clauses that only products can express."""
-    if options.basis != "auto":
-        return options.basis != "linear"
-    if not _TINY < clauses.variables <= _MOST_QUADRATIC_VARIABLES:
-        return False
-    lengths = clauses.lengths[clauses.hard :]
-    needy = (lengths > 2) & (lengths <= LONGEST_EXPRESSED)
-    return bool(needy.any()) and clauses.relative_weights()[needy].sum() > 0.1 * len(lengths)
-
-
 def _choose_program(visit: Visit) -> Program | None:
     clauses, options = visit.clauses, visit.context.options
     if wants_products(clauses, options):
@@ -91,8 +77,8 @@ def _choose_program(visit: Visit) -> Program | None:
             basis = with_pairs(clauses.variables, start.warm.image(visit.rest)[0])
         else:
             levels = guess_levels(clauses)
-            auto = options.basis == "auto"
-            basis = decoding_basis(clauses, levels) if auto else with_pairs(clauses.variables, clause_pairs(clauses))
-        if len(basis) <= _MOST_ROWS:
+            basis = decoding_basis(clauses, levels) if options.basis == "auto" else requested_basis(visit)
+        if fits(basis, visit.context):
             return QuadraticProgram(visit, basis, levels)
-    return LinearProgram(visit) if clauses.variables <= linear_program.MOST_VARIABLES else None
+    small = clauses.variables <= linear_program.MOST_VARIABLES
+    return LinearProgram(visit) if small and basis_bytes(clauses.variables) <= visit.context.memory else None

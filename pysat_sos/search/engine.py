@@ -3,22 +3,28 @@
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.formula.implied import resolvents
 from pysat_sos.formula.problem import Problem
 from pysat_sos.ledger import Ledger
+from pysat_sos.memory import allowed_bytes
 from pysat_sos.options import Options
 from pysat_sos.search import default_policy
+from pysat_sos.search.bases import wants_products
 from pysat_sos.search.feasibility import satisfy
 from pysat_sos.search.local import signs_of, tabu_search
 from pysat_sos.search.node import Node
+from pysat_sos.search.paper_policy import paper_policy
+from pysat_sos.search.strengthening import strengthened
 from pysat_sos.search.tree import Tree
 from pysat_sos.search.visit import Context
 from pysat_sos.sos import lapack
-from pysat_sos.sos.basis import LONGEST_EXPRESSED
+from pysat_sos.sos.named_bases import checked_table, named_basis
 from pysat_sos.team import Team, allowed_cores
 
-_IMPLIED_FOR_EACH_VARIABLE = 20
-_MOST_IMPLIED = 10_000
+
+def check_basis(problem: Problem, options: Options) -> None:
+    """Refuse a requested basis that is too large or too poor."""
+    clauses = Clauses.of(problem.variables, problem.hard, problem.soft, problem.weights)
+    checked_table(clauses, named_basis(clauses, options), options)
 
 
 def solve_by_sos(problem: Problem, ledger: Ledger, options: Options) -> None:
@@ -26,14 +32,13 @@ def solve_by_sos(problem: Problem, ledger: Ledger, options: Options) -> None:
     clauses = Clauses.of(problem.variables, problem.hard, problem.soft, problem.weights)
     _find_incumbent(problem, clauses, ledger, options)
     ledger.stop.check()
-    if problem.hard:
-        longest = LONGEST_EXPRESSED if default_policy.wants_products(clauses, options) else 2
-        most = min(_IMPLIED_FOR_EACH_VARIABLE * problem.variables, _MOST_IMPLIED)
-        clauses = clauses.with_hard(problem.hard + resolvents(problem.hard, longest, most))
+    paper, products = options.preset == "paper", wants_products(clauses, options)
+    clauses = strengthened(clauses, options, products)
     threads = options.threads or allowed_cores()
     # Large programs take all threads one at a time. Small ones get a thread each.
-    workers = 1 if default_policy.wants_products(clauses, options) else threads
-    tree = Tree(Context(clauses, ledger, options, Team(threads // workers)), default_policy.expand, Node())
+    workers = 1 if paper or products else threads
+    context = Context(clauses, ledger, options, Team(threads // workers), allowed_bytes(options.memory_limit) / workers)
+    tree = Tree(context, paper_policy(context) if paper else default_policy.expand, Node())
     ledger.reporters.append(tree.report)
     with lapack.blas_threads(1), np.errstate(all="ignore"):
         tree.run(Team(workers))

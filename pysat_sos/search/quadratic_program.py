@@ -19,10 +19,11 @@ from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import RationalStep, exact_step
 from pysat_sos.sos.emphasis import decoding_scale, earliness
 from pysat_sos.sos.ordering import greedy_order
-from pysat_sos.sos.prsm import REFLECTION_STEPS, Prsm
+from pysat_sos.sos.prsm import Prsm
 from pysat_sos.sos.spectrum import lanczos
 from pysat_sos.sos.table import Table
 
+_STEPS = (0.95, 1.0)  # nearly full reflections, which converge thanks to the barrier
 _EXACT_UP_TO = 150  # rows; beyond, the rational cone step is faster
 _FIRST_ROUND, _WARM_ROUND, _LATER_ROUND = 14, 8, 6  # iterations between certificates
 _MOST_ITERATIONS = 200
@@ -52,7 +53,7 @@ class QuadraticProgram:
         size, team = table.size, visit.context.team
         poles = 4 if team.size % 2 == 0 else 3
         step = exact_step if size <= _EXACT_UP_TO else RationalStep(size, poles, team)
-        self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, REFLECTION_STEPS, pinned=True)
+        self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, _STEPS, pinned=True)
         self._iteration_work = 3e5 + 40 * size**2 + 0.1 * size**3
         self.work = (_FIRST_ROUND + _LATER_ROUND) * self._iteration_work
         self._early = earliness(levels)[basis].min(axis=1)
@@ -60,7 +61,7 @@ class QuadraticProgram:
         self._random = np.random.default_rng(visit.seed)
         self._decode_work = self._loss = math.inf
 
-        self._spread = max(float(np.linalg.norm(prsm.projection.wanted[1:])), 0.5)  # the cost's standard deviation
+        self._spread = prsm.projection.spread
         self._gap = _GAP * self._spread * (visit.clauses.variables / 70) ** 2
         self._round = _FIRST_ROUND
         if isinstance(start := visit.node.heirloom, QuadraticStart):

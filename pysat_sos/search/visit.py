@@ -14,6 +14,7 @@ from pysat_sos.options import Options
 from pysat_sos.search.decoding import Decode
 from pysat_sos.search.local import tabu_search
 from pysat_sos.search.node import Node
+from pysat_sos.sos.basis import variable_weights
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.team import Team
@@ -27,6 +28,7 @@ class Context:
     ledger: Ledger
     options: Options
     team: Team  # the threads of one node
+    memory: float  # the bytes that one node may use
 
 
 class Visit:
@@ -51,13 +53,14 @@ class Visit:
         values, decisions = context.clauses.free_values(), np.array(node.decisions, int)
         values[np.abs(decisions)] = np.sign(decisions)
         rest = context.clauses.restrict(values)
-        if rest is None:
-            return None
-        if not rest.clauses.variables:
-            context.ledger.offer(rest.extend(values[:1]).tolist(), rest.paid)
-            return None
-        node.lower = max(node.lower, rest.paid)
-        return None if node.lower > context.ledger.target else cls(context, node, rest)
+        if rest is not None:
+            node.lower = max(node.lower, rest.paid)
+            if not rest.clauses.variables:
+                context.ledger.offer(rest.extend(values[:1]).tolist(), rest.paid)
+            if node.lower <= context.ledger.target:
+                return cls(context, node, rest)
+        context.ledger.record_leaf(node.decisions, "conflict" if rest is None else "cost")
+        return None
 
     def slack(self) -> int:
         """Return the most that the remaining clauses may cost in an assignment that is still wanted."""
@@ -81,21 +84,34 @@ class Visit:
         self.node.lower = max(self.node.lower, self.rest.paid + math.ceil(certificate.bound))
         if not self.node.decisions:
             self.ledger.raise_lower(self.node.lower)
-        self.closed = self.node.lower > self.ledger.target
+        if self.node.lower > self.ledger.target:
+            self._close("bound")
         return self.closed
 
     def decode(self, decoder: Decoder, expected_nodes: float, budget: float) -> bool:
         """Search inside a certificate, and return whether that closed the node within the budget."""
         decode = self.decode_in_progress = Decode(decoder, self.slack, self.offer, self.ledger.stop)
         try:
-            self.closed = decode.run(expected_nodes, budget, self.context.team)
+            if decode.run(expected_nodes, budget, self.context.team):
+                self._close("decoded")
         finally:
             self.decode_in_progress = None
             self.ledger.count("decoder_nodes", decode.nodes)
         self.ledger.count("decodes" if self.closed else "abandoned_decodes")
         return self.closed
 
+    def root_literal(self, literal: int) -> int:
+        return int(self.rest.variables[abs(literal)]) * (1 if literal > 0 else -1)
+
     def branch(self, literal: int, heirloom: Any) -> list[Node]:
         """Split on a literal of the remaining formula. The child in which it is true comes first."""
-        decided = int(self.rest.variables[abs(literal)]) * (1 if literal > 0 else -1)
+        decided = self.root_literal(literal)
         return [self.node.child(decided, heirloom), self.node.child(-decided, heirloom)]
+
+    def branch_blindly(self) -> list[Node]:
+        """Split on the heaviest variable, where no program can guide the choice."""
+        return self.branch(int(np.argmax(variable_weights(self.clauses)[1:])) + 1, None)
+
+    def _close(self, reason: str) -> None:
+        self.closed = True
+        self.ledger.record_leaf(self.node.decisions, reason)

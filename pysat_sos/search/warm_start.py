@@ -17,10 +17,8 @@ class WarmStart:
 
     def image(self, rest: Restriction) -> tuple[np.ndarray, np.ndarray]:
         """Return what each row's monomial becomes at a node further down, and with which sign."""
-        renumbered = np.zeros(len(rest.values), np.int32)
-        renumbered[rest.variables] = np.arange(len(rest.variables))
         pairs = self.variables[self.iterates.basis]
-        return np.sort(renumbered[pairs], axis=1), np.where(rest.values[pairs] < 0, -1, 1).prod(axis=1)
+        return np.sort(rest.renumbered(pairs), axis=1), np.where(rest.values[pairs] < 0, -1, 1).prod(axis=1)
 
     def load(self, prsm: Prsm, rest: Restriction, merge: bool) -> None:
         """Rows that hold a fixed variable are merged into the rows that they become, or else deleted."""

@@ -57,15 +57,16 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
+_THREADED_FROM = 500  # smaller matrices are slower with several threads
 _limit_lock = threading.Lock()
 _active_limits: list[Any] = []
 
 
 @contextmanager
-def blas_threads(count: int) -> Iterator[None]:
+def blas_threads(count: int, order: int = _THREADED_FROM) -> Iterator[None]:
     """Limit the BLAS threads. The setting is process-wide, so the last user to leave restores the original."""
     with _limit_lock:
-        _active_limits.append(_libraries().limit(limits=count))
+        _active_limits.append(_libraries().limit(limits=count if order >= _THREADED_FROM else 1))
     try:
         yield
     finally:

@@ -2,9 +2,13 @@
 hard ones. The matrix and the multipliers are found jointly (the paper's section 8)."""
 
 import numpy as np
+from scipy.linalg import cho_factor, cho_solve
 
 from pysat_sos.native import lib, pointer
 from pysat_sos.sos.table import Table
+
+_MOST_MULTIPLIERS = 3000  # or twice the size of the basis; later hard clauses get none
+_ROWS_AT_ONCE = 256
 
 
 class Projection:
@@ -24,6 +28,7 @@ class Projection:
         self.bound = 0.0  # holds only once the matrix is semidefinite
         coefficients = np.concatenate([self.multipliers, clauses.relative_weights()])
         self.wanted = table.polynomial(coefficients / np.maximum(table.term_counts, 1)).astype(np.float32)
+        self.spread = max(float(np.linalg.norm(self.wanted[1:])), 0.5)  # the cost's standard deviation
         norms = np.zeros(table.groups, np.float32)
         lib.sos_group_norms(table.native, pointer(scale), pointer(norms))
         self._trace_norm = float(norms[0])
@@ -50,38 +55,40 @@ class Projection:
 
 
 class _HardTerms:
-    """The weighted least-squares problem for the multipliers, factorised once."""
+    """The weighted least-squares problem for the multipliers, factorised once.
+
+    Clauses that share a variable are coupled, so the normal matrix fills in, and a dense Cholesky is fastest.
+    """
 
     def __init__(self, table: Table, inverse_norms: np.ndarray, pinned: bool) -> None:
         from scipy import sparse
-        from scipy.sparse.linalg import splu
 
-        hard, end = table.clauses.hard, table.term_starts[table.clauses.hard]
-        counts = table.term_counts[:hard]
+        self._hard = table.clauses.hard
+        self._chosen = np.flatnonzero(table.term_counts[: self._hard])[: max(_MOST_MULTIPLIERS, 2 * table.size)]
+        count = self._chosen[-1] + 1
+        counts, end = table.term_counts[:count], table.term_starts[count]
         self._groups, columns = np.unique(table.term_groups[:end], return_inverse=True)  # the constant is first
         entries = table.term_signs[:end] / np.repeat(counts, counts)
-        self._terms = sparse.csr_matrix((entries, columns, table.term_starts[: hard + 1]))
+        self._terms = sparse.csr_matrix((entries, columns, table.term_starts[: count + 1]))[self._chosen]
         self._pinned = pinned
         self._weights = inverse_norms[self._groups].astype(float)
         self._weights[0] *= pinned
-        # The constant is in every clause, so it is kept out of the sparse matrix and added as a rank-one term.
-        others = self._terms[:, 1:]
-        normal = others @ sparse.diags(self._weights[1:]) @ others.T
+        weighted = (self._terms @ sparse.diags(self._weights)).T.tocsr()
+        normal = np.empty((len(self._chosen),) * 2)
+        for top in range(0, len(normal), _ROWS_AT_ONCE):
+            (self._terms[top : top + _ROWS_AT_ONCE] @ weighted).toarray(out=normal[top : top + _ROWS_AT_ONCE])
         # Implied clauses can be linearly dependent. A proximal term picks a solution and biases no fixed point.
-        self._damping = 1e-6 * float(normal.diagonal().max())
-        damped = (normal + self._damping * sparse.identity(hard)).tocsc()
-        self._solve = splu(damped, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
-        self._constants = self._terms[:, 0].toarray().ravel()
-        self._response = self._solve(self._constants)
-        self._multipliers = np.zeros(hard)
+        self._damping = 1e-6 * float(normal.diagonal().max()) + 1e-12
+        normal.flat[:: len(normal) + 1] += self._damping
+        self._factor = cho_factor(normal.T, overwrite_a=True, check_finite=False)
+        self._last = np.zeros(len(normal))
 
     def absorb(self, excess: np.ndarray, aim: float) -> np.ndarray:
         """Choose the multipliers, and subtract their polynomial from `excess`."""
         pull = excess[self._groups] * self._weights
         pull[0] = pull[0] + aim * self._weights[0] if self._pinned else aim
-        solution = self._solve(self._terms @ pull + self._damping * self._multipliers)
-        weight, constants = self._weights[0], self._constants
-        solution -= self._response * (weight * (constants @ solution) / (1 + weight * (constants @ self._response)))
-        excess[self._groups] -= solution @ self._terms
-        self._multipliers = solution
-        return solution
+        self._last = cho_solve(self._factor, self._terms @ pull + self._damping * self._last, check_finite=False)
+        excess[self._groups] -= self._last @ self._terms
+        multipliers = np.zeros(self._hard)
+        multipliers[self._chosen] = self._last
+        return multipliers

@@ -5,14 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import eigh
 
 from pysat_sos.native import lib, pointer
+from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import ConeStep
 from pysat_sos.sos.projection import Projection
 from pysat_sos.sos.table import Table
 
-PAPER_STEPS = (0.5, 0.9 * (1 + 5**0.5) / 2)
-REFLECTION_STEPS = (0.95, 1.0)  # a barrier makes the problem strictly convex, so nearly full reflections converge
+LOWEST_VECTORS = 4  # eigenvectors that the rounding mixes
 
 
 @dataclass(frozen=True)
@@ -44,26 +45,39 @@ class Prsm:
     ) -> None:
         self.table = table
         self.scale = scale
-        self.cone_step = cone_step
+        self._cone_step = cone_step
         self.projection = Projection(table, scale, pinned)
         self.aim = self.softness = 0.0
+        self.shift = 0.0  # what the last check added to the diagonal
         self.iterations = 0
         self._steps = steps
-        self.gram, self.dual, self._cone = (np.zeros((table.size, table.size), np.float32) for _ in range(3))
+        self.gram, self.dual, self.cone = (np.zeros((table.size, table.size), np.float32) for _ in range(3))
 
     def start(self) -> None:
         """Make `gram` express the formula, starting from whatever `gram` and `dual` hold."""
-        np.add(self.gram, self.dual, out=self._cone)
+        np.add(self.gram, self.dual, out=self.cone)
         if not self.projection.pinned:
-            self._cone.flat[:: self.table.size + 1] += self.aim * self.scale**2  # which the step takes off again
-        self.projection.step(self.gram, self._cone, self.dual, (0, 0), self.aim)
+            self.cone.flat[:: self.table.size + 1] += self.aim * self.scale**2  # which the step takes off again
+        self.projection.step(self.gram, self.cone, self.dual, (0, 0), self.aim)
 
     def iterate(self) -> None:
-        self.cone_step(self._cone, self.softness)
-        self.projection.step(self.gram, self._cone, self.dual, self._steps, self.aim)
+        self._cone_step(self.cone, self.softness)
+        self.projection.step(self.gram, self.cone, self.dual, self._steps, self.aim)
         self.iterations += 1
-        if not np.isfinite(self._cone.diagonal()).all():
+        if not np.isfinite(self.cone.diagonal()).all():
             raise np.linalg.LinAlgError("the iteration has diverged")
+
+    def check(self) -> tuple[Certificate | None, np.ndarray]:
+        """Return a certificate from the exact lowest eigenvalue, and the lowest eigenvectors."""
+        wanted = (0, min(LOWEST_VECTORS, self.table.size) - 1)
+        values, vectors = eigh(self.gram, subset_by_index=wanted, check_finite=False)
+        order = np.arange(self.table.clauses.variables + 1, dtype=np.int32)
+        rounding_error = 1e-7 * float(np.abs(self.gram.diagonal()).mean()) + 1e-12
+        for margin in rounding_error * 4.0 ** np.arange(1, 10):
+            self.shift = margin - float(values[0])
+            if certificate := certify(self.table, self.unscaled_gram(self.shift), self.projection.multipliers, order):
+                break
+        return certificate, vectors / self.scale[:, None]
 
     def unscaled_gram(self, shift: np.ndarray | float) -> np.ndarray:
         """Return the full Gram matrix, with `shift` added to the diagonal of the scaled one."""
@@ -77,7 +91,8 @@ class Prsm:
         """Return the leading block of the moment matrix, which is the dual up to scaling."""
         block = -self.dual[:rows, :rows] / self.scale[:rows] / self.scale[:rows, None]
         lib.sos_mirror(rows, pointer(block))
-        return block / max(float(block.diagonal().mean()), 1e-30)
+        lengths = np.sqrt(np.maximum(block.diagonal(), 1e-12))
+        return block / lengths / lengths[:, None]
 
     def iterates(self) -> Iterates:
         packed = self.dual.T.astype(np.float16, order="C")

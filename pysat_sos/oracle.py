@@ -1,0 +1,166 @@
+"""The root bound as an oracle, for pipelines that want no search."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from pysat_sos.formula.clauses import Clauses
+from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.problem import normalise
+from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
+from pysat_sos.ledger import Ledger, StopFlag
+from pysat_sos.options import BoundLimits, Limits, Monomials, Options
+from pysat_sos.search.bases import wants_products
+from pysat_sos.search.local import tabu_search
+from pysat_sos.search.strengthening import strengthened
+from pysat_sos.sos import lapack
+from pysat_sos.sos.basis import LONGEST_EXPRESSED, linear_basis
+from pysat_sos.sos.converging import ConvergingPrsm
+from pysat_sos.sos.named_bases import checked_table, named_basis
+from pysat_sos.sos.paper import PaperPrsm, round_eigenvectors
+from pysat_sos.supervisor import supervise
+from pysat_sos.team import allowed_cores
+
+_ROUND = 10  # iterations between certificates
+_DEFAULT_WORK = 2e12  # the default number of iterations is this over the basis's size cubed, within limits
+_FEWEST_ITERATIONS, _MOST_ITERATIONS = 200, 3000
+_CONVERGED = 2e-5  # of the cost's standard deviation
+
+
+@dataclass(frozen=True)
+class Bound:
+    value: float  # no model costs less
+    basis_size: int
+    model: list[int] | None  # the best feasible rounding
+    cost: Weight | None  # of the model
+    history: list[float]  # the best value certified up to each iteration
+    basis: list[tuple[int, ...]] = field(repr=False)  # the monomials that index both matrices
+    gram: np.ndarray = field(repr=False)  # cost(x) is about value + z(x)' gram z(x) at every feasible x
+    moments: np.ndarray = field(repr=False)  # the dual matrix, with a unit diagonal
+    hard_clauses: int = 0  # the given and the implied ones
+
+
+def bound(
+    formula: Any,
+    basis: str | Monomials = "p",
+    q: int = 0,
+    theta: float | None = None,
+    iterations: int | None = None,
+    time_limit: float | None = None,
+    target: Weight | None = None,
+    **options: Any,
+) -> Bound:
+    """Solve the root's sum-of-squares program, and return a certified lower bound on the cost.
+
+    It stops after `iterations`, after `time_limit` seconds, once the bound exceeds `target`, or on converging.
+    Further keywords are those of SOSMS.
+    """
+    climb = Climb(formula, Options.of({"basis": basis, "q": q, "theta": theta, **options}))
+    return climb.run(BoundLimits(iterations, target), Limits(time_limit))
+
+
+class Climb:
+    """One run of the oracle. Construction checks the options and does no iteration."""
+
+    def __init__(self, formula: Any, options: Options) -> None:
+        self._started = time.monotonic()
+        self._options = options
+        self._formula = Formula.of(formula)
+        problem, self._scale = normalise(self._formula)
+        self._given = given = Clauses.of(problem.variables, problem.hard, problem.soft, problem.weights)
+        soft_lengths = given.lengths[given.hard :]
+        cubic = bool(((soft_lengths > 2) & (soft_lengths <= LONGEST_EXPRESSED)).any())
+        products = wants_products(given, options) or (options.basis == "auto" and cubic)
+        clauses = strengthened(given, options, products)
+        chosen = named_basis(clauses, options) if products else linear_basis(clauses.variables)
+        self._table = checked_table(clauses, chosen, options)
+        self._prsm = (PaperPrsm if options.preset == "paper" else ConvergingPrsm)(self._table)
+        self._ledger = Ledger(given.total_weight)  # holds the best rounding
+        self._stop = StopFlag()
+        self._best = Fraction(0)
+        self._history: list[float] = []
+
+    def interrupt(self) -> None:
+        self._stop.set()
+
+    def run(self, limits: BoundLimits, clock: Limits) -> Bound:
+        most = limits.iterations
+        if most is None and clock.time_limit is None:
+            most = int(min(max(_DEFAULT_WORK / self._table.size**3, _FEWEST_ITERATIONS), _MOST_ITERATIONS))
+            most *= 2 if self._options.preset == "paper" else 1
+        target = math.inf if limits.target is None else exact(as_weight(limits.target, "target"))
+        deadline = math.inf if clock.time_limit is None else self._started + clock.time_limit
+        supervise(
+            lambda: self._climb(math.inf if most is None else most, target), self.interrupt, deadline, lambda: None
+        )
+        return self._outcome()
+
+    def _climb(self, most: float, target: Fraction | float) -> None:
+        prsm, stop = self._prsm, self._stop
+        with lapack.blas_threads(self._options.threads or allowed_cores(), self._table.size), np.errstate(all="ignore"):
+            prsm.start()
+            while prsm.iterations < most and self._value() <= target:
+                stop.check()
+                prsm.iterate()
+                self._history.append(self._value())
+                if prsm.iterations % _ROUND == 0 or prsm.iterations == most:
+                    self._check()
+                    if self._converged():
+                        return
+
+    def _check(self) -> None:
+        certificate, vectors = self._prsm.check()
+        if certificate:
+            self._best = max(self._best, certificate.bound)
+        self._history[-1] = self._value()
+        seed = hash((self._options.seed, self._prsm.iterations)) % 2**63
+        candidates: list[Any] = list(round_eigenvectors(self._table, vectors, np.random.default_rng(seed)))
+        if self._options.local_search and self._options.preset != "paper":
+            flips = 20 * self._given.variables
+            candidates.append(tabu_search(self._given, candidates[0], flips, seed, self._stop))
+        for values in candidates:
+            if values is not None and (cost := self._given.cost(values)) is not None:
+                self._ledger.offer(values.tolist(), cost)
+
+    def _converged(self) -> bool:
+        """Whether the bound meets the dual's value, or already shows that the hard clauses have no model."""
+        projection, best = self._prsm.projection, self._given.relative(self._best)
+        near = _CONVERGED * projection.spread
+        recent = self._history[-5 * _ROUND :]
+        level = len(recent) == 5 * _ROUND and self._value() - recent[0] <= near * self._unit()
+        return self._best > self._given.total_weight or (level and abs(projection.bound - best) <= 20 * near)
+
+    def _unit(self) -> float:
+        """One mean weight, in the formula's costs."""
+        return _as_float(Fraction(self._given.total_weight, max(len(self._given.weights), 1) * self._scale.denominator))
+
+    def _value(self) -> float:
+        return _as_float((self._best + self._scale.offset) / self._scale.denominator)
+
+    def _outcome(self) -> Bound:
+        ledger, table, model, cost = self._ledger, self._table, None, None
+        if ledger.values is not None:
+            model = [variable * value for variable, value in enumerate(ledger.values)][1:]
+            priced = self._formula.cost(model)
+            cost = None if priced is None else as_type(priced, self._formula.weight_type)
+        monomials = [tuple(filter(None, pair)) for pair in table.basis.tolist()]
+        with np.errstate(over="ignore"):
+            gram = self._prsm.unscaled_gram(self._prsm.shift).astype(float) * self._unit()
+        moments = self._prsm.moments(table.size).astype(float)
+        return Bound(
+            self._value(), table.size, model, cost, self._history, monomials, gram, moments, table.clauses.hard
+        )
+
+
+def _as_float(value: Fraction) -> float:
+    """Round down, so that a bound stays valid."""
+    try:
+        return float(as_type(value, float, round_down=True))
+    except OverflowError:
+        return math.nextafter(math.inf, 0) if value > 0 else -math.inf

@@ -1,0 +1,84 @@
+"""Pictures. They need the extra `pysat-sos[plots]`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pysat_sos.output import written_whole
+from pysat_sos.result import Result
+
+__all__ = ["plot_bounds", "plot_cactus", "plot_tree"]
+
+try:
+    from matplotlib.figure import Figure
+except ImportError as error:
+    raise ImportError("plots need matplotlib: pip install 'pysat-sos[plots]'") from error
+
+Destination = str | os.PathLike[str]
+
+_MOST_LABELS = 40
+
+
+def _save(figure: Figure, path: Destination) -> None:
+    with written_whole(path) as file:
+        figure.savefig(file, format=os.path.splitext(path)[1][1:] or "png", dpi=130)
+
+
+def _axes(x_label: str, y_label: str) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(7, 4.2), layout="constrained")
+    return figure, figure.add_subplot(xlabel=x_label, ylabel=y_label)
+
+
+def plot_bounds(result: Result, path: Destination) -> None:
+    """Draw both bounds over time."""
+    figure, axes = _axes("seconds", "cost")
+    for label, name in ("best model", "cost"), ("lower bound", "lower_bound"):
+        points = [point for point in result.history if getattr(point, name) is not None]
+        seconds, values = [point.seconds for point in points], [float(getattr(point, name)) for point in points]
+        axes.step(seconds, values, ".-", where="post", label=label)
+    axes.legend()
+    _save(figure, path)
+
+
+def plot_iterations(bounds: Sequence[float], cost: float | None, path: Destination) -> None:
+    figure, axes = _axes("iteration", "cost")
+    axes.plot(range(1, len(bounds) + 1), bounds, label="lower bound")
+    if cost is not None:
+        axes.axhline(cost, color="C1", label="best model")
+    axes.legend()
+    _save(figure, path)
+
+
+def plot_tree(result: Result, path: Destination) -> None:
+    """Draw the search tree of a solver built with `record_tree=True`. Leaves show why they were closed."""
+    if result.leaves is None:
+        raise ValueError("the tree was not recorded; build the solver with record_tree=True")
+    figure, axes = _axes("", "depth")
+    leaves = sorted(result.leaves)
+    below: dict[tuple[int, ...], list[int]] = {}
+    for rank, (decisions, _) in enumerate(leaves):
+        for depth in range(len(decisions) + 1):
+            below.setdefault(decisions[:depth], []).append(rank)
+    places = {node: (spread[0] + spread[-1]) / 2 for node, spread in below.items()}
+    for node, place in places.items():
+        if node:
+            axes.plot([places[node[:-1]], place], [len(node) - 1, len(node)], color="0.6", linewidth=0.7, zorder=1)
+            if len(leaves) <= _MOST_LABELS:
+                axes.text((places[node[:-1]] + place) / 2, len(node) - 0.5, str(node[-1]), fontsize=7, ha="center")
+    for reason in sorted({reason for _, reason in leaves}):
+        nodes = [decisions for decisions, why in leaves if why == reason]
+        axes.scatter([places[node] for node in nodes], list(map(len, nodes)), s=18, label=reason)
+    axes.set_xticks([])
+    axes.invert_yaxis()
+    if leaves:
+        axes.legend()
+    _save(figure, path)
+
+
+def plot_cactus(seconds: Mapping[str, Sequence[float]], path: Destination) -> None:
+    """Draw, for each solver, how many instances it solved within each time."""
+    figure, axes = _axes("instances solved", "seconds for each")
+    for solver, times in seconds.items():
+        axes.semilogy(range(1, len(times) + 1), sorted(times), ".-", label=f"{solver} ({len(times)})")
+    axes.legend()
+    _save(figure, path)

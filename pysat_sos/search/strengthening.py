@@ -1,0 +1,22 @@
+"""Which implied hard clauses a program gets (the paper's sections 8.2 and 10.3)."""
+
+from pysat_sos.formula.clauses import Clauses
+from pysat_sos.formula.implied import extensions, resolvents
+from pysat_sos.options import Options
+from pysat_sos.sos.basis import LONGEST_EXPRESSED
+from pysat_sos.sos.named_bases import heaviest_variables
+
+_RESOLVENTS_FOR_EACH_VARIABLE = 20
+_MOST_RESOLVENTS = 10_000
+
+
+def strengthened(clauses: Clauses, options: Options, products: bool) -> Clauses:
+    """Append hard clauses that follow from the earlier ones by unit propagation."""
+    if not clauses.hard:
+        return clauses
+    hard = clauses.as_tuples()[0]
+    most = min(_RESOLVENTS_FOR_EACH_VARIABLE * clauses.variables, _MOST_RESOLVENTS)
+    hard += resolvents(hard, LONGEST_EXPRESSED if products else 2, most)
+    if options.q:
+        hard += extensions(hard, heaviest_variables(clauses.with_hard(hard), options.q).tolist())
+    return clauses.with_hard(hard)

@@ -1,0 +1,43 @@
+"""The PRSM for when the bound itself is wanted."""
+
+import numpy as np
+
+from pysat_sos.sos.anderson import Anderson
+from pysat_sos.sos.cone import exact_step
+from pysat_sos.sos.emphasis import degree_scale
+from pysat_sos.sos.prsm import Prsm
+from pysat_sos.sos.table import Table
+
+_STEPS = (0.8, 1.0)
+_PRICE = 0.04  # 1 / beta, over the mean diagonal entry
+_SOFTNESS = 0.05  # likewise
+_FADING = 0.97
+_MEMORY = 8
+
+
+class ConvergingPrsm(Prsm):
+    """A barrier that fades speeds up the start, and Anderson acceleration the tail."""
+
+    def __init__(self, table: Table) -> None:
+        products = bool(table.basis[:, 0].any())
+        scale = degree_scale(table.basis) if products else np.ones(table.size, np.float32)
+        super().__init__(table, scale, exact_step, _STEPS, pinned=False)
+        expected_trace = self.projection.spread * max(table.clauses.variables, 1) ** 0.5
+        self.aim = _PRICE * expected_trace / table.size
+        self.softness = _SOFTNESS * expected_trace / float(scale @ scale)
+        self._anderson = Anderson(_MEMORY)
+        self._lower = np.tri(table.size, dtype=bool)
+
+    def iterate(self) -> None:
+        before = self.cone[self._lower]
+        super().iterate()
+        self._jump_to(self._anderson.extrapolate(before, self.cone[self._lower]))
+        self.softness *= _FADING
+
+    def _jump_to(self, point: np.ndarray) -> None:
+        """With a second step of 1, gram + dual determines both: any two duals differ by a normal of the affine set."""
+        self.cone[self._lower] = point
+        self.cone -= self.dual
+        self.projection.step(self.gram, self.cone, self.dual, (0, 0), self.aim)
+        self.cone[self._lower] = point
+        np.subtract(self.cone, self.gram, out=self.dual)

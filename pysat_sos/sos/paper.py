@@ -1,0 +1,39 @@
+"""The paper's numerical choices (its section 7): PRSM parameters, the eigenvalue estimate and the rounding."""
+
+import warnings
+
+import numpy as np
+
+from pysat_sos.sos.cone import exact_step
+from pysat_sos.sos.prsm import LOWEST_VECTORS, Prsm
+from pysat_sos.sos.table import Table
+
+_STEPS = (0.5, 0.9 * (1 + 5**0.5) / 2)
+_ROUNDINGS = 64
+
+
+class PaperPrsm(Prsm):
+    """No barrier, no scaling, and beta = 2 s / 5."""
+
+    def __init__(self, table: Table) -> None:
+        super().__init__(table, np.ones(table.size, np.float32), exact_step, _STEPS, pinned=False)
+        self.aim = 5 / (2 * table.size)
+        self._guess = np.random.default_rng(0).standard_normal((table.size, LOWEST_VECTORS), np.float32)
+
+    def estimated_bound(self) -> float:
+        """Estimate the bound by LOBPCG. It errs high, and only says when an exact check is worth making."""
+        from scipy.sparse.linalg import lobpcg  # slow to import, and only the preset needs it
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # that a few iterations have not converged
+            values, self._guess = lobpcg(self.unscaled_gram(0), self._guess, largest=False, maxiter=20)
+        return self.projection.bound + self.table.size * float(values.min())
+
+
+def round_eigenvectors(table: Table, vectors: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Return assignments, one to a row, from random mixes of the Gram matrix's lowest eigenvectors."""
+    products = vectors[table.basis[:, 0] > 0]
+    mixes = np.linalg.eigh(products.T @ products)[1] @ random.standard_normal((vectors.shape[1], _ROUNDINGS))
+    rows = table.row_of[0]  # a listed basis may lack some
+    positive = ((vectors[rows] * (rows >= 0)[:, None]) @ mixes).T >= 0
+    return np.ascontiguousarray(np.where(positive == positive[:, :1], np.int8(1), np.int8(-1)))
