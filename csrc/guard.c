@@ -34,6 +34,7 @@ void sos_guard_build(sos_guard *guard, sos_arena *arena, const sos_clauses *clau
         const int hard = clause < clauses->hard;
         if (!hard && !(charges[clause - clauses->hard] > 0)) continue;
         const int32_t length = clause_length(clauses, clause);
+        if (hard && length > SOS_LONGEST_GUARDED) continue;
         int32_t *copy = watched->literals + watched->starts[watched->count];
         for (int32_t at = 0; at < length; at++) {
             const int32_t literal = clauses->literals[clauses->starts[clause] + at];

@@ -114,6 +114,9 @@ int sos_subtract_squares(const sos_lapack *lapack, const sos_table *table, const
 typedef struct sos_decoder sos_decoder; /* read-only once built, so threads may share it */
 typedef struct sos_walk sos_walk;       /* one thread's place in the tree */
 
+/* A longer hard clause cuts off too little to pay for its visits, and is left for the caller to check. */
+enum { SOS_LONGEST_GUARDED = 8 };
+
 enum { SOS_WALK_DONE, SOS_WALK_PAUSED, SOS_WALK_LEAF };
 
 /* order[k] is the variable at level k. `basis` names the factor's rows, sorted by level. A soft clause
@@ -128,8 +131,8 @@ void sos_walk_free(sos_walk *walk);
 /* Confines the walk to assignments whose level k is true if bit k - 1 of `prefix` is set, for k <= length. */
 void sos_walk_start(sos_walk *walk, uint64_t prefix, int32_t length);
 
-/* Goes on until the next feasible assignment whose rounded sum is at most `radius`, which it writes to
- * `values`, or until `budget` nodes have been expanded. Adds the nodes expanded to `nodes`. */
+/* Goes on until the next assignment, not known to be infeasible, whose rounded sum is at most `radius`, which it writes
+ * to `values`, or until `budget` nodes have been expanded. Adds the nodes expanded to `nodes`. */
 int sos_walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes, int8_t *values);
 
 /* Estimates the number of nodes on each level, from a population of `samples` paths. */

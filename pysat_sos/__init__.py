@@ -3,14 +3,29 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pysat_sos.formula.reader import FormatError, read_formula
+from pysat_sos.formula.reader import FormatError, FormatWarning, read_formula
+from pysat_sos.patch import patch_pysat
+from pysat_sos.rc2 import RC2, RC2Stratified
 from pysat_sos.result import Progress, Result, Status
 from pysat_sos.solver import SOSMS
 
 if TYPE_CHECKING:
     from pysat_sos.oracle import Bound, bound
 
-__all__ = ["SOSMS", "Bound", "FormatError", "Progress", "Result", "Status", "bound", "read_formula"]
+__all__ = [
+    "RC2",
+    "SOSMS",
+    "Bound",
+    "FormatError",
+    "FormatWarning",
+    "Progress",
+    "RC2Stratified",
+    "Result",
+    "Status",
+    "bound",
+    "patch_pysat",
+    "read_formula",
+]
 
 # These need NumPy and SciPy, which a program that never meets a dense formula should not wait for.
 _LAZY = {"Bound": "oracle", "bound": "oracle"}
@@ -19,6 +34,6 @@ _LAZY = {"Bound": "oracle", "bound": "oracle"}
 def __getattr__(name: str) -> Any:
     if name in _LAZY:
         return getattr(import_module(f"pysat_sos.{_LAZY[name]}"), name)
-    if name in ("plots", "relaxations"):
+    if name in ("optilog", "plots", "relaxations"):
         return import_module(f"pysat_sos.{name}")
     raise AttributeError(f"module 'pysat_sos' has no attribute {name!r}")

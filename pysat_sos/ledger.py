@@ -3,8 +3,11 @@
 import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
+from typing import Any
 
 from pysat_sos._kernels import ffi
+
+_MOST_TIES = 5000
 
 
 class Stopped(Exception):
@@ -17,9 +20,6 @@ class StopFlag:
     def __init__(self) -> None:
         self.native = ffi.new("int32_t *")
 
-    def __bool__(self) -> bool:
-        return bool(self.native[0])
-
     def set(self) -> None:
         self.native[0] = 1
 
@@ -29,40 +29,87 @@ class StopFlag:
 
 
 class Ledger:
-    """The standing of one problem. Assignments hold +1 or -1 for each variable, after a leading +1."""
+    """The standing of one problem. Assignments hold +1 or -1 for each variable, after a leading +1.
+
+    An assignment is *wanted* if it costs at most `target` and has not been offered yet.
+    """
 
     def __init__(self, ceiling: int) -> None:
         self.values: Sequence[int] | None = None
         self.cost: int | None = None
-        self.target = ceiling  # only assignments that cost at most this are still wanted
-        self.lower = 0  # no assignment costs less
+        self.target = ceiling
+        self.lower = 0  # no wanted assignment costs less
+        self.hint: Sequence[int] | None = None  # a place to start from, feasible or not
         self.share_done = 0.0
         self.stats: Counter[str] = Counter()
         self.stop = StopFlag()
-        self.reporters: list[Callable[[], None]] = []  # each brings `lower` and `share_done` up to date
+        self.reporters: list[Callable[[], None]] = []  # each brings the bounds and `share_done` up to date
         self.leaves: list[tuple[tuple[int, ...], str]] | None = None  # kept only if set to a list
-        self._lock = threading.Lock()
+
+        self.wants_ties = False  # whether a search should list all the best assignments, for an enumeration
+        self.ties: dict[tuple[int, ...], None] = {}
+        self.ties_complete = False  # whether a closed ledger has them all
+        self._listing = False
+        self._lock = threading.RLock()
 
     @property
     def closed(self) -> bool:
         return self.lower > self.target
 
+    @property
+    def bound(self) -> int:
+        """No assignment costs less."""
+        return self.lower if self.cost is None else min(self.lower, self.cost)
+
     def offer(self, values: Sequence[int], cost: int) -> None:
         """Consider a feasible assignment, whose exact cost the caller has computed."""
         with self._lock:
-            if cost <= self.target:
-                self.values, self.cost, self.target = values, cost, cost - 1
-        self._stop_if_closed()
+            if cost > self.target:
+                return
+            if cost != self.cost:
+                self.values, self.cost, self.ties = values, cost, {}
+            if self._listing:
+                self.ties[tuple(values)] = None
+                if len(self.ties) >= _MOST_TIES:
+                    self._listing = self.ties_complete = False
+            self.target = cost if self._listing else cost - 1
+            self._stop_if_closed()
+
+    def offer_priced(self, clauses: Any, values: Any) -> None:
+        """Price an array of values against `Clauses`, and offer it if it is feasible."""
+        cost = clauses.cost(values)
+        if cost is not None and cost <= self.target:
+            self.offer(values.tolist(), cost)
+
+    def begin_ties(self) -> None:
+        """Called before an exhaustive search, which will then offer every best assignment."""
+        with self._lock:
+            if self.wants_ties and not self.closed:
+                self._listing = self.ties_complete = True
+                self.target = self.target if self.cost is None else self.cost
 
     def raise_lower(self, bound: int) -> None:
         """Record that no wanted assignment costs less than `bound`."""
         with self._lock:
             self.lower = max(self.lower, min(bound, self.target + 1))
-        self._stop_if_closed()
+            self._stop_if_closed()
 
     def close(self) -> None:
         """Record that no wanted assignment exists."""
-        self.raise_lower(self.target + 1)
+        with self._lock:
+            self.raise_lower(self.target + 1)
+
+    def settle(self) -> None:
+        """Record that nothing beats the best assignment, without having listed its ties."""
+        with self._lock:
+            if not self.closed:
+                self._listing = self.ties_complete = False
+                self.target = self.target if self.cost is None else self.cost - 1
+                self.close()
+
+    def report(self) -> None:
+        for reporter in self.reporters:
+            reporter()
 
     def record_leaf(self, decisions: tuple[int, ...], reason: str) -> None:
         if self.leaves is not None:

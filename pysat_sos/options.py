@@ -6,11 +6,12 @@ import argparse
 import math
 import numbers
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, TypeVar
 
+from pysat.solvers import SolverNames
 from typing_extensions import Self
 
 Monomials = Collection[Collection[int]]
@@ -49,6 +50,10 @@ def _is_basis(value: Any) -> bool:
     return value in _BASES if isinstance(value, str) else isinstance(value, list | tuple | set) and bool(value)
 
 
+def _is_sat_solver(value: Any) -> bool:
+    return any(value in names for names in vars(SolverNames).values() if isinstance(names, tuple))
+
+
 def _is_cost(value: Any) -> bool:
     return isinstance(value, numbers.Real | Decimal) and value == value and abs(value) != math.inf
 
@@ -56,11 +61,13 @@ def _is_cost(value: Any) -> bool:
 _BASES = "auto", "linear", "p", "s", "all"
 BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _is_basis, str)
 COST = Kind("a finite number", _is_cost, Fraction)
+SECONDS = replace(real(0), parse=lambda word: None if word == "none" else float(word))
+SAT_SOLVER = Kind("a name that PySAT knows", _is_sat_solver, str)
 SWITCH = Kind("True or False", lambda value: value in (True, False), None)
 
 
-def option(default: Any, kind: Kind, meaning: str, *flags: str) -> Any:
-    """Declare an option. `flags` are spellings besides the one made from its name."""
+def option(default: Any, kind: Kind, meaning: str, flags: tuple[str, ...] | None = ()) -> Any:
+    """Declare an option. `flags` are spellings besides the one made from its name; None means no flag at all."""
     return field(default=default, metadata={"kind": kind, "meaning": meaning, "flags": flags})
 
 
@@ -86,11 +93,14 @@ class OptionGroup:
         group = parser.add_argument_group(title)
         for declared in fields(cls):
             kind, meaning = declared.metadata["kind"], declared.metadata["meaning"]
+            if declared.metadata["flags"] is None:
+                continue
             flags = *declared.metadata["flags"], "--" + declared.name.replace("_", "-")
             shared: dict[str, Any] = {"dest": declared.name, "default": argparse.SUPPRESS}
             if kind.parse is None:
-                action: Any = argparse.BooleanOptionalAction if declared.default is not False else "store_true"
-                group.add_argument(*flags, action=action, help=meaning, **shared)
+                group.add_argument(*flags, action="store_true", help=meaning, **shared)
+                if declared.default:
+                    group.add_argument(f"--no{flags[-1][1:]}", action="store_false", help="the opposite", **shared)
             else:
                 default = "" if declared.default is None else f"; default {declared.default}"
                 group.add_argument(*flags, type=kind.parse, help=f"{meaning} ({kind.description}{default})", **shared)
@@ -105,10 +115,10 @@ class OptionGroup:
 class Options(OptionGroup):
     """What a solver is built with."""
 
-    engine: str = option("auto", choice("auto", "sos"), "the solving method")
+    engine: str = option("auto", choice("auto", "sos", "core"), "sum of squares, PySAT's RC2, or both")
     threads: int | None = option(None, integer(1), "threads to use; by default, one for each allowed core")
     seed: int = option(0, integer(0), "seed of all random choices")
-    verbose: int = option(0, integer(0), "print progress lines if positive")
+    verbose: int = option(0, integer(0), "print progress lines if positive", flags=None)
     memory_limit: float | None = option(None, real(1), "megabytes for matrices; by default, 60%% of what is allowed")
     preset: str = option("default", choice("default", "paper"), "the search policy and the PRSM's parameters")
     basis: str | Monomials = option("auto", BASIS, "the monomial basis")
@@ -117,7 +127,22 @@ class Options(OptionGroup):
     decode: bool = option(True, SWITCH, "search inside each certificate")
     decode_budget: int | None = option(None, integer(1), "most nodes of one decode; by default, predicted")
     local_search: bool = option(True, SWITCH, "improve incumbents by tabu search")
-    record_tree: bool = option(False, SWITCH, "keep the search tree's leaves in the result")
+    record_tree: bool = option(False, SWITCH, "keep the search tree's leaves in the result", flags=None)
+
+    # These go to PySAT's RC2.
+    solver: str = option("g3", SAT_SOLVER, "RC2's SAT solver", ("-s",))
+    adapt: bool = option(True, SWITCH, "RC2 detects at-most-one constraints", ("-a",))
+    exhaust: bool = option(True, SWITCH, "RC2 exhausts cores", ("-x",))
+    minz: bool = option(True, SWITCH, "RC2 minimises cores", ("-m", "--minimize"))
+    incr: bool = option(False, SWITCH, "RC2 uses Glucose's incremental mode", ("-i",))
+    trim: int = option(0, integer(0), "times that RC2 trims each core", ("-t",))
+    process: int = option(0, integer(0), "RC2's rounds of preprocessing", ("-p",))
+    blo: str = option("div", choice("none", "basic", "div", "cluster", "full"), "RC2's stratification", ("-l",))
+    nohard: bool = option(False, SWITCH, "stratified RC2 hardens no clause")
+
+    @property
+    def sos_only(self) -> bool:
+        return self.engine == "sos" or (self.engine == "auto" and self.preset == "paper")
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -125,6 +150,8 @@ class Options(OptionGroup):
             raise ValueError("theta belongs to basis='s'")
         if self.q and self.basis not in ("p", "auto"):
             raise ValueError("q belongs to basis='p'")
+        if self.incr and self.solver not in SolverNames.glucose3 + SolverNames.glucose4 + SolverNames.glucose42:
+            raise ValueError(f"incr needs a Glucose solver, not {self.solver!r}")
         if self.q:
             object.__setattr__(self, "basis", "p")
 
@@ -133,7 +160,9 @@ class Options(OptionGroup):
 class Limits(OptionGroup):
     """What one call may be given."""
 
-    time_limit: float | None = option(None, real(0), "seconds until the best model so far is returned")
+    time_limit: float | None = option(
+        None, SECONDS, "seconds until the best model so far is returned", ("-T", "--timeout")
+    )
 
 
 @dataclass(frozen=True)

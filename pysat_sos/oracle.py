@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-import time
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from pysat_sos.clock import Background, Clock
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.formula.formula import Formula
-from pysat_sos.formula.problem import normalise
+from pysat_sos.formula.problem import Translation
+from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
-from pysat_sos.ledger import Ledger, StopFlag
+from pysat_sos.ledger import Ledger, StopFlag, Stopped
 from pysat_sos.options import BoundLimits, Limits, Monomials, Options
 from pysat_sos.search.bases import wants_products
 from pysat_sos.search.local import tabu_search
@@ -24,7 +25,6 @@ from pysat_sos.sos.basis import LONGEST_EXPRESSED, linear_basis
 from pysat_sos.sos.converging import ConvergingPrsm
 from pysat_sos.sos.named_bases import checked_table, named_basis
 from pysat_sos.sos.paper import PaperPrsm, round_eigenvectors
-from pysat_sos.supervisor import supervise
 from pysat_sos.team import allowed_cores
 
 _ROUND = 10  # iterations between certificates
@@ -61,19 +61,18 @@ def bound(
     It stops after `iterations`, after `time_limit` seconds, once the bound exceeds `target`, or on converging.
     Further keywords are those of SOSMS.
     """
-    climb = Climb(formula, Options.of({"basis": basis, "q": q, "theta": theta, **options}))
-    return climb.run(BoundLimits(iterations, target), Limits(time_limit))
+    limits = BoundLimits(iterations, target), Limits(time_limit)
+    return Climb(formula, Options.of({"basis": basis, "q": q, "theta": theta, **options})).run(*limits)
 
 
 class Climb:
     """One run of the oracle. Construction checks the options and does no iteration."""
 
     def __init__(self, formula: Any, options: Options) -> None:
-        self._started = time.monotonic()
         self._options = options
-        self._formula = Formula.of(formula)
-        problem, self._scale = normalise(self._formula)
-        self._given = given = Clauses.of(problem.variables, problem.hard, problem.soft, problem.weights)
+        self._formula = copy_formula(formula)
+        self._translation = Translation(self._formula)
+        self._given = given = Clauses.of(self._translation.problem)
         soft_lengths = given.lengths[given.hard :]
         cubic = bool(((soft_lengths > 2) & (soft_lengths <= LONGEST_EXPRESSED)).any())
         products = wants_products(given, options) or (options.basis == "auto" and cubic)
@@ -86,6 +85,11 @@ class Climb:
         self._best = Fraction(0)
         self._history: list[float] = []
 
+    @property
+    def closed(self) -> bool:
+        """Whether the bound proves the best rounding optimal."""
+        return self._best > self._ledger.target
+
     def interrupt(self) -> None:
         self._stop.set()
 
@@ -95,10 +99,10 @@ class Climb:
             most = int(min(max(_DEFAULT_WORK / self._table.size**3, _FEWEST_ITERATIONS), _MOST_ITERATIONS))
             most *= 2 if self._options.preset == "paper" else 1
         target = math.inf if limits.target is None else exact(as_weight(limits.target, "target"))
-        deadline = math.inf if clock.time_limit is None else self._started + clock.time_limit
-        supervise(
-            lambda: self._climb(math.inf if most is None else most, target), self.interrupt, deadline, lambda: None
-        )
+        with Background(self._stop) as background:
+            background.start(lambda: self._climb(math.inf if most is None else most, target))
+            with suppress(Stopped):
+                background.wait(Clock(clock.time_limit, lambda: False))
         return self._outcome()
 
     def _climb(self, most: float, target: Fraction | float) -> None:
@@ -125,8 +129,8 @@ class Climb:
             flips = 20 * self._given.variables
             candidates.append(tabu_search(self._given, candidates[0], flips, seed, self._stop))
         for values in candidates:
-            if values is not None and (cost := self._given.cost(values)) is not None:
-                self._ledger.offer(values.tolist(), cost)
+            if values is not None:
+                self._ledger.offer_priced(self._given, values)
 
     def _converged(self) -> bool:
         """Whether the bound meets the dual's value, or already shows that the hard clauses have no model."""
@@ -138,15 +142,17 @@ class Climb:
 
     def _unit(self) -> float:
         """One mean weight, in the formula's costs."""
-        return _as_float(Fraction(self._given.total_weight, max(len(self._given.weights), 1) * self._scale.denominator))
+        return _as_float(
+            Fraction(self._given.total_weight, max(len(self._given.weights), 1) * self._translation.denominator)
+        )
 
     def _value(self) -> float:
-        return _as_float((self._best + self._scale.offset) / self._scale.denominator)
+        return _as_float(Fraction(self._translation.to_formula(self._best)))
 
     def _outcome(self) -> Bound:
         ledger, table, model, cost = self._ledger, self._table, None, None
         if ledger.values is not None:
-            model = [variable * value for variable, value in enumerate(ledger.values)][1:]
+            model = self._translation.model(ledger.values)
             priced = self._formula.cost(model)
             cost = None if priced is None else as_type(priced, self._formula.weight_type)
         monomials = [tuple(filter(None, pair)) for pair in table.basis.tolist()]

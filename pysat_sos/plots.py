@@ -19,9 +19,17 @@ Destination = str | os.PathLike[str]
 _MOST_LABELS = 40
 
 
+def require_format(path: Destination) -> str:
+    """Return the picture format that a path names."""
+    suffix, known = os.path.splitext(path)[1][1:].lower() or "png", Figure().canvas.get_supported_filetypes()
+    if suffix not in known:
+        raise ValueError(f"cannot draw {os.fspath(path)}: the formats are {', '.join(known)}")
+    return suffix
+
+
 def _save(figure: Figure, path: Destination) -> None:
     with written_whole(path) as file:
-        figure.savefig(file, format=os.path.splitext(path)[1][1:] or "png", dpi=130)
+        figure.savefig(file, format=require_format(path), dpi=130)
 
 
 def _axes(x_label: str, y_label: str) -> tuple[Figure, Any]:
@@ -40,11 +48,11 @@ def plot_bounds(result: Result, path: Destination) -> None:
     _save(figure, path)
 
 
-def plot_iterations(bounds: Sequence[float], cost: float | None, path: Destination) -> None:
+def plot_iterations(bounds: Sequence[float], cost: Any, path: Destination) -> None:
     figure, axes = _axes("iteration", "cost")
     axes.plot(range(1, len(bounds) + 1), bounds, label="lower bound")
     if cost is not None:
-        axes.axhline(cost, color="C1", label="best model")
+        axes.axhline(float(cost), color="C1", label="best model")
     axes.legend()
     _save(figure, path)
 

@@ -32,5 +32,6 @@ class Result:
     cost: Weight | None  # of the model
     lower_bound: Weight  # no model costs less
     stats: dict[str, float]
+    falsified: list[int] | None = field(repr=False)  # the indices of the soft clauses that the model falsifies
     history: list[Progress] = field(repr=False)  # whenever a bound was seen to have moved
     leaves: list[tuple[tuple[int, ...], str]] | None = field(repr=False)  # with record_tree: decisions and reason

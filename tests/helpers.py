@@ -3,14 +3,13 @@
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.formula.formula import Formula
-from pysat_sos.formula.problem import normalise
+from pysat_sos.formula.problem import Translation
+from pysat_sos.formula.sources import copy_formula
 from pysat_sos.sos.basis import clause_pairs, with_pairs
 
 
 def clauses_of(formula):
-    problem, _ = normalise(Formula.of(formula))
-    return Clauses.of(problem.variables, problem.hard, problem.soft, problem.weights)
+    return Clauses.of(Translation(copy_formula(formula)).problem)
 
 
 def basis_p(clauses):

@@ -65,6 +65,10 @@ def cost_of(formula, model):
     true = set(model)
     if any(true.isdisjoint(clause) for clause in formula.hard):
         return None
+    for literals, bound, *coefficients in getattr(formula, "atms", ()):
+        terms = zip(literals, coefficients[0] if coefficients else [1] * len(literals), strict=True)
+        if sum(coefficient for literal, coefficient in terms if literal in true) > bound:
+            return None
     paid = [weight for clause, weight in zip(formula.soft, formula.wght, strict=True) if true.isdisjoint(clause)]
     return sum(weight if isinstance(weight, int) else Fraction(weight) for weight in paid)
 

@@ -1,14 +1,18 @@
 """The command line."""
 
+import dataclasses
+import gzip
 import json
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from oracle import cost_of, dimacs, optimum, uniform_formula
 
 from pysat_sos.cli import main
+from pysat_sos.options import Options
 
 
 @pytest.fixture
@@ -51,8 +55,8 @@ def test_json(run):
 @pytest.mark.parametrize(
     ("text", "flags", "message"),
     [
-        ("p cnf 2 2\n1 2 0\n1 x 0\n", [], "in.wcnf:3: "),
-        ("p knf 1 1\n", [], "in.wcnf:1: "),
+        ("p cnf 2 2\n1 2 0\n1 x 0\n", [], "in.wcnf: line 3: "),
+        ("p knf 1 1\n", [], "in.wcnf: line 1: "),
         ("h 1 0\n", ["--threads", "0"], "threads must be"),
         ("h 1 0\n", ["--nonsense"], "--nonsense"),
     ],
@@ -78,3 +82,51 @@ def test_a_signal_prints_the_best_model(tmp_path, number):
     assert len(row) == len(header)
     assert (process.returncode, verdict) == (10, "s SATISFIABLE")
     assert cost == f"o {cost_of(formula, model_of(model))}"
+
+
+SMALL = "h -1 -2 0\n1 1 0\n2 2 0\n"
+
+
+@pytest.mark.parametrize(
+    ("flags", "lines"),
+    [
+        ("-a -x -m -i -t 2 -l full -s g4 -T 60 -vv", ["o 1", "s OPTIMUM FOUND", "v -1 2"]),
+        ("-c a -p 1 -vvv --vnew --timeout=none", ["o 1", "s OPTIMUM FOUND", "v 01"]),
+        ("-e all", ["o 1", "s OPTIMUM FOUND", "v 01", "o 2", "v 10", "o 3", "v 00"]),
+        ("-e 5 -b mcs --vold", ["o 1", "s OPTIMUM FOUND", "v -1 2", "o 2", "v 1 -2"]),
+    ],
+)
+def test_the_flags_of_rc2(run, flags, lines):
+    assert run(SMALL, "--quiet", *flags.split()) == (30, lines, "")
+
+
+def test_standard_input():
+    done = subprocess.run(
+        [sys.executable, "-m", "pysat_sos", "-q"], input=gzip.compress(SMALL.encode()), capture_output=True
+    )
+    assert (done.returncode, done.stdout.split()[:2]) == (30, [b"o", b"1"])
+
+
+def test_the_bound(run):
+    formula = uniform_formula(1, 9, 150, 3)
+    result = json.loads(run(dimacs(formula), "--bound", "--json", "--iterations", "60", "--q", "4")[1][0])
+    assert optimum(formula) - 1 < result["lower_bound"] <= optimum(formula) <= result["cost"]
+
+
+@pytest.mark.parametrize(
+    "flags", [["--plot"], ["--bound", "--basis", "linear", "--plot"], ["--no-decode", "--plot-tree"]]
+)
+def test_pictures(run, tmp_path, flags):
+    image = pytest.importorskip("matplotlib.image")
+    run(dimacs(uniform_formula(2, 25, 300, 2)), *flags, str(tmp_path / "out.png"))
+    pixels = image.imread(tmp_path / "out.png")
+    assert (abs(pixels[..., 0] - pixels[..., 2]) > 0.3).any()  # something has been drawn in colour
+
+
+def test_help_and_the_manual_name_every_option(capsys):
+    with pytest.raises(SystemExit):
+        main(["--help"])
+    text, manual = capsys.readouterr().out, (Path(__file__).parent.parent / "docs" / "api.md").read_text()
+    for option in dataclasses.fields(Options):
+        assert f"`{option.name}`" in manual
+        assert option.metadata["flags"] is None or "--" + option.name.replace("_", "-") in text

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import chain, pairwise
 from typing import Any
@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from pysat_sos.formula.formula import Clause
+from pysat_sos.formula.problem import Problem
 from pysat_sos.native import checked, ffi, lib, pointer
 
 _INT64_TOTAL = 2**62  # up to this total weight, no sum of weights can overflow
@@ -36,12 +37,13 @@ class Clauses:
         )
 
     @classmethod
-    def of(cls, variables: int, hard: Sequence[Clause], soft: Sequence[Clause], weights: Sequence[int]) -> Clauses:
+    def of(cls, problem: Problem) -> Clauses:
+        hard, soft, weights = problem.hard, problem.soft, problem.weights
         starts = np.zeros(len(hard) + len(soft) + 1, np.int32)
         np.cumsum(np.fromiter(map(len, chain(hard, soft)), np.int32), out=starts[1:])
         literals = np.fromiter(chain.from_iterable(chain(hard, soft)), np.int32)
         weight_type = np.int64 if sum(weights) < _INT64_TOTAL else object
-        return cls(variables, starts, literals, np.array(weights, weight_type))
+        return cls(problem.variables, starts, literals, np.array(weights, weight_type))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Clauses, (self.variables, self.starts, self.literals, self.weights)
@@ -52,9 +54,12 @@ class Clauses:
         clauses = [tuple(literals[start:end]) for start, end in pairwise(self.starts.tolist())]
         return clauses[: self.hard], clauses[self.hard :]
 
+    def as_problem(self) -> Problem:
+        return Problem(self.variables, *self.as_tuples(), self.weights.tolist())
+
     def with_hard(self, hard: Sequence[Clause]) -> Clauses:
         """Return the same soft clauses under other hard ones."""
-        return Clauses.of(self.variables, hard, self.as_tuples()[1], self.weights.tolist())
+        return Clauses.of(replace(self.as_problem(), hard=list(hard)))
 
     def capped(self, most: int) -> Clauses:
         """Lower all weights to `most`. Costs below it stay as they are, and the others stay at least that."""
@@ -113,6 +118,11 @@ class Restriction:
     variables: np.ndarray  # the old number of each variable
     origin: np.ndarray  # the old number of each clause
     paid: int  # the weight already falsified
+
+    @property
+    def decides_all(self) -> bool:
+        """Whether each variable is fixed or remains, so that `extend` has no choice to make."""
+        return int(np.count_nonzero(self.values)) + self.clauses.variables == len(self.values)
 
     def renumbered(self, variables: np.ndarray) -> np.ndarray:
         """Return the new numbers of old variables, with 0 for those that are gone."""

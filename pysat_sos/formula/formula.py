@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from dataclasses import dataclass
+from itertools import chain, compress
 from typing import Any
 
 from pysat_sos.formula.weights import Exact, Weight, as_weight, common_type, exact
@@ -14,56 +15,83 @@ Clause = tuple[int, ...]
 MOST_VARIABLES = 50_000_000
 
 
-class Formula:
-    """Hard clauses and weighted soft clauses. It only ever grows."""
+@dataclass(frozen=True)
+class AtMost:
+    """The true literals' coefficients add up to at most the bound."""
 
-    def __init__(self) -> None:
-        self.variables = 0
-        self.hard: list[Clause] = []
-        self.soft: list[Clause] = []
-        self.weights: list[Weight] = []
-        self.weight_type: type = int
+    literals: Clause
+    coefficients: tuple[int, ...]
+    bound: int
 
     @classmethod
-    def of(cls, source: Any) -> Formula:
-        """Copy a PySAT WCNF, or a CNF, whose clauses are all soft with weight 1."""
-        if hasattr(source, "wght"):
-            hard, soft, weights = source.hard, source.soft, source.wght
-        elif hasattr(source, "clauses"):
-            hard, soft, weights = [], source.clauses, [1] * len(source.clauses)
-        else:
-            raise TypeError(f"expected a PySAT WCNF or CNF, not {type(source).__name__}; see read_formula for files")
-        if len(soft) != len(weights):
-            raise ValueError(f"the formula has {len(soft)} soft clauses but {len(weights)} weights")
-        formula = cls()
-        formula.grow_to(operator.index(source.nv))
-        formula.hard = formula.adopt(hard, "hard clause")
-        formula.soft = formula.adopt(soft, "soft clause")
-        formula.weights = [as_weight(weight, "the weight of a soft clause") for weight in weights]
-        formula.weight_type = common_type(map(type, formula.weights))
-        return formula
+    def of(cls, constraint: Sequence[Any]) -> AtMost:
+        """Read PySAT's form: [literals, bound] or [literals, bound, coefficients]."""
+        literals = as_literals(constraint[0], "at-most constraint")
+        try:
+            given = constraint[2] if len(constraint) > 2 and len(constraint[2]) else [1] * len(literals)
+            coefficients, bound = tuple(map(operator.index, given)), operator.index(constraint[1])
+        except (TypeError, IndexError):
+            raise TypeError(f"at-most constraint {constraint!r} needs an integer bound and coefficients") from None
+        if len(coefficients) != len(literals):
+            raise ValueError(f"at-most constraint {constraint!r} needs one coefficient for each literal")
+        return cls(literals, coefficients, bound)
 
-    def grow_to(self, variables: int) -> None:
-        if variables > MOST_VARIABLES:
-            raise ValueError(f"variable {variables} is beyond the limit of {MOST_VARIABLES}")
-        self.variables = max(self.variables, variables)
+    def holds(self, true: set[int]) -> bool:
+        return sum(compress(self.coefficients, map(true.__contains__, self.literals))) <= self.bound
 
-    def adopt(self, clauses: Iterable[Iterable[int]], role: str) -> list[Clause]:
-        """Check and copy clauses, and take note of their variables."""
-        copies = [as_literals(clause, role) for clause in clauses]
-        self.grow_to(max(map(abs, chain.from_iterable(copies)), default=0))
-        return copies
 
-    def falsified(self, model: Sequence[int]) -> list[int]:
+class Formula:
+    """Hard constraints and weighted soft clauses. It only ever grows.
+
+    Its variables are 1 to `variables`, and then any others that later clauses name.
+    """
+
+    def __init__(self, variables: int, hard: list[Clause], soft: list[Clause], weights: Iterable[Any]) -> None:
+        self.variables = max(variables, max(map(abs, chain.from_iterable(chain(hard, soft))), default=0))
+        if self.variables > MOST_VARIABLES:
+            raise ValueError(f"variable {self.variables} is beyond the limit of {MOST_VARIABLES}")
+        self.later_variables: dict[int, None] = {}  # in order of arrival
+        self.hard = hard
+        self.at_most: list[AtMost] = []
+        self.not_all: list[list[Clause]] = []  # of each group, some clause must be false
+        self.soft = soft
+        self.weights = [as_weight(weight, "the weight of a soft clause") for weight in weights]
+        self.weight_type = common_type(map(type, self.weights))
+
+    def admit(self, literals: Iterable[int]) -> None:
+        """Take note of any new variables."""
+        for variable in map(abs, literals):
+            if variable > self.variables:
+                self.later_variables[variable] = None
+
+    def add_hard(self, literals: Iterable[int]) -> None:
+        self.hard.append(as_literals(literals, "hard clause"))
+        self.admit(self.hard[-1])
+
+    def add_at_most(self, constraint: Sequence[Any]) -> None:
+        self.at_most.append(AtMost.of(constraint))
+        self.admit(self.at_most[-1].literals)
+
+    def add_soft(self, literals: Iterable[int], weight: Weight) -> None:
+        clause, weight = as_literals(literals, "soft clause"), as_weight(weight, "the weight of a soft clause")
+        self.admit(clause)
+        self.soft.append(clause)
+        self.weights.append(weight)
+        self.weight_type = common_type([self.weight_type, type(weight)])
+
+    def falsified(self, model: Iterable[int]) -> list[int]:
         """Return the indices of the soft clauses that a full model falsifies."""
-        true = set(model)
-        return [index for index, clause in enumerate(self.soft) if true.isdisjoint(clause)]
+        return list(compress(range(len(self.soft)), map(set(model).isdisjoint, self.soft)))
 
-    def cost(self, model: Sequence[int]) -> Exact | None:
+    def cost(self, model: Iterable[int]) -> Exact | None:
         """Return a full model's exact cost, or None if it breaks a hard constraint."""
-        if any(map(set(model).isdisjoint, self.hard)):
+        true = set(model)
+        if any(map(true.isdisjoint, self.hard)) or not all(limit.holds(true) for limit in self.at_most):
             return None
-        return sum(exact(self.weights[index]) for index in self.falsified(model))
+        if not all(any(map(true.isdisjoint, group)) for group in self.not_all):
+            return None
+        paid: Iterable[Any] = compress(self.weights, map(true.isdisjoint, self.soft))
+        return sum(paid if self.weight_type is int else map(exact, paid))
 
 
 def as_literals(literals: Iterable[int], role: str) -> Clause:

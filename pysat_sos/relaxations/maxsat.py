@@ -9,8 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.formula.formula import Formula, as_literals
-from pysat_sos.formula.problem import normalise, tidied
+from pysat_sos.formula.formula import as_literals
+from pysat_sos.formula.problem import Translation, tidied
+from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.weights import Weight, as_type
 from pysat_sos.options import Monomials, Options
 from pysat_sos.oracle import bound
@@ -28,11 +29,11 @@ class Relaxed:
 
 def goemans_williamson(formula: Any, roundings: int = 100, seed: int = 0) -> Relaxed:
     """Solve the relaxation of MAX-2-SAT, and round it by random hyperplanes. `value` is a certified bound."""
-    solved, priced = bound(formula, basis="linear"), Formula.of(formula)
+    solved, priced = bound(formula, basis="linear"), copy_formula(formula)
     values, vectors = np.linalg.eigh(solved.moments)
     points = vectors * np.sqrt(np.maximum(values, 0))
     sides = np.random.default_rng(seed).standard_normal((roundings, len(points))) @ points.T >= 0
-    models = (np.where(sides == sides[:, :1], 1, -1) * np.arange(len(points)))[:, 1:].tolist()
+    models = (np.where(sides == sides[:, :1], 1, -1) * np.arange(len(points)))[:, 1 : priced.variables + 1].tolist()
     feasible = [(cost, model) for model in models if (cost := priced.cost(model)) is not None]
     if not feasible:
         return Relaxed(solved.value, solved.moments)
@@ -43,8 +44,8 @@ def goemans_williamson(formula: Any, roundings: int = 100, seed: int = 0) -> Rel
 def moment_dual(formula: Any, basis: str | Monomials = "p", q: int = 0, theta: float | None = None) -> Relaxed:
     """Solve the dual of the sum-of-squares program by SCS. No hard clauses are derived."""
     options = Options(basis=basis, q=q, theta=theta)
-    problem, scale = normalise(Formula.of(formula))
-    clauses = Clauses.of(problem.variables, problem.hard, problem.soft, problem.weights)
+    translation = Translation(copy_formula(formula))
+    clauses = Clauses.of(translation.problem)
     table = checked_table(clauses, named_basis(clauses, options), options)
     entries = np.zeros((table.size, table.size), int)
     entries[np.tril_indices(table.size)] = table.group
@@ -55,8 +56,8 @@ def moment_dual(formula: Any, basis: str | Monomials = "p", q: int = 0, theta: f
     moments = minimise(entries, objective, falsity[: clauses.hard], falsity[:0])
     if moments is None:
         return Relaxed(math.inf, None)
-    cost = float(objective @ moments) * clauses.total_weight / max(len(problem.weights), 1)
-    return Relaxed((cost + scale.offset) / scale.denominator, moments[entries])
+    cost = float(objective @ moments) * clauses.total_weight / max(len(clauses.weights), 1)
+    return Relaxed((cost + translation.offset) / translation.denominator, moments[entries])
 
 
 def maxsat_resolution(first: Sequence[int], second: Sequence[int], pivot: int) -> list[list[int]]:

@@ -11,6 +11,7 @@ from pysat_sos.search.linear_program import LinearProgram
 from pysat_sos.search.local import round_moments
 from pysat_sos.search.node import Node
 from pysat_sos.search.quadratic_program import QuadraticProgram, QuadraticStart
+from pysat_sos.search.reuse import Keepsake
 from pysat_sos.search.visit import Visit
 from pysat_sos.sos.basis import with_pairs
 from pysat_sos.sos.certificate import Certificate
@@ -59,6 +60,8 @@ def _try_to_close(visit: Visit, program: Program) -> None:
         affordable = program.patience * program.work / decoder.node_work
         if options.decode and (nodes <= affordable or options.decode_budget):
             visit.decode(decoder, nodes, options.decode_budget or _OVERRUN * affordable)
+        if visit.closed and not visit.node.decisions:
+            visit.context.keepsakes.append(Keepsake(certificate, visit.rest, program.work + nodes * decoder.node_work))
         return
 
 

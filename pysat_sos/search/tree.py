@@ -3,6 +3,8 @@
 import threading
 from collections.abc import Callable
 
+import numpy as np
+
 from pysat_sos.search.node import Node
 from pysat_sos.search.visit import Context, Visit
 from pysat_sos.team import Team
@@ -69,7 +71,8 @@ class Tree:
             return []
         with self._changed:
             self._active[node] = visit
-        children = self._policy(visit)
+        with np.errstate(all="ignore"):  # certificates check for what is not finite
+            children = self._policy(visit)
         if not children and not visit.closed:
             raise RuntimeError("internal error: a node was dropped without having been closed")
         return children

@@ -14,6 +14,7 @@ from pysat_sos.options import Options
 from pysat_sos.search.decoding import Decode
 from pysat_sos.search.local import tabu_search
 from pysat_sos.search.node import Node
+from pysat_sos.search.reuse import Keepsake
 from pysat_sos.sos.basis import variable_weights
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
@@ -29,6 +30,14 @@ class Context:
     options: Options
     team: Team  # the threads of one node
     memory: float  # the bytes that one node may use
+    keepsakes: list[Keepsake]
+
+
+def _offer(ledger: Ledger, rest: Restriction, values: np.ndarray, cost: int) -> None:
+    if rest.paid + cost <= ledger.target:
+        if not rest.decides_all:
+            ledger.ties_complete = False
+        ledger.offer(rest.extend(values).tolist(), rest.paid + cost)
 
 
 class Visit:
@@ -56,8 +65,8 @@ class Visit:
         if rest is not None:
             node.lower = max(node.lower, rest.paid)
             if not rest.clauses.variables:
-                context.ledger.offer(rest.extend(values[:1]).tolist(), rest.paid)
-            if node.lower <= context.ledger.target:
+                _offer(context.ledger, rest, values[:1], 0)
+            elif node.lower <= context.ledger.target:
                 return cls(context, node, rest)
         context.ledger.record_leaf(node.decisions, "conflict" if rest is None else "cost")
         return None
@@ -69,8 +78,8 @@ class Visit:
     def offer(self, values: np.ndarray) -> None:
         """Price a full assignment of the remaining variables, and keep it if it is the best so far."""
         cost = self.rest.clauses.cost(values)
-        if cost is not None and cost <= self.slack():
-            self.ledger.offer(self.rest.extend(values).tolist(), self.rest.paid + cost)
+        if cost is not None:
+            _offer(self.ledger, self.rest, values, cost)
 
     def polish(self, values: np.ndarray, flips: int) -> None:
         """Offer an assignment, improved by local search if that is on."""

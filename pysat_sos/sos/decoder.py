@@ -46,7 +46,10 @@ class Decoder:
 def _node_work(certificate: Certificate) -> float:
     """Return the cost of one node, in nominal nanoseconds."""
     clauses = certificate.clauses
-    watched = np.count_nonzero(clauses.lengths[: clauses.hard] > 2) + np.count_nonzero(certificate.charges)
+    lengths = clauses.lengths[: clauses.hard]
+    watched = np.count_nonzero((lengths > 2) & (lengths <= lib.SOS_LONGEST_GUARDED)) + np.count_nonzero(
+        certificate.charges
+    )
     guarding = 25.0 * float(watched) / max(clauses.variables, 1)
     if len(certificate.basis) > clauses.variables + 1:
         return 1.5 * clauses.variables + guarding
@@ -73,7 +76,7 @@ class Walk:
         self.done = False
 
     def advance(self, cost: int, budget: int) -> np.ndarray | None:
-        """Return the next feasible assignment that may cost at most `cost`, if `budget` nodes reach one."""
+        """Return the next assignment that may be feasible and cost at most `cost`, if `budget` nodes reach one."""
         radius = self._decoder.radius(cost)
         outcome = lib.sos_walk_run(self._native, radius, budget, self._nodes, pointer(self._values))
         self.done = outcome == lib.SOS_WALK_DONE

@@ -1,0 +1,5 @@
+"""The command line, with the output and exit codes of the MaxSAT Evaluation."""
+
+from pysat_sos.cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,134 @@
+"""What the command line does: solve, enumerate or bound."""
+
+import argparse
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from importlib import import_module
+from itertools import islice
+from typing import Any
+
+from pysat_sos.cli import flags
+from pysat_sos.cli.printing import Printer, exit_code
+from pysat_sos.formula.reader import read_formula
+from pysat_sos.ledger import Stopped
+from pysat_sos.options import BoundLimits, Limits, Options
+from pysat_sos.output import require_writable
+from pysat_sos.result import Status
+from pysat_sos.solver import SOSMS
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return exit_code(_Command(flags.parse(argv)).run())
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
+    except (OSError, ValueError, ImportError, MemoryError) as error:
+        print(f"pysat-sos: {str(error) or 'out of memory'}", file=sys.stderr)
+    return 1
+
+
+@contextmanager
+def _on_signals(action: Callable[[], None]) -> Iterator[None]:
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    previous = [signal.signal(number, lambda *_: action()) for number in numbers]
+    try:
+        yield
+    finally:
+        for number, handler in zip(numbers, previous, strict=True):
+            signal.signal(number, handler)
+
+
+def _abandon() -> None:
+    raise Stopped
+
+
+class _Command:
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self._started = time.monotonic()
+        self._arguments = arguments
+        self._printer = Printer(arguments)
+        self._limits = Limits(**Limits.given(arguments))
+        self._keywords = flags.solver_options(arguments)
+        self._options = Options.of(self._keywords)
+        for picture in filter(None, (arguments.plot, arguments.plot_tree)):
+            require_writable(picture)
+            self._plots: Any = import_module("pysat_sos.plots")
+            self._plots.require_format(picture)
+
+    def run(self) -> Status:
+        arguments = self._arguments
+        try:
+            with _on_signals(_abandon):
+                formula = self._read()
+                if arguments.bound:
+                    worker = import_module("pysat_sos.oracle").Climb(formula, self._options)
+                else:
+                    worker = SOSMS(formula, **self._keywords)
+                del formula
+        except Stopped:
+            self._printer.answer(Status.UNKNOWN, None, None)
+            return Status.UNKNOWN
+        with _on_signals(worker.interrupt):
+            return (self._bound if arguments.bound else self._solve if arguments.enum == 1 else self._enumerate)(worker)
+
+    def _read(self) -> Any:
+        if self._arguments.file == "-" and sys.stdin.isatty():
+            raise ValueError("name a FILE, or pipe one in; see --help")
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            formula = read_formula(sys.stdin.buffer if self._arguments.file == "-" else self._arguments.file)
+        for warning in caught:
+            print(f"pysat-sos: warning: {warning.message}", file=sys.stderr)
+        return formula
+
+    def _time_left(self) -> float | None:
+        limit = self._limits.time_limit
+        return None if limit is None else max(limit - (time.monotonic() - self._started), 0)
+
+    def _solve(self, solver: SOSMS) -> Status:
+        result = solver.solve(time_limit=self._time_left())
+        if result.status is not Status.UNSATISFIABLE:
+            self._printer.comment(f"lower bound {result.lower_bound} after {result.stats['seconds']:.2f} s")
+        self._printer.answer(
+            result.status, result.model, result.cost, lower_bound=result.lower_bound, stats=result.stats
+        )
+        if self._arguments.plot:
+            self._plots.plot_bounds(result, self._arguments.plot)
+        if self._arguments.plot_tree:
+            self._plots.plot_tree(result, self._arguments.plot_tree)
+        return result.status
+
+    def _enumerate(self, solver: SOSMS) -> Status:
+        timer = threading.Timer(min(self._time_left() or 0, threading.TIMEOUT_MAX), solver.interrupt)
+        if self._limits.time_limit is not None:
+            timer.start()
+        count = 0
+        try:
+            for model in islice(solver.enumerate(flags.BLOCKING[self._arguments.block]), self._arguments.enum or None):
+                count += 1
+                self._printer.answer(Status.OPTIMAL, model, solver.cost)
+        finally:
+            timer.cancel()
+        self._printer.comment(f"models found: {count}" + (", before being stopped" if solver.interrupted else ""))
+        if count:
+            return Status.OPTIMAL
+        status = Status.UNKNOWN if solver.interrupted else Status.UNSATISFIABLE
+        self._printer.answer(status, None, None)
+        return status
+
+    def _bound(self, climb: Any) -> Status:
+        found = climb.run(BoundLimits(**BoundLimits.given(self._arguments)), Limits(self._time_left()))
+        status = Status.UNKNOWN if found.model is None else Status.OPTIMAL if climb.closed else Status.FEASIBLE
+        if not self._arguments.json:  # the bound is the answer, so --quiet keeps it
+            print(f"c lower bound {found.value} from {found.basis_size} monomials in {len(found.history)} iterations")
+        details = {"lower_bound": found.value, "basis_size": found.basis_size, "history": found.history}
+        self._printer.answer(status, found.model, found.cost, value=found.value, **details)
+        if self._arguments.plot:
+            self._plots.plot_iterations(found.history, found.cost, self._arguments.plot)
+        return status

@@ -1,0 +1,68 @@
+"""The flags. Those of solver options derive from `pysat_sos.options`."""
+
+import argparse
+from collections.abc import Sequence
+from typing import Any, NoReturn
+
+from pysat_sos.options import BoundLimits, Limits, Options
+
+BLOCKING = {"model": 0, "mss": 1, "mcs": -1}
+
+# rc2.py's configurations from the MaxSAT Evaluation 2018.
+_COMPETITION: dict[str, dict[str, Any]] = {"none": {}, "a": {"minz": False, "trim": 5}, "b": {"minz": True, "trim": 0}}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(message)
+
+
+def _model_count(word: str) -> int:
+    if word != "all" and not word.isdigit():
+        raise argparse.ArgumentTypeError(f"{word!r} is not a count or 'all'")
+    return 0 if word == "all" else int(word)
+
+
+def parser() -> argparse.ArgumentParser:
+    flags = _Parser(prog="pysat-sos", description="Solve a MaxSAT file exactly.", allow_abbrev=False)
+    add = flags.add_argument
+    add("file", metavar="FILE", nargs="?", default="-", help="a CNF or WCNF file; - or nothing for standard input")
+    add("--bound", action="store_true", help="only compute the root's lower bound")
+    add("-e", "--enum", type=_model_count, default=1, metavar="N", help="list the N best models, or all")
+    add("-b", "--block", choices=BLOCKING, default="model", help="what each listed model excludes")
+    add("-c", "--comp", choices=_COMPETITION, default="none", help="a configuration of rc2.py")
+
+    add = flags.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print each result as one JSON object")
+    add("-q", "--quiet", action="store_true", help="print no comment lines")
+    add("-v", "--verbose", action="count", default=0, dest="as_rc2", help="as in rc2.py; implies --vold")
+    add("--vnew", action="store_const", const="bits", dest="v_form", help="v lines are bit strings (the default)")
+    add("--vold", action="store_const", const="literals", dest="v_form", help="v lines are signed literals")
+    add("--plot", metavar="PNG", help="draw both bounds over time")
+    add("--plot-tree", metavar="PNG", help="draw the search tree; implies --engine sos")
+
+    Limits.add_flags(flags, "limits")
+    BoundLimits.add_flags(flags, "limits of --bound")
+    Options.add_flags(flags, "solver")
+    return flags
+
+
+def parse(argv: Sequence[str] | None) -> argparse.Namespace:
+    arguments = parser().parse_args(argv)
+    arguments.v_form = arguments.v_form or ("literals" if arguments.as_rc2 else "bits")
+    if BoundLimits.given(arguments) and not arguments.bound:
+        raise ValueError("--iterations and --target belong to --bound")
+    if arguments.bound and (arguments.enum != 1 or arguments.plot_tree):
+        raise ValueError("--bound does no search, so it takes neither --enum nor --plot-tree")
+    if arguments.enum != 1 and (arguments.plot or arguments.plot_tree):
+        raise ValueError("a picture shows one solve, so it cannot go with --enum")
+    return arguments
+
+
+def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    options = {"verbose": int(not (arguments.quiet or arguments.json)), **_COMPETITION[arguments.comp]}
+    if arguments.plot_tree:
+        options.update(engine="sos", record_tree=True)
+    if arguments.bound:
+        options.update(basis="p")
+    return {**options, **Options.given(arguments)}

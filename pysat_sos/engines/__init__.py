@@ -1,0 +1,1 @@
+"""The engines that the solver object chooses from and combines."""

@@ -1,0 +1,50 @@
+"""Puts a ledger's standing into the formula's own terms."""
+
+from collections.abc import Callable
+
+from pysat_sos.clock import Clock
+from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.problem import Translation
+from pysat_sos.formula.weights import as_type
+from pysat_sos.ledger import Ledger
+from pysat_sos.result import Progress, Result, Status
+
+
+class Report:
+    def __init__(self, formula: Formula, translation: Translation, ledger: Ledger, clock: Clock) -> None:
+        self.listeners: list[Callable[[Progress], object]] = []
+        self._formula = formula
+        self._translation = translation
+        self._ledger = ledger
+        self._clock = clock
+        self._history: list[Progress] = []
+
+    def publish(self) -> Progress:
+        """Tell the listeners the current state."""
+        ledger, kind, to_formula = self._ledger, self._formula.weight_type, self._translation.to_formula
+        ledger.report()
+        cost = None if ledger.cost is None else as_type(to_formula(ledger.cost), kind)
+        lower = as_type(to_formula(ledger.bound), kind, round_down=ledger.bound != ledger.cost)
+        nodes = ledger.stats["nodes"] + ledger.stats["decoder_nodes"]
+        progress = Progress(self._clock.seconds, lower, cost, ledger.stats["iterations"], nodes, ledger.share_done)
+        if not self._history or (lower, cost) != (self._history[-1].lower_bound, self._history[-1].cost):
+            self._history.append(progress)
+        for listener in self.listeners:
+            listener(progress)
+        return progress
+
+    def result(self) -> Result:
+        """Return the outcome, with the model priced against the untouched input."""
+        ledger, final = self._ledger, self.publish()
+        if self._history[-1] is not final:
+            self._history.append(final)
+        model = falsified = None
+        status = Status.UNSATISFIABLE if ledger.closed else Status.UNKNOWN
+        if ledger.values is not None and ledger.cost is not None:
+            model = self._translation.model(ledger.values)
+            if self._formula.cost(model) != self._translation.to_formula(ledger.cost):
+                raise RuntimeError("internal error: a model's cost differs from its price against the input")
+            status = Status.OPTIMAL if ledger.bound == ledger.cost else Status.FEASIBLE
+            falsified = self._formula.falsified(model)
+        stats = {**ledger.stats, "seconds": final.seconds}
+        return Result(status, model, final.cost, final.lower_bound, stats, falsified, self._history, ledger.leaves)

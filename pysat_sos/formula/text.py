@@ -1,0 +1,101 @@
+"""Turns a file, compressed or not and in any usual encoding, into words."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import zlib
+from collections.abc import Iterator
+from typing import IO, Any
+
+LONGEST_WORD = 4000
+LARGEST_SIZE = 2**33  # bytes, after decompression
+# Formulas shrink by a factor of 5 to 50. Data that expands far more is refused before it can fill the memory.
+FREE_SIZE, LARGEST_EXPANSION = 2**24, 500
+
+_PIECE = 2**16
+_COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma, b"\x5d\x00\x00": lzma}
+_UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "Zstandard", b"PK\x03\x04": "zip"}
+
+
+class _Counted(io.RawIOBase):
+    """Counts the bytes of a stream, and lets its start be inspected even if it is a pipe."""
+
+    def __init__(self, stream: IO[bytes], packed: "_Counted | None" = None) -> None:
+        self._stream = stream
+        self._packed = packed
+        self.head = self._unread = stream.read(8)
+        self.count = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._unread[: len(buffer)] or self._stream.read(len(buffer))
+        self._unread = self._unread[len(data) :]
+        buffer[: len(data)] = data
+        self.count += len(data)
+        if self.count > LARGEST_SIZE:
+            raise ValueError(f"the data is longer than the limit of {LARGEST_SIZE >> 30} GB")
+        if self._packed and self.count > FREE_SIZE + LARGEST_EXPANSION * self._packed.count:
+            raise ValueError(f"the data expands by more than the limit of {LARGEST_EXPANSION} times; unpack it first")
+        return len(data)
+
+
+def _text(stream: IO[bytes]) -> IO[str]:
+    data = _Counted(stream)
+    for magic, name in _UNSUPPORTED.items():
+        if data.head.startswith(magic):
+            raise ValueError(f"{name} compression is not supported; gzip, bzip2 and xz are")
+    for magic, module in _COMPRESSIONS.items():
+        if data.head.startswith(magic):
+            data = _Counted(module.open(io.BufferedReader(data)), data)
+            break
+    head, encoding = data.head, "utf-8-sig"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif head[:2].count(0) == 1:
+        encoding = "utf-16-le" if head[0] else "utf-16-be"
+    # Only comments may hold other than ASCII, so a byte that is not UTF-8 needs no meaning.
+    return io.TextIOWrapper(io.BufferedReader(data, _PIECE), encoding, errors="replace")
+
+
+class Pieces:
+    """Iterates over lines. A very long line comes in several pieces, none of which splits a word."""
+
+    def __init__(self, stream: IO[bytes]) -> None:
+        self._stream = stream
+        self.line = 1
+        self.starts_line = True
+        self._skipping = False
+
+    def skip_line(self) -> None:
+        """Drop whatever is left of the current line."""
+        self._skipping = True
+
+    def __iter__(self) -> Iterator[str]:
+        try:
+            yield from self._pieces(_text(self._stream))
+        except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+            raise ValueError(f"the data is damaged or cut off ({error})") from error
+
+    def _pieces(self, text: IO[str]) -> Iterator[str]:
+        carried, line = "", 1
+        while piece := text.readline(_PIECE):
+            ended = piece[-1] == "\n"
+            self.line = line
+            if not self._skipping:
+                piece, carried = carried + piece, ""
+                if not ended and not piece[-1].isspace():
+                    carried = piece.rsplit(maxsplit=1)[-1]
+                    piece = piece[: -len(carried)]
+                yield piece
+                self.starts_line = self.starts_line and piece.isspace() == bool(piece)
+                if len(carried) > LONGEST_WORD and not self._skipping:
+                    yield carried  # which is refused, unless it opens a comment
+            if ended:
+                line += 1
+                carried, self.starts_line, self._skipping = "", True, False
+        if carried and not self._skipping:
+            yield carried
