@@ -2,4 +2,7 @@
 
 from setuptools import setup
 
-setup(cffi_modules=["csrc/build.py:kernels"], options={"bdist_wheel": {"py_limited_api": "cp310"}})
+setup(
+    cffi_modules=["csrc/build.py:kernels", "csrc/build.py:checker"],
+    options={"bdist_wheel": {"py_limited_api": "cp310"}},
+)

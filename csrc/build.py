@@ -26,3 +26,4 @@ def extension(module: str, header: Path) -> FFI:
 
 
 kernels = extension("pysat_sos._kernels", Path("csrc/sos.h"))
+checker = extension("pysat_sos._checker", Path("csrc/checker/checker.h"))

@@ -138,4 +138,17 @@ int sos_walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes, i
 /* Estimates the number of nodes on each level, from a population of `samples` paths. */
 int sos_estimate(const sos_decoder *decoder, float radius, int32_t samples, uint64_t seed, double *widths);
 
+/* refuter.c, subsets.c */
+
+/* Walks like the above, under a combinatorial bound. Clauses have one to three literals, weights are at most
+ * slack + 1 <= 2^30, and clauses and literals are few enough for 16-bit numbers. A prefix picks among the first
+ * branches. Every assignment within the slack is matched by a leaf that costs no more. */
+typedef struct sos_refuter sos_refuter;
+
+sos_refuter *sos_refuter_new(const sos_clauses *clauses, const int32_t *weights, int32_t slack);
+void sos_refuter_free(sos_refuter *refuter);
+void sos_refuter_start(sos_refuter *refuter, uint64_t prefix, int32_t length);
+int sos_refuter_run(sos_refuter *refuter, int32_t slack, int64_t budget, int64_t *nodes, int8_t *values);
+double sos_refuter_estimate(sos_refuter *refuter, double mean_weight, int32_t dives, uint64_t seed);
+
 #endif

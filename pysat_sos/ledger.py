@@ -3,7 +3,7 @@
 import threading
 from collections import Counter
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from pysat_sos._kernels import ffi
 
@@ -12,6 +12,14 @@ _MOST_TIES = 5000
 
 class Stopped(Exception):
     """Unwinds an engine that has been told to stop."""
+
+
+class Leaf(NamedTuple):
+    """A closed node of the search tree."""
+
+    decisions: tuple[int, ...]
+    reason: str
+    record: bytes | None = None  # its certificate, as a proof holds it
 
 
 class StopFlag:
@@ -44,7 +52,9 @@ class Ledger:
         self.stats: Counter[str] = Counter()
         self.stop = StopFlag()
         self.reporters: list[Callable[[], None]] = []  # each brings the bounds and `share_done` up to date
-        self.leaves: list[tuple[tuple[int, ...], str]] | None = None  # kept only if set to a list
+        self.leaf_sinks: list[Callable[[Leaf], None]] = []
+        self.proving = False  # if so, every step must be one that a proof can hold
+        self.derived: list[tuple[int, ...]] = []  # the hard clauses that the search has added
 
         self.wants_ties = False  # whether a search should list all the best assignments, for an enumeration
         self.ties: dict[tuple[int, ...], None] = {}
@@ -108,12 +118,12 @@ class Ledger:
                 self.close()
 
     def report(self) -> None:
-        for reporter in self.reporters:
+        for reporter in self.reporters[:]:
             reporter()
 
-    def record_leaf(self, decisions: tuple[int, ...], reason: str) -> None:
-        if self.leaves is not None:
-            self.leaves.append((decisions, reason))
+    def record_leaf(self, leaf: Leaf) -> None:
+        for sink in self.leaf_sinks:
+            sink(leaf)
 
     def count(self, name: str, amount: int = 1) -> None:
         with self._lock:

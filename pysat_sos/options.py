@@ -62,6 +62,7 @@ _BASES = "auto", "linear", "p", "s", "all"
 BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _is_basis, str)
 COST = Kind("a finite number", _is_cost, Fraction)
 SECONDS = replace(real(0), parse=lambda word: None if word == "none" else float(word))
+EXECUTOR = Kind("a concurrent.futures.Executor", lambda value: callable(getattr(value, "submit", None)), None)
 SAT_SOLVER = Kind("a name that PySAT knows", _is_sat_solver, str)
 SWITCH = Kind("True or False", lambda value: value in (True, False), None)
 
@@ -125,8 +126,10 @@ class Options(OptionGroup):
     q: int = option(0, integer(0), "add all pairs of this many of the heaviest variables to basis p")
     theta: float | None = option(None, real(0, 1), "the share of pairs in basis s; by default, a half")
     decode: bool = option(True, SWITCH, "search inside each certificate")
+    refute: bool = option(True, SWITCH, "search lightly constrained subtrees under a combinatorial bound")
     decode_budget: int | None = option(None, integer(1), "most nodes of one decode; by default, predicted")
     local_search: bool = option(True, SWITCH, "improve incumbents by tabu search")
+    executor: Any = option(None, EXECUTOR, "runs subtrees and slices of decodes elsewhere", flags=None)
     record_tree: bool = option(False, SWITCH, "keep the search tree's leaves in the result", flags=None)
 
     # These go to PySAT's RC2.

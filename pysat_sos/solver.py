@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import AbstractContextManager, nullcontext, suppress
 from typing import Any, TypeVar
 
 from pysat_sos.clock import Clock
@@ -126,18 +127,24 @@ class SOSMS:
         initial_model: Iterable[int] | None = None,
         lower_bound: Weight | None = None,
         on_progress: Callable[[Progress], object] | None = None,
+        proof: str | os.PathLike[str] | None = None,
     ) -> Result:
         """Solve until done, interrupted or out of time.
 
         `assumptions` hold for this call only. Models that cost more than `cutoff` count as infeasible.
         `initial_model` may be partial, and is only a hint if it is infeasible. `lower_bound` is taken on trust.
         `on_progress` is called on this thread, several times a second and once at the end.
+        `proof` names a file that gets a proof, if the solve finishes.
         """
         if time_limit is not None:
             Limits(time_limit)
         clock = Clock(time_limit, lambda: self._interrupt_pending)
         assumed = as_literals(() if assumptions is None else assumptions, "the list of assumptions")
         hinted = None if initial_model is None else as_literals(initial_model, "initial_model")
+        if proof is not None and (
+            assumed or cutoff is not None or lower_bound is not None or self._options.engine == "core"
+        ):
+            raise ValueError("a proof cannot rest on assumptions, a cutoff, a given lower bound or engine='core'")
         self._formula.admit(assumed)
         translation = self._translation
         translation.update()
@@ -147,20 +154,22 @@ class SOSMS:
             problem = problem.with_hard(zip(translation.literals(assumed)))
 
         ledger = self._new_ledger(cutoff)
-        report = Report(self._formula, translation, ledger, clock)
+        report = Report(self._formula, translation, ledger, clock, self._options.record_tree)
         report.listeners += filter(None, [on_progress, ProgressPrinter() if self._options.verbose else None])
         clock.on_tick = report.publish
         claimed = 0 if lower_bound is None else math.ceil(self._in_problem(lower_bound, "lower_bound"))
-        self._carry.lend(problem, ledger, bool(assumed))
+        if proof is None:
+            self._carry.lend(problem, ledger, bool(assumed))
         if hinted is not None:
             offer_start(problem, translation.literals(self._known(hinted)), ledger)
         ledger.raise_lower(claimed)
 
         self.interrupted = False
         try:
-            with suppress(Stopped):
-                self._run(problem, ledger, clock, bool(assumed))
-            result = report.result()
+            with self._proof_writer(proof, ledger):
+                with suppress(Stopped):
+                    self._run(problem, ledger, clock, bool(assumed))
+                result = report.result()
         finally:
             asked, self._interrupt_pending = self._interrupt_pending, False
         if ledger.cost is not None and ledger.cost < claimed:
@@ -171,6 +180,14 @@ class SOSMS:
         if result.model is not None and result.cost is not None:
             self.model, self.cost = result.model, result.cost
         return result
+
+    def _proof_writer(self, path: str | os.PathLike[str] | None, ledger: Ledger) -> AbstractContextManager[Any]:
+        if path is None:
+            return nullcontext()
+        from pysat_sos.proof.writer import ProofWriter
+
+        self._carry.keepsakes.clear()
+        return ProofWriter(path, self._formula, ledger)
 
     def _in_problem(self, cost: Weight, name: str) -> Any:
         return self._translation.to_problem(exact(as_weight(cost, name)))
@@ -185,7 +202,6 @@ class SOSMS:
             ceiling = min(ceiling, math.floor(self._in_problem(cutoff, "cutoff")))
         ledger = Ledger(ceiling)
         ledger.wants_ties = self._enumerating
-        ledger.leaves = [] if self._options.record_tree else None
         return ledger
 
     def _run(self, problem: Problem, ledger: Ledger, clock: Clock, assuming: bool) -> None:
@@ -195,7 +211,8 @@ class SOSMS:
             return
         # A certificate made under assumptions does not outlive them.
         job = hybrid.Job(self._options, clock, self._carry.keepsakes[:] if assuming else self._carry.keepsakes)
-        core = None if self._options.sos_only else self._carry.take_core(problem, assuming, self._enumerating)
+        sos_only = self._options.sos_only or ledger.proving
+        core = None if sos_only else self._carry.take_core(problem, assuming, self._enumerating)
         try:
             if core and self._phases:
                 core.prefer(self._translation.literals(self._known(tuple(self._phases))))

@@ -1,10 +1,11 @@
 """Threads that run GIL-free work side by side."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
-from typing import TypeVar
+from typing import Generic, TypeVar
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
@@ -37,3 +38,43 @@ class Team:
     def run(self, work: Callable[[], None]) -> None:
         """Have every member call `work`, and wait for all."""
         list(self.map(lambda _: work(), range(self.size)))
+
+
+class Agenda(Generic[Item]):
+    """A stack of work that may beget more work, shared by a team."""
+
+    def __init__(self, items: Iterable[Item]) -> None:
+        self._waiting = list(items)[::-1]
+        self._active: list[Item] = []
+        self._changed = threading.Condition()
+        self._failed = False
+
+    def unfinished(self) -> list[Item]:
+        with self._changed:
+            return self._waiting + self._active
+
+    def work_off(self, team: Team, expand: Callable[[Item], Sequence[Item]]) -> None:
+        """Replace each item by what `expand` returns, depth first. An item that raises stays unfinished."""
+        team.run(lambda: self._work(expand))
+
+    def _work(self, expand: Callable[[Item], Sequence[Item]]) -> None:
+        try:
+            while (item := self._take()) is not None:
+                successors = expand(item)
+                with self._changed:
+                    self._active.remove(item)
+                    self._waiting += reversed(successors)
+                    self._changed.notify_all()
+        except BaseException:
+            with self._changed:
+                self._failed = True
+                self._changed.notify_all()
+            raise
+
+    def _take(self) -> Item | None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._waiting or self._failed or not self._active)
+            if self._failed or not self._waiting:
+                return None
+            self._active.append(self._waiting.pop())
+            return self._active[-1]

@@ -42,7 +42,7 @@ def test_hitman(weighted):
 @pytest.mark.parametrize("heaviest", [1, 7])
 def test_optux(heaviest):
     def costs(context):
-        with context, OptUx(uniform_formula(1, 4, 14, 2, heaviest=heaviest)) as optux:
+        with context, OptUx(uniform_formula(1, 3, 18, 2, heaviest=heaviest)) as optux:
             return [optux.cost for _ in optux.enumerate()]
 
     assert costs(patch_pysat()) == costs(nullcontext()) != []

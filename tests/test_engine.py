@@ -49,7 +49,7 @@ def test_larger_formulas_agree_with_rc2(shape, each_isa):
     formula = uniform_formula(1, *shape)
     with RC2(copy.deepcopy(formula), adapt=True, exhaust=True, minz=True) as reference:
         assert reference.compute() is not None
-        check(formula, reference.cost, local_search=False, threads=2)
+        check(formula, reference.cost, local_search=False, threads=2, refute=False)
 
 
 @pytest.mark.parametrize("basis", ["auto", "p"])

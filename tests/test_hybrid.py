@@ -64,7 +64,7 @@ def test_one_search_lists_all_optima():
 
 def test_a_new_hard_clause_reuses_the_certificate():
     formula = uniform_formula(4, 30, 500, 3)
-    solver = SOSMS(formula, engine="sos")
+    solver = SOSMS(formula, engine="sos", refute=False)
     for length in 6, 1, 2:
         formula.hard.append([-literal for literal in solver.compute()[length : 2 * length]])
         solver.add_clause(formula.hard[-1])

@@ -18,17 +18,18 @@ from pysat_sos.cli.printing import Printer, exit_code
 from pysat_sos.formula.reader import read_formula
 from pysat_sos.ledger import Stopped
 from pysat_sos.options import BoundLimits, Limits, Options
-from pysat_sos.output import require_writable
 from pysat_sos.result import Status
 from pysat_sos.solver import SOSMS
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     try:
-        return exit_code(_Command(flags.parse(argv)).run())
+        arguments = flags.parse(argv)
+        with _cluster(arguments.scheduler) as executor:
+            return exit_code(_Command(arguments, executor).run())
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
-    except (OSError, ValueError, ImportError, MemoryError) as error:
+    except (OSError, ValueError, ImportError, MemoryError, RuntimeError) as error:
         print(f"pysat-sos: {str(error) or 'out of memory'}", file=sys.stderr)
     return 1
 
@@ -44,20 +45,32 @@ def _on_signals(action: Callable[[], None]) -> Iterator[None]:
             signal.signal(number, handler)
 
 
+@contextmanager
+def _cluster(address: str | None) -> Iterator[Any]:
+    if address is None:
+        yield None
+        return
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise ImportError("--scheduler needs Dask: pip install 'pysat-sos[dask]'") from error
+    with Client(address, timeout=10, set_as_default=False) as client:
+        yield client.get_executor(pure=False)
+
+
 def _abandon() -> None:
     raise Stopped
 
 
 class _Command:
-    def __init__(self, arguments: argparse.Namespace) -> None:
+    def __init__(self, arguments: argparse.Namespace, executor: Any) -> None:
         self._started = time.monotonic()
         self._arguments = arguments
         self._printer = Printer(arguments)
         self._limits = Limits(**Limits.given(arguments))
-        self._keywords = flags.solver_options(arguments)
+        self._keywords = {**flags.solver_options(arguments), "executor": executor}
         self._options = Options.of(self._keywords)
         for picture in filter(None, (arguments.plot, arguments.plot_tree)):
-            require_writable(picture)
             self._plots: Any = import_module("pysat_sos.plots")
             self._plots.require_format(picture)
 
@@ -92,12 +105,14 @@ class _Command:
         return None if limit is None else max(limit - (time.monotonic() - self._started), 0)
 
     def _solve(self, solver: SOSMS) -> Status:
-        result = solver.solve(time_limit=self._time_left())
+        result = solver.solve(time_limit=self._time_left(), proof=self._arguments.proof)
         if result.status is not Status.UNSATISFIABLE:
             self._printer.comment(f"lower bound {result.lower_bound} after {result.stats['seconds']:.2f} s")
         self._printer.answer(
             result.status, result.model, result.cost, lower_bound=result.lower_bound, stats=result.stats
         )
+        if self._arguments.proof and result.status in (Status.FEASIBLE, Status.UNKNOWN):
+            print("pysat-sos: warning: the search was stopped, so no proof has been written", file=sys.stderr)
         if self._arguments.plot:
             self._plots.plot_bounds(result, self._arguments.plot)
         if self._arguments.plot_tree:

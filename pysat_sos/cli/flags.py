@@ -1,10 +1,12 @@
 """The flags. Those of solver options derive from `pysat_sos.options`."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from pysat_sos.options import BoundLimits, Limits, Options
+from pysat_sos.output import require_writable
 
 BLOCKING = {"model": 0, "mss": 1, "mcs": -1}
 
@@ -28,6 +30,7 @@ def parser() -> argparse.ArgumentParser:
     add = flags.add_argument
     add("file", metavar="FILE", nargs="?", default="-", help="a CNF or WCNF file; - or nothing for standard input")
     add("--bound", action="store_true", help="only compute the root's lower bound")
+    add("--scheduler", metavar="ADDRESS", help="spread the search over the Dask cluster at this address")
     add("-e", "--enum", type=_model_count, default=1, metavar="N", help="list the N best models, or all")
     add("-b", "--block", choices=BLOCKING, default="model", help="what each listed model excludes")
     add("-c", "--comp", choices=_COMPETITION, default="none", help="a configuration of rc2.py")
@@ -38,6 +41,7 @@ def parser() -> argparse.ArgumentParser:
     add("-v", "--verbose", action="count", default=0, dest="as_rc2", help="as in rc2.py; implies --vold")
     add("--vnew", action="store_const", const="bits", dest="v_form", help="v lines are bit strings (the default)")
     add("--vold", action="store_const", const="literals", dest="v_form", help="v lines are signed literals")
+    add("--proof", metavar="OUT", help="write a proof for pysat-sos-check; only the sos engine then runs")
     add("--plot", metavar="PNG", help="draw both bounds over time")
     add("--plot-tree", metavar="PNG", help="draw the search tree; implies --engine sos")
 
@@ -52,10 +56,15 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
     arguments.v_form = arguments.v_form or ("literals" if arguments.as_rc2 else "bits")
     if BoundLimits.given(arguments) and not arguments.bound:
         raise ValueError("--iterations and --target belong to --bound")
-    if arguments.bound and (arguments.enum != 1 or arguments.plot_tree):
-        raise ValueError("--bound does no search, so it takes neither --enum nor --plot-tree")
-    if arguments.enum != 1 and (arguments.plot or arguments.plot_tree):
-        raise ValueError("a picture shows one solve, so it cannot go with --enum")
+    of_one_search = arguments.proof or arguments.plot_tree
+    if arguments.bound and (arguments.enum != 1 or of_one_search or arguments.scheduler):
+        raise ValueError("--bound does no search, so it takes none of --enum, --proof, --plot-tree and --scheduler")
+    if arguments.enum != 1 and (arguments.plot or of_one_search):
+        raise ValueError("a proof or a picture is of one solve, so it cannot go with --enum")
+    for output in filter(None, (arguments.proof, arguments.plot, arguments.plot_tree)):
+        require_writable(output)
+        if os.path.exists(output) and os.path.exists(arguments.file) and os.path.samefile(output, arguments.file):
+            raise ValueError(f"{output} is the input, and will not be overwritten")
     return arguments
 
 

@@ -11,13 +11,19 @@ from pysat_sos.result import Progress, Result, Status
 
 
 class Report:
-    def __init__(self, formula: Formula, translation: Translation, ledger: Ledger, clock: Clock) -> None:
+    def __init__(
+        self, formula: Formula, translation: Translation, ledger: Ledger, clock: Clock, record_tree: bool
+    ) -> None:
         self.listeners: list[Callable[[Progress], object]] = []
         self._formula = formula
         self._translation = translation
         self._ledger = ledger
         self._clock = clock
         self._history: list[Progress] = []
+        self._leaves: dict[tuple[int, ...], str] | None = None
+        if record_tree:
+            leaves = self._leaves = {}
+            ledger.leaf_sinks.append(lambda leaf: leaves.update({leaf.decisions: leaf.reason}))
 
     def publish(self) -> Progress:
         """Tell the listeners the current state."""
@@ -25,7 +31,7 @@ class Report:
         ledger.report()
         cost = None if ledger.cost is None else as_type(to_formula(ledger.cost), kind)
         lower = as_type(to_formula(ledger.bound), kind, round_down=ledger.bound != ledger.cost)
-        nodes = ledger.stats["nodes"] + ledger.stats["decoder_nodes"]
+        nodes = ledger.stats["nodes"] + ledger.stats["decoder_nodes"] + ledger.stats["refuter_nodes"]
         progress = Progress(self._clock.seconds, lower, cost, ledger.stats["iterations"], nodes, ledger.share_done)
         if not self._history or (lower, cost) != (self._history[-1].lower_bound, self._history[-1].cost):
             self._history.append(progress)
@@ -47,4 +53,12 @@ class Report:
             status = Status.OPTIMAL if ledger.bound == ledger.cost else Status.FEASIBLE
             falsified = self._formula.falsified(model)
         stats = {**ledger.stats, "seconds": final.seconds}
-        return Result(status, model, final.cost, final.lower_bound, stats, falsified, self._history, ledger.leaves)
+        return Result(
+            status, model, final.cost, final.lower_bound, stats, falsified, self._history, self._outermost_leaves()
+        )
+
+    def _outermost_leaves(self) -> list[tuple[tuple[int, ...], str]] | None:
+        """A better incumbent can close a node after parts of its subtree."""
+        if (leaves := self._leaves) is None:
+            return None
+        return [leaf for leaf in leaves.items() if not any(leaf[0][:depth] in leaves for depth in range(len(leaf[0])))]

@@ -61,6 +61,12 @@ class Clauses:
         """Return the same soft clauses under other hard ones."""
         return Clauses.of(replace(self.as_problem(), hard=list(hard)))
 
+    def with_first_hard(self, count: int) -> Clauses:
+        """Drop the later hard clauses."""
+        cut, resumed = self.starts[count], self.starts[self.hard]
+        starts = np.concatenate([self.starts[:count], self.starts[self.hard :] - (resumed - cut)])
+        return Clauses(self.variables, starts, np.delete(self.literals, slice(cut, resumed)), self.weights)
+
     def capped(self, most: int) -> Clauses:
         """Lower all weights to `most`. Costs below it stay as they are, and the others stay at least that."""
         if most > self.total_weight or (self.weights.dtype != object and most >= self.weights.max()):

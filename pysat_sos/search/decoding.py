@@ -1,71 +1,123 @@
-"""Runs one decode, in slices that the threads share."""
+"""Runs one exhaustive walk, in slices that threads or remote workers share."""
+
+from __future__ import annotations
 
 import threading
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from pysat_sos.ledger import StopFlag
-from pysat_sos.sos.decoder import Decoder, Walk
-from pysat_sos.team import Team
+from pysat_sos.ledger import Ledger
+from pysat_sos.search.farm import Farm, Parcel
+from pysat_sos.search.refuter import Refuter
+from pysat_sos.sos.decoder import Decoder
+from pysat_sos.team import Agenda, Team
+
+Walkable = Decoder | Refuter
 
 # Work is in nominal nanoseconds.
 _WORK_BETWEEN_POLLS = 3e7
 _WORK_IN_A_SLICE = 2e7
 _LEAF_WORK = 1e5
 _MOST_PREFIX = 14
+TASK_WORK = 2e9  # a remote task that needs more is split
+_SPLIT_BITS = 3
+_LONGEST_PREFIX = 60
 
 
 class Decode:
-    """Lists the assignments that may cost at most `slack()`, which can fall as they are offered."""
+    """Offers the assignments that may cost at most `slack()`, which can fall as they are offered."""
 
     def __init__(
-        self, decoder: Decoder, slack: Callable[[], int], offer: Callable[[np.ndarray], None], stop: StopFlag
+        self, tree: Walkable, slack: Callable[[], int], offer: Callable[[np.ndarray], None], ledger: Ledger
     ) -> None:
         self.nodes = 0
-        self._decoder = decoder
+        self.share_done = 0.0
+        self._tree = tree
         self._slack = slack
         self._offer = offer
-        self._stop = stop
+        self._ledger = ledger
         self._lock = threading.Lock()
         self._budget = 0.0
-        self._prefix_length = self._slices_taken = self._slices_done = 0
+        self._abandoned = False
 
-    @property
-    def share_done(self) -> float:
-        return self._slices_done / (1 << self._prefix_length)
-
-    def run(self, expected_nodes: float, budget: float, team: Team) -> bool:
-        """Return whether the whole tree was searched within the budget."""
-        slices = int(expected_nodes * self._decoder.node_work / _WORK_IN_A_SLICE)
-        self._prefix_length = min(slices.bit_length(), _MOST_PREFIX, self._decoder.variables)
+    def run(self, expected_nodes: float, budget: float, team: Team, farm: Farm | None) -> bool:
+        """Return whether the whole tree was searched within a budget of nodes."""
         self._budget = budget
-        if self._prefix_length:
-            team.run(self._work)
+        work = expected_nodes * self._tree.node_work
+        if farm and work > TASK_WORK:
+            self._ledger.ties_complete = False
+            parcel = Parcel(self._tree)
+            length = self._prefix_length(4 * work / TASK_WORK)
+            agenda = Agenda(Slice(prefix, length, TASK_WORK) for prefix in _scrambled(length))
+            agenda.work_off(Team(farm.width), lambda piece: self._send(piece, farm, parcel))
         else:
-            self._work()
-        return self._slices_done == 1 << self._prefix_length
+            length = self._prefix_length(work / _WORK_IN_A_SLICE)
+            prefixes = _scrambled(length)[::-1]
+            (team if length else Team(1)).run(lambda: self._walk(prefixes, length))
+        return not self._abandoned
 
-    def _work(self) -> None:
-        walk, node_work = Walk(self._decoder), self._decoder.node_work
-        while (prefix := self._take_slice()) is not None:
-            walk.start(prefix, self._prefix_length)
-            while not walk.done:
-                self._stop.check()
-                if self._budget <= 0:
-                    return
-                before = walk.nodes
-                leaf = walk.advance(self._slack(), int(min(self._budget, _WORK_BETWEEN_POLLS / node_work)) + 1)
-                if leaf is not None:
-                    self._offer(leaf)
+    def _prefix_length(self, slices: float) -> int:
+        return min(int(slices).bit_length(), _MOST_PREFIX, self._tree.variables)
+
+    def _walk(self, prefixes: list[int], length: int) -> None:
+        walk, node_work = self._tree.walk(), self._tree.node_work
+        while not self._abandoned:
+            if walk.done:
                 with self._lock:
-                    self.nodes += walk.nodes - before
-                    self._budget -= walk.nodes - before + (0 if leaf is None else _LEAF_WORK / node_work)
-                    self._slices_done += walk.done
+                    if not prefixes:
+                        return
+                    walk.start(prefixes.pop(), length)
+            self._ledger.stop.check()
+            before = walk.nodes
+            leaf = walk.advance(self._slack(), int(min(max(self._budget, 0), _WORK_BETWEEN_POLLS / node_work)) + 1)
+            if leaf is not None:
+                self._offer(leaf)
+            self._account(walk.nodes - before, leaf is not None, 0.5**length if walk.done else 0)
 
-    def _take_slice(self) -> int | None:
-        """Slices come in a scrambled order, so that the share done is a fair sample."""
+    def _send(self, piece: Slice, farm: Farm, parcel: Parcel) -> list[Slice]:
+        if self._abandoned:
+            return []
+        leaves, nodes, done = farm.call(self._ledger, walk_slice, parcel, piece, self._slack())
+        for leaf in leaves:
+            self._offer(leaf)
+        self._account(nodes, len(leaves), 0.5**piece.length if done else 0)
+        return [] if done else piece.split(self._tree.variables)
+
+    def _account(self, nodes: int, leaves: int, share: float) -> None:
         with self._lock:
-            index = self._slices_taken
-            self._slices_taken += 1
-        return None if index >> self._prefix_length else index * 0x9E3779B1 % (1 << self._prefix_length)
+            self.nodes += nodes
+            self.share_done += share
+            self._budget -= nodes + leaves * _LEAF_WORK / self._tree.node_work
+            self._abandoned |= self._budget <= 0 and self.share_done < 1
+
+
+@dataclass(frozen=True)
+class Slice:
+    """The subtree under the first `length` choices, and the work that one task may spend on it."""
+
+    prefix: int
+    length: int
+    work: float
+
+    def split(self, variables: int) -> list[Slice]:
+        bits = min(_SPLIT_BITS, min(variables, _LONGEST_PREFIX) - self.length)
+        work = self.work if bits else 4 * self.work
+        return [Slice(self.prefix | more << self.length, self.length + bits, work) for more in range(1 << bits)]
+
+
+def walk_slice(tree: Walkable, piece: Slice, slack: int) -> tuple[list[np.ndarray], int, bool]:
+    """A remote task. Returns the leaves met, the nodes expanded, and whether the slice is done."""
+    walk = tree.walk()
+    leaves: list[np.ndarray] = []
+    walk.start(piece.prefix, piece.length)
+    while not walk.done and (left := (piece.work - len(leaves) * _LEAF_WORK) / tree.node_work - walk.nodes) > 0:
+        if (leaf := walk.advance(slack, int(left) + 1)) is not None:
+            leaves.append(leaf)
+    return leaves, walk.nodes, walk.done
+
+
+def _scrambled(length: int) -> list[int]:
+    """All prefixes, in an order that makes the share done a fair sample."""
+    return [index * 0x9E3779B1 % (1 << length) for index in range(1 << length)]

@@ -10,7 +10,8 @@ from pysat_sos.search.bases import fits, requested_basis, wants_products
 from pysat_sos.search.linear_program import LinearProgram
 from pysat_sos.search.local import round_moments
 from pysat_sos.search.node import Node
-from pysat_sos.search.quadratic_program import QuadraticProgram, QuadraticStart
+from pysat_sos.search.quadratic_program import QuadraticProgram, QuadraticStart, predicted_work
+from pysat_sos.search.refuter import Refuter
 from pysat_sos.search.reuse import Keepsake
 from pysat_sos.search.visit import Visit
 from pysat_sos.sos.basis import with_pairs
@@ -18,6 +19,7 @@ from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.emphasis import decoding_basis, guess_levels
 
+_CHECKING_WORK = 20  # added to a decoder node that a proof checker must repeat
 _OVERRUN = 4  # a decode is abandoned at this multiple of what it was allowed to cost
 
 
@@ -37,6 +39,8 @@ class Program(Protocol):
 
 
 def expand(visit: Visit) -> list[Node]:
+    if _try_refuter(visit):
+        return []
     try:
         if program := _choose_program(visit):
             visit.ledger.count("programs")
@@ -55,14 +59,40 @@ def _try_to_close(visit: Visit, program: Program) -> None:
             return
         decoder = Decoder(certificate)
         nodes = float(decoder.estimate(visit.slack(), program.samples, visit.seed).sum())
-        if program.worth_improving(nodes * decoder.node_work):
+        node_work = _burden(visit, decoder)
+        if program.worth_improving(nodes * node_work):
             continue
-        affordable = program.patience * program.work / decoder.node_work
+        affordable = program.patience * program.work / node_work
         if options.decode and (nodes <= affordable or options.decode_budget):
             visit.decode(decoder, nodes, options.decode_budget or _OVERRUN * affordable)
         if visit.closed and not visit.node.decisions:
             visit.context.keepsakes.append(Keepsake(certificate, visit.rest, program.work + nodes * decoder.node_work))
         return
+
+
+def _burden(visit: Visit, decoder: Decoder) -> float:
+    """Return what a decoder node weighs against programs, which are solved here while slices may go elsewhere."""
+    context = visit.context
+    work = decoder.node_work + (_CHECKING_WORK if visit.ledger.proving else 0)
+    return work * min(context.team.size / context.farm.cores, 1) if context.farm else work
+
+
+def _try_refuter(visit: Visit) -> bool:
+    """Walk the subtree under the combinatorial bound, if that promises to be cheaper than a program."""
+    clauses, options, slack = visit.clauses, visit.context.options, visit.slack()
+    if not (options.refute and options.decode and options.basis == "auto") or visit.ledger.proving:
+        return False
+    if not wants_products(clauses, options):
+        return False
+    given = clauses.with_first_hard(int(np.searchsorted(visit.rest.origin, visit.context.given_hard)))
+    if not Refuter.suits(given, slack):
+        return False
+    refuter = Refuter(given, slack)
+    affordable = predicted_work(clauses) / refuter.node_work
+    nodes = refuter.estimate_nodes(4, visit.seed)
+    if affordable / 8 < nodes < 8 * affordable:
+        nodes = refuter.estimate_nodes(48, visit.seed)
+    return nodes < affordable and visit.decode(refuter, nodes, options.decode_budget or _OVERRUN * affordable)
 
 
 def _round(visit: Visit, program: Program) -> None:

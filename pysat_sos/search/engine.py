@@ -2,14 +2,16 @@
 
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.problem import Problem
+from pysat_sos.formula.symmetry import symmetry_breaker
 from pysat_sos.ledger import Ledger
 from pysat_sos.memory import allowed_bytes
 from pysat_sos.options import Options
 from pysat_sos.search import default_policy
 from pysat_sos.search.bases import wants_products
+from pysat_sos.search.farm import Farm
 from pysat_sos.search.incumbent import find_incumbent
-from pysat_sos.search.node import Node
 from pysat_sos.search.paper_policy import paper_policy
+from pysat_sos.search.remote_subtrees import RemoteSubtrees
 from pysat_sos.search.reuse import Keepsake, decode_again
 from pysat_sos.search.strengthening import strengthened
 from pysat_sos.search.tree import Tree
@@ -37,15 +39,24 @@ def solve_by_sos(problem: Problem, ledger: Ledger, options: Options, keepsakes: 
         ledger.stop.check()
         keepsakes.clear()
 
-    root = clauses.restrict(clauses.free_values())
+    if not (ledger.proving or ledger.wants_ties) and (variable := symmetry_breaker(problem)):
+        clauses, keepsakes = clauses.with_hard([*problem.hard, (variable,)]), []
+    _search(clauses, ledger, options, threads, keepsakes)
+
+
+def _search(given: Clauses, ledger: Ledger, options: Options, threads: int, keepsakes: list[Keepsake]) -> None:
+    root = given.restrict(given.free_values())
     paper, products = options.preset == "paper", root is not None and wants_products(root.clauses, options)
+    clauses = strengthened(given, options, products)
+    if ledger.proving:
+        ledger.derived = clauses.as_tuples()[0][given.hard :]
     # Large programs take all threads one at a time. Small ones get a thread each.
     workers = 1 if paper or products else threads
     memory = allowed_bytes(options.memory_limit) / workers
-    context = Context(
-        strengthened(clauses, options, products), ledger, options, Team(threads // workers), memory, keepsakes
-    )
-    tree = Tree(context, paper_policy(context) if paper else default_policy.expand, Node())
-    ledger.reporters.append(tree.report)
+    farm = options.executor and Farm(options.executor)
+    context = Context(clauses, given.hard, ledger, options, Team(threads // workers), memory, keepsakes, farm)
+    policy = paper_policy(context) if paper else default_policy.expand
+    if farm and not (paper or products):
+        policy, workers = RemoteSubtrees(context, farm), farm.width
     with lapack.blas_threads(1):
-        tree.run(Team(workers))
+        Tree(context, policy).run(Team(workers))

@@ -23,7 +23,8 @@ def find_incumbent(clauses: Clauses, ledger: Ledger, options: Options) -> np.nda
         start = np.array(known, np.int8)
     if clauses.cost(start) is None:
         if (model := satisfy(clauses.as_tuples()[0], start, ledger.stop)) is None:
-            ledger.close()
+            if not ledger.proving:  # or else the search must show it again, step by step
+                ledger.close()
             return None
         start = model
     ledger.offer_priced(clauses, start)

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pysat_sos.formula.clauses import Clauses
 from pysat_sos.native import lib, pointer
 from pysat_sos.search.visit import Visit
 from pysat_sos.search.warm_start import WarmStart
@@ -40,6 +41,17 @@ class QuadraticStart:
     stored: int
 
 
+def _iteration_work(size: float) -> float:
+    return 3e5 + 40 * size**2 + 0.1 * size**3
+
+
+def predicted_work(clauses: Clauses) -> float:
+    """Predict the work of closing a node by programs and decoding, as fitted to random MAX-3-SAT."""
+    variables, pairs = clauses.variables, clauses.variables**2 / 2
+    size = pairs * (1 - 0.82 * math.exp(-float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2 / pairs))
+    return (_FIRST_ROUND + _LATER_ROUND) * _iteration_work(size) + 1.5 * variables * 2 ** (0.44 * variables - 4.8)
+
+
 class QuadraticProgram:
     """Work is counted in nominal nanoseconds of one core, so that a run on one thread repeats exactly."""
 
@@ -54,7 +66,7 @@ class QuadraticProgram:
         poles = 4 if team.size % 2 == 0 else 3
         step = exact_step if size <= _EXACT_UP_TO else RationalStep(size, poles, team)
         self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, _STEPS, pinned=True)
-        self._iteration_work = 3e5 + 40 * size**2 + 0.1 * size**3
+        self._iteration_work = _iteration_work(size)
         self.work = (_FIRST_ROUND + _LATER_ROUND) * self._iteration_work
         self._early = earliness(levels)[basis].min(axis=1)
         self._order: np.ndarray | None = None

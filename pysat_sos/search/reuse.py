@@ -44,8 +44,8 @@ def decode_again(keepsake: Keepsake, clauses: Clauses, ledger: Ledger, team: Tea
     nodes, affordable = float(decoder.estimate(slack(), _SAMPLES, 0).sum()), 1.5 * keepsake.work / decoder.node_work
     if nodes > affordable:
         return
-    decode = Decode(decoder, slack, lambda values: ledger.offer_priced(clauses, rest.extend(values)), ledger.stop)
-    finished = decode.run(nodes, 3 * affordable, team)
+    decode = Decode(decoder, slack, lambda values: ledger.offer_priced(clauses, rest.extend(values)), ledger)
+    finished = decode.run(nodes, 3 * affordable, team, None)
     ledger.count("decoder_nodes", decode.nodes)
     if finished:
         ledger.count("reused_certificates")

@@ -1,78 +1,49 @@
 """The one branch and bound. It keeps the open nodes; a policy decides what happens at each."""
 
-import threading
 from collections.abc import Callable
 
 import numpy as np
 
 from pysat_sos.search.node import Node
 from pysat_sos.search.visit import Context, Visit
-from pysat_sos.team import Team
+from pysat_sos.team import Agenda, Team
 
-Policy = Callable[[Visit], list[Node]]  # closes the visit and returns nothing, or returns its children
+Policy = Callable[[Visit], list[Node]]  # closes the visit and returns nothing, or returns the nodes left below it
+
+
+def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
+    visit = Visit.open(context, node)
+    if visit is None:
+        return []
+    with np.errstate(all="ignore"):  # certificates check for what is not finite
+        children = policy(visit)
+    if not children and not visit.closed:
+        raise RuntimeError("internal error: a node was dropped without having been closed")
+    return children
 
 
 class Tree:
     """Depth first, with any number of workers on one stack."""
 
-    def __init__(self, context: Context, policy: Policy, root: Node) -> None:
+    def __init__(self, context: Context, policy: Policy) -> None:
         self._context = context
         self._policy = policy
-        self._open = [root]
-        self._active: dict[Node, Visit | None] = {}
-        self._share_closed = 0.0
-        self._changed = threading.Condition()
-        self._failed = False
+        self._agenda = Agenda([Node()])
 
     def run(self, workers: Team) -> None:
         """Search until the ledger is closed. Raises Stopped if told to stop first."""
-        try:
-            workers.run(self._work)
-        finally:
-            self.report()
-
-    def report(self) -> None:
-        """Bring the ledger's lower bound and share done up to date."""
         ledger = self._context.ledger
-        with self._changed:
-            lower = min((node.lower for node in (*self._open, *self._active)), default=ledger.target + 1)
-            decodes = [(node, visit and visit.decode_in_progress) for node, visit in self._active.items()]
-            partly = sum(node.share * decode.share_done for node, decode in decodes if decode)
-            ledger.share_done = self._share_closed + partly
-        ledger.raise_lower(lower)
-
-    def _work(self) -> None:
+        ledger.reporters.append(self._report)
         try:
-            while node := self._take():
-                children = self._expand(node)
-                with self._changed:
-                    del self._active[node]
-                    self._open += reversed(children)
-                    self._share_closed += node.share - sum(child.share for child in children)
-                    self._changed.notify_all()
-        except BaseException:
-            with self._changed:  # the node stays active, so that it still counts in the lower bound
-                self._failed = True
-                self._changed.notify_all()
-            raise
+            self._agenda.work_off(workers, lambda node: expand(self._context, self._policy, node))
+        finally:
+            self._report()
+            ledger.reporters.remove(self._report)
+            if ledger.closed:  # a better incumbent has let the remaining nodes' inherited bounds prune them
+                for node in self._agenda.unfinished():
+                    ledger.record_leaf(node.grounds())
 
-    def _take(self) -> Node | None:
-        with self._changed:
-            self._changed.wait_for(lambda: self._open or self._failed or not self._active)
-            if self._failed or not self._open:
-                return None
-            node = self._open.pop()
-            self._active[node] = None
-            return node
-
-    def _expand(self, node: Node) -> list[Node]:
-        visit = Visit.open(self._context, node)
-        if visit is None:
-            return []
-        with self._changed:
-            self._active[node] = visit
-        with np.errstate(all="ignore"):  # certificates check for what is not finite
-            children = self._policy(visit)
-        if not children and not visit.closed:
-            raise RuntimeError("internal error: a node was dropped without having been closed")
-        return children
+    def _report(self) -> None:
+        ledger, nodes = self._context.ledger, self._agenda.unfinished()
+        ledger.share_done = 1 - sum(node.share * (1 - node.share_done()) for node in nodes)
+        ledger.raise_lower(min((node.lower for node in nodes), default=ledger.target + 1))

@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses, Restriction
-from pysat_sos.ledger import Ledger
+from pysat_sos.ledger import Leaf, Ledger
 from pysat_sos.options import Options
-from pysat_sos.search.decoding import Decode
+from pysat_sos.proof.writer import certificate_record
+from pysat_sos.search.decoding import Decode, Walkable
+from pysat_sos.search.farm import Farm
 from pysat_sos.search.local import tabu_search
 from pysat_sos.search.node import Node
 from pysat_sos.search.reuse import Keepsake
@@ -26,11 +28,13 @@ class Context:
     """What all nodes of a search share."""
 
     clauses: Clauses
+    given_hard: int  # the hard clauses after these are derived
     ledger: Ledger
     options: Options
     team: Team  # the threads of one node
     memory: float  # the bytes that one node may use
     keepsakes: list[Keepsake]
+    farm: Farm | None  # takes the slices of long walks
 
 
 def _offer(ledger: Ledger, rest: Restriction, values: np.ndarray, cost: int) -> None:
@@ -52,7 +56,6 @@ class Visit:
         self.clauses = rest.clauses.capped(max(self.slack(), 0) + 1)
         self.seed = hash((context.options.seed, *node.decisions)) % 2**63
         self.closed = False
-        self.decode_in_progress: Decode | None = None
 
     @classmethod
     def open(cls, context: Context, node: Node) -> Visit | None:
@@ -62,13 +65,16 @@ class Visit:
         values, decisions = context.clauses.free_values(), np.array(node.decisions, int)
         values[np.abs(decisions)] = np.sign(decisions)
         rest = context.clauses.restrict(values)
-        if rest is not None:
-            node.lower = max(node.lower, rest.paid)
-            if not rest.clauses.variables:
-                _offer(context.ledger, rest, values[:1], 0)
-            elif node.lower <= context.ledger.target:
-                return cls(context, node, rest)
-        context.ledger.record_leaf(node.decisions, "conflict" if rest is None else "cost")
+        if rest is None:
+            context.ledger.record_leaf(Leaf(node.decisions, "conflict"))
+            return None
+        if rest.paid >= node.lower or not rest.clauses.variables:
+            node.lower, node.bounded_by = rest.paid, None
+        if not rest.clauses.variables:
+            _offer(context.ledger, rest, values[:1], 0)
+        elif node.lower <= context.ledger.target:
+            return cls(context, node, rest)
+        context.ledger.record_leaf(node.grounds())
         return None
 
     def slack(self) -> int:
@@ -90,24 +96,28 @@ class Visit:
 
     def prune(self, certificate: Certificate) -> bool:
         """Raise the node's bound, and return whether that closes it."""
-        self.node.lower = max(self.node.lower, self.rest.paid + math.ceil(certificate.bound))
-        if not self.node.decisions:
-            self.ledger.raise_lower(self.node.lower)
-        if self.node.lower > self.ledger.target:
-            self._close("bound")
+        node, lower = self.node, self.rest.paid + math.ceil(certificate.bound)
+        if lower > node.lower:
+            node.lower, node.bounded_by = lower, self._leaf("bound", certificate, 0)
+        if node.lower > self.ledger.target:
+            self._close(node.grounds())
         return self.closed
 
-    def decode(self, decoder: Decoder, expected_nodes: float, budget: float) -> bool:
-        """Search inside a certificate, and return whether that closed the node within the budget."""
-        decode = self.decode_in_progress = Decode(decoder, self.slack, self.offer, self.ledger.stop)
+    def decode(self, tree: Walkable, expected_nodes: float, budget: float) -> bool:
+        """Walk a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
+        decode = self.node.decode = Decode(tree, self.slack, self.offer, self.ledger)
         try:
-            if decode.run(expected_nodes, budget, self.context.team):
-                self._close("decoded")
+            finished = decode.run(expected_nodes, budget, self.context.team, self.context.farm)
         finally:
-            self.decode_in_progress = None
-            self.ledger.count("decoder_nodes", decode.nodes)
-        self.ledger.count("decodes" if self.closed else "abandoned_decodes")
-        return self.closed
+            self.node.decode = None
+            self.ledger.count("decoder_nodes" if isinstance(tree, Decoder) else "refuter_nodes", decode.nodes)
+        if finished and isinstance(tree, Decoder):
+            self._close(self._leaf("decoded", tree.certificate, decode.nodes))
+        elif finished:
+            self.ledger.ties_complete = False
+            self._close(Leaf(self.node.decisions, "refuted"))
+        self.ledger.count("decodes" if finished else "abandoned_decodes")
+        return finished
 
     def root_literal(self, literal: int) -> int:
         return int(self.rest.variables[abs(literal)]) * (1 if literal > 0 else -1)
@@ -121,6 +131,11 @@ class Visit:
         """Split on the heaviest variable, where no program can guide the choice."""
         return self.branch(int(np.argmax(variable_weights(self.clauses)[1:])) + 1, None)
 
-    def _close(self, reason: str) -> None:
+    def _leaf(self, reason: str, certificate: Certificate, nodes: int) -> Leaf:
+        decisions = self.node.decisions
+        record = certificate_record(decisions, self.rest, certificate, nodes) if self.ledger.proving else None
+        return Leaf(decisions, reason, record)
+
+    def _close(self, leaf: Leaf) -> None:
         self.closed = True
-        self.ledger.record_leaf(self.node.decisions, reason)
+        self.ledger.record_leaf(leaf)

@@ -33,7 +33,8 @@ class Certificate:
     basis: np.ndarray  # sorted by level
     factor: np.ndarray  # L: integers, held in float32
     multipliers: np.ndarray  # for each hard clause, an integer
-    charges: np.ndarray  # for each soft clause: 0 if the basis expresses it, or else K times its weight
+    charged: np.ndarray  # for each soft clause, whether the basis fails to express it
+    charges: np.ndarray  # K times the weight of each such clause, and 0 for the others
     exponent: int
     floor: int
 
@@ -81,8 +82,11 @@ def certify(table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.n
     if leftover.sum(dtype=float) > _INT64_ROOM:
         return None
     floor = int(residual[0]) - int(leftover.sum())
-    charges = np.where(table.term_counts[clauses.hard :] == 0, scaled_weights, 0)
-    return Certificate(clauses, order, table.basis[rows], factor, integer_multipliers, charges, exponent, floor)
+    charged = table.term_counts[clauses.hard :] == 0
+    charges = np.where(charged, scaled_weights, 0)
+    return Certificate(
+        clauses, order, table.basis[rows], factor, integer_multipliers, charged, charges, exponent, floor
+    )
 
 
 def _shifted(number: int, exponent: int) -> int:

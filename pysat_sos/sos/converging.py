@@ -9,9 +9,9 @@ from pysat_sos.sos.prsm import Prsm
 from pysat_sos.sos.table import Table
 
 _STEPS = (0.8, 1.0)
-_PRICE = 0.04  # 1 / beta, over the mean diagonal entry
-_SOFTNESS = 0.05  # likewise
-_FADING = 0.97
+_PRICE = 0.02  # 1 / beta, over the mean diagonal entry
+_SOFTNESS = 0.12  # likewise
+_FADING = 0.975
 _MEMORY = 8
 
 

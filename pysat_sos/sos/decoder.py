@@ -31,6 +31,12 @@ class Decoder:
         roundings = len(certificate.basis) + 2 * self.variables + int(np.count_nonzero(charges)) + 16
         self._allowance = 1 + roundings * 2.0**-23 if roundings < 2**23 else float(_BEYOND_ANY_SUM)
 
+    def __reduce__(self) -> tuple[type, tuple[Certificate]]:
+        return Decoder, (self.certificate,)
+
+    def walk(self) -> "Walk":
+        return Walk(self)
+
     def radius(self, cost: int) -> float:
         """Return a float32 radius that no assignment of at most this cost can exceed."""
         exact = self.certificate.radius(cost)

@@ -1,0 +1,20 @@
+"""Detects the symmetry of max-cut, under which negating every variable changes nothing."""
+
+from collections import Counter
+from itertools import chain
+
+from pysat_sos.formula.problem import Problem
+
+
+def symmetry_breaker(problem: Problem) -> int | None:
+    """Return a variable that may be set true without losing the optimum: the most frequent, if any will do."""
+    if not problem.soft or sum(chain.from_iterable(problem.soft)):
+        return None
+    balance: Counter[tuple[frozenset[int], bool]] = Counter()
+    for clauses, weights in (problem.soft, problem.weights), (problem.hard, None):
+        for clause, weight in zip(clauses, weights or [1] * len(clauses), strict=True):
+            balance[frozenset(clause), not weights] += weight
+            balance[frozenset(-literal for literal in clause), not weights] -= weight
+    if any(balance.values()):
+        return None
+    return Counter(abs(literal) for clause in problem.soft for literal in clause).most_common(1)[0][0]

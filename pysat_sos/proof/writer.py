@@ -1,0 +1,102 @@
+"""Writes proofs, in the format of docs/proofs.md."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import os
+import shutil
+import tempfile
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from pysat_sos.formula.clauses import Restriction
+from pysat_sos.formula.formula import Formula
+from pysat_sos.ledger import Leaf, Ledger
+from pysat_sos.output import require_writable, written_whole
+from pysat_sos.sos.certificate import Certificate
+
+_MAGIC = b"pysat-sos proof 1\n"
+
+
+def _line(record: dict[str, Any]) -> bytes:
+    return json.dumps(record, separators=(",", ":")).encode() + b"\n"
+
+
+def certificate_record(decisions: Sequence[int], rest: Restriction, certificate: Certificate, nodes: int) -> bytes:
+    """Put a node's certificate into the root's numbering."""
+    clauses = certificate.clauses
+    used = np.flatnonzero(certificate.multipliers)
+    record = {
+        "decisions": decisions,
+        "order": rest.variables[certificate.order[1:]].tolist(),
+        "basis": np.sort(np.argsort(certificate.order)[certificate.basis], axis=1).tolist(),
+        "exponent": certificate.exponent,
+        "cap": hex(int(clauses.weights.max(initial=0))),
+        "multipliers": np.column_stack([rest.origin[used], certificate.multipliers[used]]).tolist(),
+        "charged": rest.origin[clauses.hard :][certificate.charged].tolist(),
+        "nodes": nodes,
+    }
+    return _line(record) + certificate.factor[np.tri(len(certificate.basis), dtype=bool)].astype("<i4").tobytes()
+
+
+class ProofWriter:
+    """Collects a ledger's leaves on disk, and writes the proof once the search has closed."""
+
+    def __init__(self, path: str | os.PathLike[str], formula: Formula, ledger: Ledger) -> None:
+        if formula.at_most or formula.not_all or formula.later_variables:
+            raise ValueError(
+                "a proof covers only clauses over the formula's first variables, and no at-most constraints"
+            )
+        require_writable(path)
+        self._path = path
+        self._formula = formula
+        self._ledger = ledger
+        self._spool = tempfile.TemporaryFile(dir=os.path.dirname(os.path.abspath(path)))  # noqa: SIM115
+        self._written: set[tuple[int, ...]] = set()
+        self._lock = threading.Lock()
+        ledger.proving = True
+        ledger.leaf_sinks.append(self._add)
+
+    def __enter__(self) -> ProofWriter:
+        return self
+
+    def __exit__(self, kind: type | None, *exception: object) -> None:
+        with self._spool:
+            if kind is None and self._ledger.closed:
+                self._write()
+
+    def _add(self, leaf: Leaf) -> None:
+        with self._lock:
+            if leaf.decisions not in self._written:
+                self._written.add(leaf.decisions)
+                self._spool.write(leaf.record or _line({"decisions": leaf.decisions}))
+
+    def _write(self) -> None:
+        if not self._written:  # there was no search: the cost is the least conceivable, or a hard clause is empty
+            self._add(Leaf((), "cost"))
+        values = self._ledger.values
+        header = {
+            "formula": self._digest(),
+            "model": None if values is None else "".join("01"[value > 0] for value in values[1:]),
+            "derived": self._ledger.derived,
+            "leaves": len(self._written),
+        }
+        self._spool.seek(0)
+        with written_whole(self._path) as file:
+            file.write(_MAGIC + _line(header))
+            shutil.copyfileobj(self._spool, file)
+
+    def _digest(self) -> str:
+        formula = self._formula
+        leads = ["h"] * len(formula.hard) + [
+            "{:x}/{:x}".format(*weight.as_integer_ratio()) for weight in formula.weights
+        ]
+        lines = (
+            " ".join([lead, *map(str, clause)]) + "\n"
+            for lead, clause in zip(leads, formula.hard + formula.soft, strict=True)
+        )
+        return hashlib.sha256("".join(lines).encode()).hexdigest()
