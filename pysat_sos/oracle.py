@@ -99,10 +99,14 @@ class Climb:
             most = int(min(max(_DEFAULT_WORK / self._table.size**3, _FEWEST_ITERATIONS), _MOST_ITERATIONS))
             most *= 2 if self._options.preset == "paper" else 1
         target = math.inf if limits.target is None else exact(as_weight(limits.target, "target"))
-        with Background(self._stop) as background:
-            background.start(lambda: self._climb(math.inf if most is None else most, target))
-            with suppress(Stopped):
+        try:
+            with Background(self._stop) as background, suppress(Stopped):
+                background.start(lambda: self._climb(math.inf if most is None else most, target))
                 background.wait(Clock(clock.time_limit, lambda: False))
+        except np.linalg.LinAlgError as error:
+            raise ArithmeticError(
+                f"iteration {self._prsm.iterations} failed at the bound {self._value()}: {error}"
+            ) from error
         return self._outcome()
 
     def _climb(self, most: float, target: Fraction | float) -> None:

@@ -29,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             return exit_code(_Command(arguments, executor).run())
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
-    except (OSError, ValueError, ImportError, MemoryError, RuntimeError) as error:
+    except (OSError, ValueError, ImportError, MemoryError, RuntimeError, ArithmeticError) as error:
         print(f"pysat-sos: {str(error) or 'out of memory'}", file=sys.stderr)
     return 1
 

@@ -8,7 +8,7 @@ from pysat_sos.formula.problem import Problem
 
 def symmetry_breaker(problem: Problem) -> int | None:
     """Return a variable that may be set true without losing the optimum: the most frequent, if any will do."""
-    if not problem.soft or sum(chain.from_iterable(problem.soft)):
+    if not problem.soft or sum(chain.from_iterable(problem.soft)) != 0:
         return None
     balance: Counter[tuple[frozenset[int], bool]] = Counter()
     for clauses, weights in (problem.soft, problem.weights), (problem.hard, None):

@@ -79,10 +79,10 @@ class Decode:
     def _send(self, piece: Slice, farm: Farm, parcel: Parcel) -> list[Slice]:
         if self._abandoned:
             return []
-        leaves, nodes, done = farm.call(self._ledger, walk_slice, parcel, piece, self._slack())
-        for leaf in leaves:
-            self._offer(leaf)
-        self._account(nodes, len(leaves), 0.5**piece.length if done else 0)
+        best, nodes, leaves, done = farm.call(self._ledger, walk_slice, parcel, piece, self._slack())
+        if best is not None:
+            self._offer(best)
+        self._account(nodes, leaves, 0.5**piece.length if done else 0)
         return [] if done else piece.split(self._tree.variables)
 
     def _account(self, nodes: int, leaves: int, share: float) -> None:
@@ -107,15 +107,17 @@ class Slice:
         return [Slice(self.prefix | more << self.length, self.length + bits, work) for more in range(1 << bits)]
 
 
-def walk_slice(tree: Walkable, piece: Slice, slack: int) -> tuple[list[np.ndarray], int, bool]:
-    """A remote task. Returns the leaves met, the nodes expanded, and whether the slice is done."""
-    walk = tree.walk()
-    leaves: list[np.ndarray] = []
+def walk_slice(tree: Walkable, piece: Slice, slack: int) -> tuple[np.ndarray | None, int, int, bool]:
+    """A remote task. Returns its best leaf, its counts of nodes and leaves, and whether the slice is done."""
+    walk, best, leaves = tree.walk(), None, 0
     walk.start(piece.prefix, piece.length)
-    while not walk.done and (left := (piece.work - len(leaves) * _LEAF_WORK) / tree.node_work - walk.nodes) > 0:
+    while not walk.done and (left := (piece.work - leaves * _LEAF_WORK) / tree.node_work - walk.nodes) > 0:
         if (leaf := walk.advance(slack, int(left) + 1)) is not None:
-            leaves.append(leaf)
-    return leaves, walk.nodes, walk.done
+            leaves += 1
+            # Weights are capped above the slack, so a cost within it is exact.
+            if (cost := tree.clauses.cost(leaf)) is not None and cost <= slack:
+                best, slack = leaf, cost - 1
+    return best, walk.nodes, leaves, walk.done
 
 
 def _scrambled(length: int) -> list[int]:

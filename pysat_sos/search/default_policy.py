@@ -41,14 +41,12 @@ class Program(Protocol):
 def expand(visit: Visit) -> list[Node]:
     if _try_refuter(visit):
         return []
-    try:
-        if program := _choose_program(visit):
-            visit.ledger.count("programs")
-            _try_to_close(visit, program)
-            return [] if visit.closed else visit.branch(program.branching_literal(), program.heirloom())
-    except np.linalg.LinAlgError:
-        visit.ledger.count("failed_programs")
-    return visit.branch_blindly()
+    program = _choose_program(visit)
+    if program is None:
+        return visit.branch_blindly()
+    visit.ledger.count("programs")
+    _try_to_close(visit, program)
+    return [] if visit.closed else visit.branch(program.branching_literal(), program.heirloom())
 
 
 def _try_to_close(visit: Visit, program: Program) -> None:

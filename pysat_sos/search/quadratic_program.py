@@ -30,6 +30,7 @@ _FIRST_ROUND, _WARM_ROUND, _LATER_ROUND = 14, 8, 6  # iterations between certifi
 _MOST_ITERATIONS = 200
 _SOFTNESS = 0.06  # over the mean diagonal entry
 _GAP = 0.33  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
+_BITS_FOR_A_DEVIATION = 4.5  # the tree halves this often when the bound gains a standard deviation
 _EARLY_SHIFT = 1.5  # early rows take this much more of the shift that makes the matrix definite
 _MOST_STORED = 6  # warm starts on a path; deeper nodes start from the last of them
 
@@ -71,7 +72,8 @@ class QuadraticProgram:
         self._early = earliness(levels)[basis].min(axis=1)
         self._order: np.ndarray | None = None
         self._random = np.random.default_rng(visit.seed)
-        self._decode_work = self._loss = math.inf
+        self._loss = math.inf
+        self._expected_gain = 0.0  # of the bound, in the next round
 
         self._spread = prsm.projection.spread
         self._gap = _GAP * self._spread * (visit.clauses.variables / 70) ** 2
@@ -99,10 +101,9 @@ class QuadraticProgram:
         return certificate
 
     def worth_improving(self, decode_work: float) -> bool:
-        """Another round should save more than it costs, if it shrinks the tree as much as the last did."""
-        shrinkage = 1 - decode_work / self._decode_work if self._decode_work < math.inf else 0.6
-        self._decode_work = decode_work
-        saving = 0.75 * shrinkage * min(decode_work, self.patience * self.work)
+        """Another round should save more than it costs. The bound predicts that with less noise than the tree."""
+        shrinkage = 1 - 2 ** (-_BITS_FOR_A_DEVIATION * self._expected_gain / self._spread)
+        saving = shrinkage * min(decode_work, self.patience * self.work)
         return self._prsm.iterations < _MOST_ITERATIONS and saving > (_LATER_ROUND + 1) * self._iteration_work
 
     def branching_literal(self) -> int:
@@ -131,6 +132,7 @@ class QuadraticProgram:
 
     def _adjust_gap(self, loss: float) -> None:
         """Aim higher once the aim is nearly met, and lower if it seems out of reach."""
+        self._expected_gain = max(0.12 * loss, min(0.7 * (self._loss - loss), 0.35 * loss), 0)
         if loss < 0.1 * self._spread:
             self._gap -= 0.1 * self._spread
         elif loss > 0.88 * self._loss:

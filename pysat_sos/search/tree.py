@@ -16,7 +16,11 @@ def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
     if visit is None:
         return []
     with np.errstate(all="ignore"):  # certificates check for what is not finite
-        children = policy(visit)
+        try:
+            children = policy(visit)
+        except np.linalg.LinAlgError:
+            context.ledger.count("failed_programs")
+            children = visit.branch_blindly()
     if not children and not visit.closed:
         raise RuntimeError("internal error: a node was dropped without having been closed")
     return children

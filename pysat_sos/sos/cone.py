@@ -38,7 +38,7 @@ class RationalStep:
         self._random = np.random.default_rng(0)
         self._extreme = np.zeros(size, np.float32)
         self._square = np.zeros((size, size), np.float32)
-        self._workspaces = np.empty((min(poles, team.size), size, size), np.float32)
+        self._workspaces = np.zeros((min(poles, team.size), size, size), np.float32)
 
     def __call__(self, matrix: np.ndarray, softness: float) -> None:
         size = len(matrix)

@@ -1,6 +1,7 @@
 """SciPy's BLAS and LAPACK, called without the GIL, and the number of threads that they use."""
 
 import ctypes
+import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -60,6 +61,10 @@ def _libraries() -> ThreadpoolController:
 _THREADED_FROM = 500  # smaller matrices are slower with several threads
 _limit_lock = threading.Lock()
 _active_limits: list[Any] = []
+if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from a thread that it does not have
+    os.register_at_fork(
+        before=_limit_lock.acquire, after_in_parent=_limit_lock.release, after_in_child=_limit_lock.release
+    )
 
 
 @contextmanager

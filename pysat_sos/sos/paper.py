@@ -24,6 +24,7 @@ class PaperPrsm(Prsm):
         """Estimate the bound by LOBPCG. It errs high, and only says when an exact check is worth making."""
         from scipy.sparse.linalg import lobpcg  # slow to import, and only the preset needs it
 
+        self.require_finite()
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # that a few iterations have not converged
             values, self._guess = lobpcg(self.unscaled_gram(0), self._guess, largest=False, maxiter=20)

@@ -13,6 +13,7 @@ from pysat_sos.sos.cone import ConeStep
 from pysat_sos.sos.projection import Projection
 from pysat_sos.sos.table import Table
 
+_DIVERGED = 1e12
 LOWEST_VECTORS = 4  # eigenvectors that the rounding mixes
 
 
@@ -61,14 +62,19 @@ class Prsm:
         self.projection.step(self.gram, self.cone, self.dual, (0, 0), self.aim)
 
     def iterate(self) -> None:
+        self.require_finite()
         self._cone_step(self.cone, self.softness)
         self.projection.step(self.gram, self.cone, self.dual, self._steps, self.aim)
         self.iterations += 1
-        if not np.isfinite(self.cone.diagonal()).all():
+
+    def require_finite(self) -> None:
+        """LAPACK must not see NaN, on which it may fail in any way, nor numbers whose squares overflow."""
+        if not -_DIVERGED < self.cone.min() <= self.cone.max() < _DIVERGED:
             raise np.linalg.LinAlgError("the iteration has diverged")
 
     def check(self) -> tuple[Certificate | None, np.ndarray]:
         """Return a certificate from the exact lowest eigenvalue, and the lowest eigenvectors."""
+        self.require_finite()
         wanted = (0, min(LOWEST_VECTORS, self.table.size) - 1)
         values, vectors = eigh(self.gram, subset_by_index=wanted, check_finite=False)
         order = np.arange(self.table.clauses.variables + 1, dtype=np.int32)

@@ -1,0 +1,47 @@
+"""The search under the combinatorial bound, against brute force and the decoder."""
+
+import random
+
+import numpy as np
+import pytest
+from helpers import clauses_of, every_assignment
+from oracle import random_clause, uniform_formula, wcnf
+
+from pysat_sos import SOSMS
+from pysat_sos.search.refuter import Refuter
+
+
+def cheapest_leaf(clauses, slack, length):
+    walk, best = Refuter(clauses, slack).walk(), None
+    for prefix in range(2**length):
+        walk.start(prefix, length)
+        while not walk.done:
+            if (leaf := walk.advance(slack, 7)) is not None and (cost := clauses.cost(leaf)) <= slack:
+                best, slack = cost, cost - 1
+    return best
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_it_finds_the_optimum_and_nothing_below(seed):
+    rng = random.Random(seed)
+    variables, lengths = rng.randint(3, 13), rng.choice([(3,), (2,), (1, 2, 3), (2, 3, 3)])
+    hard = [random_clause(rng, variables, rng.choice((2, 3))) for _ in range(rng.choice((0, variables)))]
+    soft = [random_clause(rng, variables, rng.choice(lengths)) for _ in range(rng.randint(1, 16 * variables))]
+    weights = [rng.randint(1, 1 + seed % 3 * 6) for _ in soft]
+    values = every_assignment(variables)
+    false = np.array([(values[:, np.abs(c)] * np.sign(c) < 0).all(axis=1) for c in hard + soft])
+    costs = (weights @ false[len(hard) :])[~false[: len(hard)].any(axis=0)]
+    best = int(costs.min()) if len(costs) else None
+    clauses = clauses_of(wcnf(hard, list(zip(soft, weights, strict=True)), variables))
+    assert cheapest_leaf(clauses, sum(weights), seed % 4) == best
+    if best:
+        assert cheapest_leaf(clauses, best, seed % 5) == best
+        assert cheapest_leaf(clauses, best - 1, 0) is None
+
+
+@pytest.mark.parametrize("shape", [(30, 330, 3, 0, 1), (32, 280, 3, 30, 9)])
+def test_it_agrees_with_the_decoder(shape):
+    formula = uniform_formula(0, *shape)
+    refuted, decoded = (SOSMS(formula, engine="sos", refute=on, local_search=False).solve() for on in (True, False))
+    assert refuted.cost == decoded.cost
+    assert "refuter_nodes" in refuted.stats and "refuter_nodes" not in decoded.stats
