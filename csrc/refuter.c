@@ -6,7 +6,8 @@
 
 typedef struct {
     short_formula formula;
-    uint8_t *is_true; /* by literal */
+    uint8_t *is_true;                /* by literal */
+    int32_t *dormant, dormant_count; /* clauses that still have more than three literals */
     int64_t bound;
     uint16_t branch; /* the literal of the first child; 0 at a leaf */
     int next_child, last_child;
@@ -15,6 +16,8 @@ typedef struct {
 struct sos_refuter {
     sos_arena arena;
     sos_subsets *subsets;
+    const sos_clauses *clauses;
+    int32_t *weights; /* of all clauses */
     size_t indices;
     int64_t first_slack;
     frame given, spare, *path;
@@ -25,8 +28,38 @@ struct sos_refuter {
     int32_t prefix_length, depth;
 };
 
+/* Moves each dormant clause that has become short to the end of the formula. The others count as ternary in the
+ * totals, so that no literal seems harmless that is not. */
+static void wake(sos_refuter *r, const frame *from, frame *to) {
+    const int32_t count = from->dormant_count;
+    to->dormant_count = 0;
+    for (int32_t i = 0; i < count; i++) {
+        const int32_t clause = from->dormant[i], weight = r->weights[clause];
+        const int32_t *first = r->clauses->literals + r->clauses->starts[clause];
+        const int32_t *end = first + clause_length(r->clauses, clause);
+        short_clause rest = {{0, 0, 0}, weight};
+        int32_t length = 0, satisfied = 0;
+        for (const int32_t *literal = first; literal < end; literal++) {
+            const int32_t index = literal_index(*literal);
+            satisfied |= to->is_true[index];
+            if (!to->is_true[index ^ 1] && length++ < 3) rest.literals[length - 1] = (uint16_t)index;
+        }
+        if (satisfied) continue;
+        if (length > 3) {
+            to->dormant[to->dormant_count++] = clause;
+            for (const int32_t *literal = first; literal < end; literal++)
+                r->ternary[literal_index(*literal)] += weight;
+            continue;
+        }
+        int64_t *totals = length == 3 ? r->ternary : length == 2 ? r->binary : r->unit;
+        for (int32_t at = 0; at < length || !at; at++) totals[rest.literals[at]] += weight;
+        if (length > 1) to->formula.clauses[to->formula.count++] = rest;
+    }
+}
+
 /* Drops what the assignment decides. Units are summed up rather than kept. Works in place too. */
-static void shorten(sos_refuter *r, const short_formula *from, frame *to) {
+static void shorten(sos_refuter *r, const frame *parent, frame *to) {
+    const short_formula *from = &parent->formula;
     const uint8_t *is_true = to->is_true;
     int64_t *const totals[] = {r->unit, r->unit, r->binary, r->ternary}; /* unit[0] collects the falsified weight */
     for (int length = 1; length <= 3; length++) memset(totals[length], 0, r->indices * sizeof(int64_t));
@@ -45,6 +78,7 @@ static void shorten(sos_refuter *r, const short_formula *from, frame *to) {
         kept += (length > 1) & (weight > 0);
     }
     to->formula.count = (int32_t)(kept - to->formula.clauses);
+    wake(r, parent, to);
     to->formula.paid = from->paid + r->unit[0];
 }
 
@@ -96,20 +130,23 @@ static int32_t rank_literals(sos_refuter *r, const frame *node) {
 static int descend(sos_refuter *r, const frame *parent, unsigned literal, int64_t slack, frame *child) {
     memcpy(child->is_true, parent->is_true, r->indices);
     child->is_true[literal] = 1;
-    shorten(r, &parent->formula, child);
-    while (settle_units(r, child, slack) && child->formula.paid <= slack) shorten(r, &child->formula, child);
+    shorten(r, parent, child);
+    while (settle_units(r, child, slack) && child->formula.paid <= slack) shorten(r, child, child);
     if (child->formula.paid > slack) return 0;
     const int32_t count = rank_literals(r, child);
     const unsigned best = r->candidates[0];
     child->branch = (uint16_t)(!count ? 0 : best ^ (pressure(r, best) < pressure(r, best ^ 1)));
-    child->formula.capacity -= (int32_t)r->indices; /* which the next level's units may need */
+    /* The bound's new clauses must leave room for the next level's units and woken clauses. */
+    const int32_t capacity = child->formula.capacity, allowed = capacity - (int32_t)r->indices - child->dormant_count;
+    child->formula.capacity = allowed > child->formula.count ? allowed : child->formula.count;
     child->bound = sos_subsets_bound(r->subsets, &child->formula, slack, r->candidates, count);
-    child->formula.capacity += (int32_t)r->indices;
+    child->formula.capacity = capacity;
     return child->bound <= slack;
 }
 
 static void take_frame(sos_refuter *r, frame *node, int32_t capacity) {
     node->formula = (short_formula){TAKE(&r->arena, short_clause, capacity), 0, capacity, 0};
+    node->dormant = TAKE(&r->arena, int32_t, r->clauses->count);
     node->is_true = TAKE(&r->arena, uint8_t, r->indices);
 }
 
@@ -117,6 +154,8 @@ sos_refuter *sos_refuter_new(const sos_clauses *clauses, const int32_t *weights,
     sos_refuter *r = calloc(1, sizeof *r);
     if (!r) return NULL;
     r->indices = 2 * (size_t)clauses->variables + 2;
+    r->clauses = clauses;
+    r->weights = TAKE(&r->arena, int32_t, clauses->count);
     r->first_slack = slack;
     r->depth = -1;
     const int32_t capacity = clauses->count + 2 * (int32_t)r->indices + 4 * SPARE_CLAUSES;
@@ -135,10 +174,8 @@ sos_refuter *sos_refuter_new(const sos_clauses *clauses, const int32_t *weights,
         return NULL;
     }
     for (int32_t clause = 0; clause < clauses->count; clause++) {
-        short_clause *copy = &r->given.formula.clauses[r->given.formula.count++];
-        for (int32_t at = 0; at < clause_length(clauses, clause); at++)
-            copy->literals[at] = (uint16_t)literal_index(clauses->literals[clauses->starts[clause] + at]);
-        copy->weight = clause < clauses->hard ? slack + 1 : weights[clause - clauses->hard];
+        r->given.dormant[r->given.dormant_count++] = clause; /* the root wakes the short ones */
+        r->weights[clause] = clause < clauses->hard ? slack + 1 : weights[clause - clauses->hard];
     }
     r->given.branch = 1; /* the padding's negation, so that the root is its only child */
     return r;

@@ -140,7 +140,7 @@ int sos_estimate(const sos_decoder *decoder, float radius, int32_t samples, uint
 
 /* refuter.c, subsets.c */
 
-/* Walks like the above, under a combinatorial bound. Clauses have one to three literals, weights are at most
+/* Walks like the above, under a combinatorial bound. The clauses must outlive it, weights are at most
  * slack + 1 <= 2^30, and clauses and literals are few enough for 16-bit numbers. A prefix picks among the first
  * branches. Every assignment within the slack is matched by a leaf that costs no more. */
 typedef struct sos_refuter sos_refuter;

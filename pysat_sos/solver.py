@@ -11,16 +11,18 @@ from typing import Any, TypeVar
 from pysat_sos.clock import Clock
 from pysat_sos.engines import hybrid
 from pysat_sos.engines.carry import Carry
-from pysat_sos.engines.report import Report
+from pysat_sos.engines.report import Report, checked_model
 from pysat_sos.engines.start import offer_start
 from pysat_sos.formula.formula import as_literals
 from pysat_sos.formula.problem import Problem, Translation
 from pysat_sos.formula.sources import copy_formula
-from pysat_sos.formula.weights import Weight, as_weight, exact
+from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
 from pysat_sos.ledger import Ledger, Stopped
 from pysat_sos.options import Limits, Options
 from pysat_sos.progress import ProgressPrinter
 from pysat_sos.result import Progress, Result, Status
+
+_QUICK_SECONDS = 0.02
 
 Solver = TypeVar("Solver", bound="SOSMS")
 
@@ -57,7 +59,7 @@ class SOSMS:
             check_basis(self._translation.problem, self._options)
         self._carry = Carry(self._options)
         self._phases: Sequence[int] = ()
-        self._interrupt_pending = self._enumerating = False
+        self._interrupt_pending = self._enumerating = self._was_quick = False
         self.model: list[int] | None = None
         self.cost: Weight = 0
         self.interrupted = False
@@ -74,7 +76,7 @@ class SOSMS:
 
     def add_clause(self, clause: Any, weight: Weight | None = None) -> None:
         """Add a hard clause, a soft one with its weight, or a hard at-most-k constraint given as [literals, k]."""
-        if isinstance(clause, list | tuple) and len(clause) in (2, 3) and isinstance(clause[0], Iterable):
+        if isinstance(clause, list | tuple) and len(clause) in (2, 3) and hasattr(clause[0], "__len__"):
             if weight is not None:
                 raise ValueError(f"at-most constraint {clause!r} must be hard, but it has a weight")
             self._formula.add_at_most(clause)
@@ -93,6 +95,8 @@ class SOSMS:
 
     def compute(self, expect_interrupt: bool = False) -> list[int] | None:
         """Return an optimal model and set `cost`. Returns None if there is none, or if interrupted."""
+        if self._was_quick and not (self._interrupt_pending or self._phases) and self._resume():
+            return self.model
         kept = self.model, self.cost
         result = self.solve()
         if result.status is Status.OPTIMAL:
@@ -176,10 +180,22 @@ class SOSMS:
             raise ValueError(f"lower_bound is {lower_bound}, but there is a model of cost {result.cost}")
         if not assumed and lower_bound is None:
             self._carry.learn(ledger)
+        self._was_quick = result.status is Status.OPTIMAL and result.stats["seconds"] < _QUICK_SECONDS
         self.interrupted = asked and result.status in (Status.FEASIBLE, Status.UNKNOWN)
         if result.model is not None and result.cost is not None:
             self.model, self.cost = result.model, result.cost
         return result
+
+    def _resume(self) -> bool:
+        """The short way, for the thousands of tiny calls that hitting-set loops make."""
+        translation = self._translation
+        translation.update()
+        self._carry.catch_up(translation)
+        if (found := self._carry.resume_briefly()) is None:
+            return False
+        self.model = checked_model(self._formula, translation, *found)
+        self.cost = as_type(translation.to_formula(found[1]), self._formula.weight_type)
+        return True
 
     def _proof_writer(self, path: str | os.PathLike[str] | None, ledger: Ledger) -> AbstractContextManager[Any]:
         if path is None:

@@ -1,6 +1,7 @@
 """What the command line does: solve, enumerate or bound."""
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -58,6 +59,17 @@ def _cluster(address: str | None) -> Iterator[Any]:
         yield client.get_executor(pure=False)
 
 
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Clauses hold no cycles, and the collector would only scan them again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
+
+
 def _abandon() -> None:
     raise Stopped
 
@@ -77,7 +89,7 @@ class _Command:
     def run(self) -> Status:
         arguments = self._arguments
         try:
-            with _on_signals(_abandon):
+            with _on_signals(_abandon), _without_collection():
                 formula = self._read()
                 if arguments.bound:
                     worker = import_module("pysat_sos.oracle").Climb(formula, self._options)

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import time
 from collections import Counter, deque
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from pysat_sos.engines.core import Core
 from pysat_sos.formula.problem import Problem, Translation
-from pysat_sos.ledger import Ledger
+from pysat_sos.ledger import Ledger, Stopped
 from pysat_sos.options import Options
 
 if TYPE_CHECKING:
     from pysat_sos.search.reuse import Keepsake
+
+_MOMENT = 0.2  # seconds
 
 
 class Carry:
@@ -78,6 +81,23 @@ class Carry:
         self._retired_seconds += core.oracle_seconds()
         self._retired_counts.update(core.oracle_counts())
         core.delete()
+
+    def resume_briefly(self) -> tuple[list[int], int] | None:
+        """Return an optimum from the kept RC2 alone, or None if there is none or it takes more than a moment."""
+        if (core := self._core) is None:
+            return None
+        deadline, self._core = time.monotonic() + _MOMENT, None
+
+        def pause() -> None:
+            if time.monotonic() > deadline:
+                raise Stopped
+
+        try:
+            return core.optimise(pause)
+        except Stopped:
+            return None
+        finally:
+            self.return_core(core, assuming=False)
 
     def release(self) -> None:
         """Free the SAT solver and the certificates."""

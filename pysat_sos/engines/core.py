@@ -15,7 +15,7 @@ from pysat_sos.options import Options
 
 _PYSAT = vars(pysat.examples.rc2)  # which patch_pysat leaves as it is
 
-_FEWEST_CONFLICTS = 200
+_FEWEST_CONFLICTS = 1000
 _SLICE_SECONDS = 0.1
 _LONGEST_SHARED_CORE = 4
 
@@ -60,7 +60,7 @@ class _Slicer:
             if (answer := self._slice(assumptions)) is not None:
                 return answer
             quick = time.monotonic() - started < _SLICE_SECONDS
-            self._conflicts = max(int(self._conflicts * (1.3 if quick else 0.7)), _FEWEST_CONFLICTS)
+            self._conflicts = max(2 * self._conflicts if quick else self._conflicts // 2, _FEWEST_CONFLICTS)
 
 
 class Core:
@@ -102,18 +102,24 @@ class Core:
                 self._keep_if_short(last_core := core)
             pause()
 
-        self.reusable = False
-        self._slicer.pause = share_and_pause
-        self._catch_up()
-        model = rc2.compute()
-        if model is not None:
-            values = [1] + [-1] * self._problem.variables
-            for literal in model:
-                if literal > 0:
-                    values[literal] = 1
-            ledger.offer(values, rc2.cost)
+        if found := self.optimise(share_and_pause):
+            ledger.offer(*found)
         ledger.settle()
-        self.reusable = self._extensible and model is not None
+
+    def optimise(self, pause: Callable[[], None]) -> tuple[list[int], int] | None:
+        """Return an optimal assignment and its cost, or None if there is none."""
+        self.reusable = False
+        self._slicer.pause = pause
+        self._catch_up()
+        model = self._rc2.compute()
+        if model is None:
+            return None
+        values = [1] + [-1] * self._problem.variables
+        for literal in model:
+            if literal > 0:
+                values[literal] = 1
+        self.reusable = self._extensible
+        return values, self._rc2.cost
 
     def oracle_seconds(self) -> float:
         return float(self._rc2.oracle.time_accum())

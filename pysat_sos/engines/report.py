@@ -1,6 +1,6 @@
 """Puts a ledger's standing into the formula's own terms."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from pysat_sos.clock import Clock
 from pysat_sos.formula.formula import Formula
@@ -8,6 +8,14 @@ from pysat_sos.formula.problem import Translation
 from pysat_sos.formula.weights import as_type
 from pysat_sos.ledger import Ledger
 from pysat_sos.result import Progress, Result, Status
+
+
+def checked_model(formula: Formula, translation: Translation, values: Sequence[int], cost: int) -> list[int]:
+    """Every model is priced against the untouched input before it is returned."""
+    model = translation.model(values)
+    if formula.cost(model) != translation.to_formula(cost):
+        raise RuntimeError("internal error: a model's cost differs from its price against the input")
+    return model
 
 
 class Report:
@@ -40,16 +48,13 @@ class Report:
         return progress
 
     def result(self) -> Result:
-        """Return the outcome, with the model priced against the untouched input."""
         ledger, final = self._ledger, self.publish()
         if self._history[-1] is not final:
             self._history.append(final)
         model = falsified = None
         status = Status.UNSATISFIABLE if ledger.closed else Status.UNKNOWN
         if ledger.values is not None and ledger.cost is not None:
-            model = self._translation.model(ledger.values)
-            if self._formula.cost(model) != self._translation.to_formula(ledger.cost):
-                raise RuntimeError("internal error: a model's cost differs from its price against the input")
+            model = checked_model(self._formula, self._translation, ledger.values, ledger.cost)
             status = Status.OPTIMAL if ledger.bound == ledger.cost else Status.FEASIBLE
             falsified = self._formula.falsified(model)
         stats = {**ledger.stats, "seconds": final.seconds}

@@ -1,5 +1,7 @@
 """Which basis a node gets."""
 
+import math
+
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
@@ -18,11 +20,16 @@ def wants_products(clauses: Clauses, options: Options) -> bool:
     """Whether products are asked for, or enough of the weight lies in clauses that only they can express."""
     if options.basis != "auto":
         return options.basis != "linear"
-    if not _TINY < clauses.variables <= _MOST_QUADRATIC_VARIABLES:
-        return False
+    return clauses.variables <= _MOST_QUADRATIC_VARIABLES and beyond_linear(clauses, LONGEST_EXPRESSED)
+
+
+def beyond_linear(clauses: Clauses, longest: float = math.inf, shortest: int = 3) -> bool:
+    """Whether the linear basis would miss much weight, in clauses of these lengths, of a formula not tiny."""
     lengths = clauses.lengths[clauses.hard :]
-    needy = (lengths > 2) & (lengths <= LONGEST_EXPRESSED)
-    return bool(needy.any() and clauses.relative_weights()[needy].sum() > 0.1 * len(lengths))
+    missed = (lengths >= shortest) & (lengths <= longest)
+    return bool(
+        clauses.variables > _TINY and missed.any() and clauses.relative_weights()[missed].sum() > 0.1 * len(lengths)
+    )
 
 
 def requested_basis(visit: Visit) -> np.ndarray:

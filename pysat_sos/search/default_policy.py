@@ -6,7 +6,7 @@ import numpy as np
 
 from pysat_sos.memory import basis_bytes
 from pysat_sos.search import linear_program
-from pysat_sos.search.bases import fits, requested_basis, wants_products
+from pysat_sos.search.bases import beyond_linear, fits, requested_basis, wants_products
 from pysat_sos.search.linear_program import LinearProgram
 from pysat_sos.search.local import round_moments
 from pysat_sos.search.node import Node
@@ -14,7 +14,7 @@ from pysat_sos.search.quadratic_program import QuadraticProgram, QuadraticStart,
 from pysat_sos.search.refuter import Refuter
 from pysat_sos.search.reuse import Keepsake
 from pysat_sos.search.visit import Visit
-from pysat_sos.sos.basis import with_pairs
+from pysat_sos.sos.basis import LONGEST_EXPRESSED, with_pairs
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.emphasis import decoding_basis, guess_levels
@@ -55,6 +55,7 @@ def _try_to_close(visit: Visit, program: Program) -> None:
         _round(visit, program)
         if visit.prune(certificate):
             return
+        visit.ledger.stop.check()
         decoder = Decoder(certificate)
         nodes = float(decoder.estimate(visit.slack(), program.samples, visit.seed).sum())
         node_work = _burden(visit, decoder)
@@ -80,13 +81,15 @@ def _try_refuter(visit: Visit) -> bool:
     clauses, options, slack = visit.clauses, visit.context.options, visit.slack()
     if not (options.refute and options.decode and options.basis == "auto") or visit.ledger.proving:
         return False
-    if not wants_products(clauses, options):
+    if not beyond_linear(clauses):
         return False
     given = clauses.with_first_hard(int(np.searchsorted(visit.rest.origin, visit.context.given_hard)))
     if not Refuter.suits(given, slack):
         return False
     refuter = Refuter(given, slack)
-    affordable = predicted_work(clauses) / refuter.node_work
+    # No basis expresses the longest clauses, so where they weigh much, the decoder nears brute force.
+    hopeless = beyond_linear(clauses, shortest=LONGEST_EXPRESSED + 1)
+    affordable = (predicted_work(clauses) + hopeless * 2.0**clauses.variables) / refuter.node_work
     nodes = refuter.estimate_nodes(4, visit.seed)
     if affordable / 8 < nodes < 8 * affordable:
         nodes = refuter.estimate_nodes(48, visit.seed)

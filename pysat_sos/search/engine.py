@@ -7,7 +7,7 @@ from pysat_sos.ledger import Ledger
 from pysat_sos.memory import allowed_bytes
 from pysat_sos.options import Options
 from pysat_sos.search import default_policy
-from pysat_sos.search.bases import wants_products
+from pysat_sos.search.bases import beyond_linear, wants_products
 from pysat_sos.search.farm import Farm
 from pysat_sos.search.incumbent import find_incumbent
 from pysat_sos.search.paper_policy import paper_policy
@@ -50,13 +50,14 @@ def _search(given: Clauses, ledger: Ledger, options: Options, threads: int, keep
     clauses = strengthened(given, options, products)
     if ledger.proving:
         ledger.derived = clauses.as_tuples()[0][given.hard :]
-    # Large programs take all threads one at a time. Small ones get a thread each.
-    workers = 1 if paper or products else threads
+    # Large programs and walks take all threads one at a time. Small ones get a thread each.
+    sliced = products or (root is not None and beyond_linear(root.clauses))
+    workers = 1 if paper or sliced else threads
     memory = allowed_bytes(options.memory_limit) / workers
     farm = options.executor and Farm(options.executor)
     context = Context(clauses, given.hard, ledger, options, Team(threads // workers), memory, keepsakes, farm)
     policy = paper_policy(context) if paper else default_policy.expand
-    if farm and not (paper or products):
+    if farm and not (paper or sliced):
         policy, workers = RemoteSubtrees(context, farm), farm.width
     with lapack.blas_threads(1):
         Tree(context, policy).run(Team(workers))

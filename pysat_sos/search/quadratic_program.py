@@ -65,7 +65,7 @@ class QuadraticProgram:
         self._table = table = Table(visit.clauses, basis)
         size, team = table.size, visit.context.team
         poles = 4 if team.size % 2 == 0 else 3
-        step = exact_step if size <= _EXACT_UP_TO else RationalStep(size, poles, team)
+        step = exact_step if size <= _EXACT_UP_TO else RationalStep(size, poles, team, visit.ledger.stop.check)
         self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, _STEPS, pinned=True)
         self._iteration_work = _iteration_work(size)
         self.work = (_FIRST_ROUND + _LATER_ROUND) * self._iteration_work
@@ -122,11 +122,14 @@ class QuadraticProgram:
         levels[rest.variables] = self._levels
         return QuadraticStart(WarmStart(self._prsm.iterates(), rest.variables), levels, stored + 1)
 
+    def _slack(self) -> float:
+        clauses = self._table.clauses
+        return clauses.relative(min(self._visit.slack(), clauses.total_weight) + 1)
+
     def _take_aim(self) -> None:
         prsm, clauses = self._prsm, self._table.clauses
         mean_cost = float(prsm.projection.wanted[0])
-        slack = clauses.relative(min(self._visit.slack(), clauses.total_weight) + 1)
-        prsm.aim = min(slack, mean_cost + clauses.hard * self._spread) - self._gap
+        prsm.aim = min(self._slack(), mean_cost + clauses.hard * self._spread) - self._gap
         trace = max(mean_cost - prsm.aim, self._spread)
         prsm.softness = _SOFTNESS * trace / float(prsm.scale @ prsm.scale)
 
@@ -149,6 +152,7 @@ class QuadraticProgram:
             self._visit.ledger.stop.check()
             gram = prsm.unscaled_gram(shift * shares)
             order = self._order_for(gram)
+            self._visit.ledger.stop.check()
             if order is not None and (certificate := certify(self._table, gram, prsm.projection.multipliers, order)):
                 return certificate
             shift = 1.4 * shift + 0.05 * prsm.softness

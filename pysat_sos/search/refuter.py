@@ -5,7 +5,7 @@ import numpy as np
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.native import ffi, lib, owned, pointer
 
-_MOST_VARIABLES, _MOST_CLAUSES, _MOST_SLACK = 1000, 20_000, 2**30  # which keep C's small integers in range
+_MOST_VARIABLES, _MOST_CLAUSES, _MOST_SLACK = 400, 20_000, 2**30  # which keep C's small integers in range
 
 
 class Refuter:
@@ -15,12 +15,12 @@ class Refuter:
         self.clauses = clauses.capped(slack + 1)
         self.slack = slack
         self.variables = clauses.variables
-        self.node_work = (70.0 if len(np.unique(clauses.weights)) < 2 else 180.0) * clauses.count  # nominal nanoseconds
+        self.node_work = (90.0 if len(np.unique(clauses.weights)) < 2 else 220.0) * clauses.count  # nominal nanoseconds
 
     @staticmethod
     def suits(clauses: Clauses, slack: int) -> bool:
         small = clauses.variables <= _MOST_VARIABLES and clauses.count <= _MOST_CLAUSES
-        return bool(small and 0 <= slack < _MOST_SLACK and clauses.lengths.max() <= 3)
+        return small and 0 <= slack < _MOST_SLACK
 
     def walk(self) -> "RefuterWalk":
         return RefuterWalk(self)
@@ -40,7 +40,7 @@ class RefuterWalk:
         )
         self._nodes = ffi.new("int64_t *")
         self._values = np.empty(refuter.variables + 1, np.int8)
-        self._first_slack = refuter.slack
+        self._refuter = refuter  # which owns the clauses that C reads
         self.done = True
 
     @property
@@ -52,7 +52,7 @@ class RefuterWalk:
         self.done = False
 
     def advance(self, cost: int, budget: int) -> np.ndarray | None:
-        slack = min(max(cost, -1), self._first_slack)
+        slack = min(max(cost, -1), self._refuter.slack)
         outcome = lib.sos_refuter_run(self.native, slack, budget, self._nodes, pointer(self._values))
         self.done = outcome == lib.SOS_WALK_DONE
         return self._values.copy() if outcome == lib.SOS_WALK_LEAF else None

@@ -32,7 +32,8 @@ class RationalStep:
     The error slightly changes the objective, but not what the Gram matrix expresses.
     """
 
-    def __init__(self, size: int, poles: int, team: Team) -> None:
+    def __init__(self, size: int, poles: int, team: Team, poll: Callable[[], None] = lambda: None) -> None:
+        self._poll = poll  # may raise, to cut a step short
         self.poles = poles
         self._team = team
         self._random = np.random.default_rng(0)
@@ -51,6 +52,7 @@ class RationalStep:
         matrix.flat[:: size + 1] += weights[0] * softness / 2
 
         def inverse(pole: int) -> np.ndarray:
+            self._poll()
             shifted = self._workspaces[pole % len(self._workspaces)]
             shifted[...] = square
             shifted.flat[:: size + 1] += shifts[pole] * softness**2

@@ -1,0 +1,73 @@
+"""Records the tasks of one solve on an executor, and simulates running them on many cores.
+
+    python benchmarks/simulate.py FILE [TASK_SECONDS]
+
+A split task's parts start only after it has ended. Time outside the tasks counts as serial, and the coordinator
+is taken to spend a millisecond on each task.
+"""
+
+import heapq
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+from harness import collection
+
+import pysat_sos
+from pysat_sos.search import decoding
+from pysat_sos.team import allowed_cores
+
+DISPATCH_SECONDS = 1e-3
+
+Key = tuple[int, int]  # a slice's prefix and length
+
+
+def record(name: str) -> tuple[dict[Key, float], float]:
+    """Return each slice's processor seconds, and the serial seconds."""
+    seconds: dict[Key, float] = {}
+    walk_slice = decoding.walk_slice
+
+    def timed_slice(tree, piece, slack):
+        started = time.thread_time()
+        outcome = walk_slice(tree, piece, slack)
+        seconds[piece.prefix, piece.length] = time.thread_time() - started
+        return outcome
+
+    decoding.walk_slice = timed_slice
+    with ThreadPoolExecutor(allowed_cores()) as executor:
+        result = pysat_sos.SOSMS(pysat_sos.read_formula(collection() / name), engine="sos", executor=executor).solve()
+    if result.stats["nodes"] != 1 or not seconds:
+        sys.exit("The simulation covers only a solve that is one sliced walk from the root.")
+    return seconds, time.process_time() - sum(seconds.values())
+
+
+def makespan(seconds: dict[Key, float], cores: int) -> float:
+    def parent(key: Key) -> Key | None:
+        above = ((key[0] % 2**length, length) for length in reversed(range(key[1])))
+        return next((other for other in above if other in seconds), None)
+
+    parts: dict[Key | None, list[Key]] = {}
+    for key in seconds:
+        parts.setdefault(parent(key), []).append(key)
+    ready, free, dispatched = [(0.0, key) for key in parts[None]], [0.0] * cores, 0.0
+    heapq.heapify(ready)
+    while ready:
+        released, key = heapq.heappop(ready)
+        dispatched = max(dispatched, released) + DISPATCH_SECONDS
+        ended = max(dispatched, free[0]) + seconds[key]
+        heapq.heapreplace(free, ended)
+        for part in parts.get(key, []):
+            heapq.heappush(ready, (ended, part))
+    return max(free)
+
+
+if __name__ == "__main__":
+    if sys.argv[2:]:
+        decoding.TASK_WORK = float(sys.argv[2]) * 1e9
+    tasks, serial = record(sys.argv[1])
+    total = serial + sum(tasks.values())
+    print(
+        f"{len(tasks)} tasks, the longest of {max(tasks.values()):.2f} s; {total:.1f} s in all, {serial:.1f} s serial"
+    )
+    for cores in 16, 256, 4096:
+        print(f"{cores:5} cores, simulated: speed-up {total / (serial + makespan(tasks, cores)):.1f}")
