@@ -57,7 +57,7 @@ def industrial() -> None:
 
 def mixed() -> None:
     for name in matching(["auctions/*", "frb/*", "maxclique/*", "ramsey/*"]):
-        seconds, cost = ours(name, "-T", "120")
+        seconds, cost = ours(name, "-T", "30")
         # An engine that is slower than the hybrid cannot make it fail, so it is stopped there.
         best = min(ours(name, "--engine", engine, "-T", str(seconds))[0] for engine in ("core", "sos"))
         show(name, seconds, best, 2 * best + 1, str(cost) == index()[name]["optimum"])

@@ -73,12 +73,6 @@ def test_a_new_hard_clause_reuses_the_certificate():
         assert result.cost == SOSMS(formula, engine="sos").solve().cost
 
 
-def test_long_clauses_go_to_the_refuter():
-    formula = uniform_formula(6, 22, 1100, 5, heaviest=3)
-    result = SOSMS(formula, engine="sos").solve()
-    assert "refuter_nodes" in result.stats and result.cost == SOSMS(formula, engine="sos", refute=False).solve().cost
-
-
 def test_a_lower_bound_and_a_matching_model_need_no_search():
     formula = uniform_formula(5, 50, 600, 2)
     first = SOSMS(formula).solve()

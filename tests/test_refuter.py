@@ -8,6 +8,7 @@ from helpers import clauses_of, every_assignment
 from oracle import random_clause, uniform_formula, wcnf
 
 from pysat_sos import SOSMS
+from pysat_sos.search import default_policy
 from pysat_sos.search.refuter import Refuter
 
 
@@ -39,9 +40,11 @@ def test_it_finds_the_optimum_and_nothing_below(seed):
         assert cheapest_leaf(clauses, best - 1, 0) is None
 
 
-@pytest.mark.parametrize("shape", [(30, 330, 3, 0, 1), (32, 280, 3, 30, 9)])
-def test_it_agrees_with_the_decoder(shape):
+@pytest.mark.parametrize("shape", [(26, 280, 3, 0, 1), (27, 240, 3, 25, 9), (21, 700, 5, 0, 3)])
+def test_it_agrees_with_the_decoder(shape, monkeypatch):
+    monkeypatch.setattr(default_policy, "predicted_work", lambda clauses: 1e18)
     formula = uniform_formula(0, *shape)
-    refuted, decoded = (SOSMS(formula, engine="sos", refute=on, local_search=False).solve() for on in (True, False))
+    refuted = SOSMS(formula, engine="sos", local_search=False).solve()
+    decoded = SOSMS(formula, engine="sos", refute=False).solve()
     assert refuted.cost == decoded.cost
     assert "refuter_nodes" in refuted.stats and "refuter_nodes" not in decoded.stats
