@@ -1,6 +1,6 @@
 """Prints the paper's root bounds beside ours, all as lower bounds on the cost.
 
-python benchmarks/paper.py [--presets default paper] [--files N] [--partial-seconds 300]
+python benchmarks/paper.py [--presets default paper] [--files NAME...] [--partial-seconds 300]
 """
 
 import argparse
@@ -25,9 +25,9 @@ def row(*cells: object) -> None:
     print(f"{cells[0]:<16}{cells[1]:<18}", *(f"{cell:>11}" for cell in cells[2:]), flush=True)
 
 
-def root_rows(presets: list[str], files: int) -> None:
+def root_rows(presets: list[str], files: list[str]) -> None:
     row("file", "method", "monomials", "iterations", "bound", "seconds")
-    for name, optimum, published, iterations in ROOTS[:files]:
+    for name, optimum, published, iterations in (root for root in ROOTS if root[0] in files):
         row(name, "published", "", iterations, f"{published:.3f}", "")
         formula = pysat_sos.read_formula(collection() / "max3sat" / f"{name}.cnf")
         for preset in presets:
@@ -50,7 +50,7 @@ def partial_rows(seconds: float) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--presets", nargs="*", default=["default", "paper"])
-    parser.add_argument("--files", type=int, default=len(ROOTS), help="how many of the MAX-3-SAT files to run")
+    parser.add_argument("--files", nargs="*", default=[root[0] for root in ROOTS])
     parser.add_argument("--partial-seconds", type=float, default=300, help="0 skips the partial instance")
     arguments = parser.parse_args()
     root_rows(arguments.presets, arguments.files)

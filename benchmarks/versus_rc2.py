@@ -64,7 +64,7 @@ def mixed() -> None:
 
 
 def incremental() -> None:
-    runs = [[timed([sys.executable, "-c", HITMAN_PROGRAM, who]) for who in ("theirs", "ours")] for _ in range(2)]
+    runs = [[timed([sys.executable, "-c", HITMAN_PROGRAM, who]) for who in ("theirs", "ours")] for _ in range(4)]
     reference, seconds = (min(pair[side].seconds for pair in runs) for side in (0, 1))
     show("4000 calls through Hitman", seconds, reference, 1.5 * reference, runs[0][0].output == runs[0][1].output)
 

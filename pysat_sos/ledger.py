@@ -27,11 +27,20 @@ class StopFlag:
 
     def __init__(self) -> None:
         self.native = ffi.new("int32_t *")
+        self.gate: threading.Event | None = None  # while there is one and it is clear, `check` waits
+
+    @property
+    def is_set(self) -> bool:
+        return bool(self.native[0])
 
     def set(self) -> None:
         self.native[0] = 1
+        if self.gate:
+            self.gate.set()
 
     def check(self) -> None:
+        if self.gate:
+            self.gate.wait()
         if self.native[0]:
             raise Stopped
 

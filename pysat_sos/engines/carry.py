@@ -36,13 +36,14 @@ class Carry:
         """Forget whatever the formula's growth has outdated."""
         problem = translation.problem
         shape = problem.variables, len(problem.soft), translation.denominator
+        if shape == self._shape:
+            return
         if shape[2] != self._shape[2]:
             self._lower *= shape[2] // self._shape[2]
             self.release()
         if shape[1:] != self._shape[1:]:
             self.keepsakes.clear()
-        if shape != self._shape:
-            self._ties, self._ties_complete, self._last = deque(), False, None
+        self._ties, self._ties_complete, self._last = deque(), False, None
         self._shape = shape
 
     def lend(self, problem: Problem, ledger: Ledger, assuming: bool) -> None:

@@ -7,9 +7,10 @@ sum-of-squares engine, or for a large problem local search alone, joins in on th
 
 from __future__ import annotations
 
+import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from pysat_sos.clock import Background, Clock
@@ -17,14 +18,14 @@ from pysat_sos.engines.core import Core
 from pysat_sos.formula.problem import Problem
 from pysat_sos.ledger import Ledger, Stopped
 from pysat_sos.options import Options
-from pysat_sos.team import allowed_cores
 
 if TYPE_CHECKING:
     from pysat_sos.engines.parts import Parts
     from pysat_sos.search.reuse import Keepsake
 
-_SHORT_HEAD_START, _LONG_HEAD_START = 0.03, 1.0  # seconds, for problems that do and do not look dense
-_SHARE_WHEN_DENSE = 0.03  # of one core, that RC2 keeps in case the looks deceive
+_SHORT_HEAD_START, _LONG_HEAD_START = 0.03, 0.7  # seconds, for problems that do and do not look dense
+_SHORTEST_TURN = 0.03  # seconds
+_SHARE_WHEN_DENSE = 0.03  # of the time, that RC2 keeps in case the looks deceive
 MOST_SOS_VARIABLES = 400
 
 
@@ -39,6 +40,15 @@ class Job:
 
 def looks_dense(variables: int, hard: int, soft: int) -> bool:
     return soft >= 3 * variables and soft >= 2 * hard
+
+
+def _head_start(problem: Problem) -> float:
+    if looks_dense(problem.variables, len(problem.hard), len(problem.soft)):
+        return _SHORT_HEAD_START
+    if problem.variables <= MOST_SOS_VARIABLES:
+        return _LONG_HEAD_START
+    # Inspecting a large problem seldom pays, so it must stay a small part of the time spent.
+    return _LONG_HEAD_START * (3 + (len(problem.hard) + len(problem.soft)) / 7000)
 
 
 def solve(problem: Problem, ledger: Ledger, job: Job, core: Core | None, may_split: bool = True) -> None:
@@ -91,8 +101,7 @@ class _Race:
         self._background = background
         self._may_split = may_split
         self._resumed = time.monotonic()
-        dense = looks_dense(problem.variables, len(problem.hard), len(problem.soft))
-        head_start = _SHORT_HEAD_START if dense or job.keepsakes else _LONG_HEAD_START
+        head_start = _SHORT_HEAD_START if job.keepsakes else _head_start(problem)
         self._escalation: float | None = self._resumed + min(head_start, (job.clock.deadline - self._resumed) / 5)
         self._rest_factor = 0.0
 
@@ -103,9 +112,20 @@ class _Race:
         if self._escalation is not None and now > self._escalation:
             self._escalation = None
             self._background.start(self._choose_partner())
-        elif self._rest_factor:
-            self._background.wait(self._job.clock, min((now - self._resumed) * self._rest_factor, 10))
-        self._ledger.stop.check()
+            self._resumed = time.monotonic()
+        elif self._rest_factor and now - self._resumed > _SHORTEST_TURN:
+            self._rest(min((now - self._resumed) * self._rest_factor, 10))
+        if self._ledger.stop.is_set:
+            raise Stopped
+
+    def _rest(self, seconds: float) -> None:
+        """Give the partner its turn."""
+        gate = self._ledger.stop.gate
+        if gate:
+            gate.set()
+        self._background.wait(self._job.clock, seconds)
+        if gate:
+            gate.clear()
         self._resumed = time.monotonic()
 
     def _choose_partner(self) -> Callable[[], None]:
@@ -126,7 +146,8 @@ class _Race:
         if looks_dense(rest.variables, rest.hard, len(rest.weights)):
             self._rest_factor = 1 / _SHARE_WHEN_DENSE - 1
         else:
-            options = replace(options, threads=max((options.threads or allowed_cores()) - 1, 1))
+            # They take equal turns. Side by side, each one's many short C calls would queue for the GIL.
+            self._rest_factor, ledger.stop.gate = 1, threading.Event()
         # A core may rest on hardening, which only the optimal models of this very problem obey.
         if self._core.short_cores and not (ledger.wants_ties or job.keepsakes):
             problem, job = problem.with_hard(self._core.short_cores), Job(options, job.clock)

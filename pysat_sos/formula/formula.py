@@ -86,12 +86,14 @@ class Formula:
     def cost(self, model: Iterable[int]) -> Exact | None:
         """Return a full model's exact cost, or None if it breaks a hard constraint."""
         true = set(model)
-        if any(map(true.isdisjoint, self.hard)) or not all(limit.holds(true) for limit in self.at_most):
-            return None
-        if not all(any(map(true.isdisjoint, group)) for group in self.not_all):
+        if any(map(true.isdisjoint, self.hard)) or ((self.at_most or self.not_all) and not self._others_hold(true)):
             return None
         paid: Iterable[Any] = compress(self.weights, map(true.isdisjoint, self.soft))
         return sum(paid if self.weight_type is int else map(exact, paid))
+
+    def _others_hold(self, true: set[int]) -> bool:
+        groups_hold = all(any(map(true.isdisjoint, group)) for group in self.not_all)
+        return groups_hold and all(limit.holds(true) for limit in self.at_most)
 
 
 def as_literals(literals: Iterable[int], role: str) -> Clause:

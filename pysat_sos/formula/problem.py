@@ -54,7 +54,9 @@ class Translation:
         if len(self._numbers) < len(formula.later_variables):
             for variable in islice(formula.later_variables, len(self._numbers), None):
                 self._numbers[variable] = self._fresh()
-        hard += [clause for clause in map(self.clause, formula.hard[self._hard :]) if clause is not None]
+        for literals in formula.hard[self._hard :]:
+            if (clause := self.clause(literals)) is not None:
+                hard.append(clause)
         for limit in formula.at_most[self._at_most :]:
             from pysat_sos.formula.encoding import encode_at_most
 
@@ -79,6 +81,8 @@ class Translation:
     def model(self, values: Sequence[int]) -> list[int]:
         """Return the formula's signed literals, sorted by variable."""
         model = list(map(mul, islice(values, 1, None), range(1, self._formula.variables + 1)))
+        if not self._numbers:
+            return model
         return model + [variable * values[number] for variable, number in sorted(self._numbers.items())]
 
     def to_formula(self, cost: int | Fraction) -> Exact:
