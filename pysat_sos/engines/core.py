@@ -1,6 +1,5 @@
 """The core-guided engine, which is PySAT's RC2 made pausable."""
 
-import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
@@ -15,8 +14,7 @@ from pysat_sos.options import Options
 
 _PYSAT = vars(pysat.examples.rc2)  # which patch_pysat leaves as it is
 
-_FEWEST_CONFLICTS = 1000
-_SLICE_SECONDS = 0.1
+_SLICE_CONFLICTS = 2000  # counted, not timed, so that RC2 takes the same path whatever runs beside it
 _LONGEST_SHARED_CORE = 4
 
 
@@ -26,7 +24,6 @@ class _Slicer:
     def __init__(self, oracle: Any) -> None:
         self.pause: Callable[[], None] = lambda: None
         self._solver = oracle.solver
-        self._conflicts = _FEWEST_CONFLICTS
         self._budgeted = False
         self._has_budgets = False  # a solver without them can be paused only between calls
         with suppress(NotImplementedError):
@@ -38,7 +35,7 @@ class _Slicer:
         if not self._has_budgets:
             return self._solver.solve(assumptions)
         if not self._budgeted:
-            self._solver.conf_budget(self._conflicts)
+            self._solver.conf_budget(_SLICE_CONFLICTS)
         return self._solver.solve_limited(assumptions, True)
 
     def _set_budget(self, budget: int = -1) -> None:
@@ -56,11 +53,8 @@ class _Slicer:
         self._budgeted = False
         while True:
             self.pause()
-            started = time.monotonic()
             if (answer := self._slice(assumptions)) is not None:
                 return answer
-            quick = time.monotonic() - started < _SLICE_SECONDS
-            self._conflicts = max(2 * self._conflicts if quick else self._conflicts // 2, _FEWEST_CONFLICTS)
 
 
 class Core:
