@@ -54,8 +54,8 @@ class Translation:
         if len(self._numbers) < len(formula.later_variables):
             for variable in islice(formula.later_variables, len(self._numbers), None):
                 self._numbers[variable] = self._fresh()
-        for literals in formula.hard[self._hard :]:
-            if (clause := self.clause(literals)) is not None:
+        for clause in map(self.clause if self._numbers else tidied, formula.hard[self._hard :]):
+            if clause is not None:
                 hard.append(clause)
         for limit in formula.at_most[self._at_most :]:
             from pysat_sos.formula.encoding import encode_at_most
@@ -127,7 +127,7 @@ class Translation:
 
 def tidied(clause: Clause) -> Clause | None:
     """Drop repeated literals. Returns None for a tautology."""
-    if len(clause) < 2 or len(set(map(abs, clause))) == len(clause):
+    if (len(clause) == 2 and abs(clause[0]) != abs(clause[1])) or len(set(map(abs, clause))) == len(clause):
         return clause
     literals = dict.fromkeys(clause)
     return None if any(-literal in literals for literal in literals) else tuple(literals)

@@ -15,6 +15,9 @@ from pysat_sos.formula.text import LONGEST_WORD, Pieces
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _HARD = "h"
+# The fast path, without and with a weight: a line that is one whole clause, of numbers within the limits.
+_LITERALS = r"(?:-?[1-9][0-9]{0,6} +)+0 *\n"
+_PLAIN_CLAUSE = re.compile(" *" + _LITERALS).fullmatch, re.compile(r" *(?:h|[0-9]{1,30}) +" + _LITERALS).fullmatch
 
 
 class FormatError(ValueError):
@@ -79,7 +82,11 @@ class _Parser:
     def _read(self) -> None:
         for piece in self._pieces:
             words = piece.split()
-            if not words or self._read_plain_clause(piece, words):
+            if not self._opened and _PLAIN_CLAUSE[self._weighted](piece):
+                weight = 1 if not self._weighted else _HARD if words[0] == _HARD else int(words[0])
+                self._add_clause(weight, list(map(int, words[self._weighted : -1])))
+                continue
+            if not words:
                 continue
             at_start = self._pieces.starts_line
             if at_start and words[0] == "%":  # SATLIB's trailer
@@ -92,20 +99,6 @@ class _Parser:
                     self._pieces.skip_line()
                     break
                 self._read_word(word)
-
-    def _read_plain_clause(self, piece: str, words: list[str]) -> bool:
-        """The fast path, for a line that holds one whole clause of small integers."""
-        if self._opened or words[-1] != "0" or len(piece) > LONGEST_WORD or "_" in piece or not piece.isascii():
-            return False
-        try:
-            weight: Any = 1 if not self._weighted else _HARD if words[0] == _HARD else int(words[0])
-            literals = list(map(int, words[self._weighted : -1]))
-        except ValueError:
-            return False
-        if not literals or 0 in literals or max(literals) > MOST_VARIABLES or -min(literals) > MOST_VARIABLES:
-            return False
-        self._add_clause(weight, literals)
-        return True
 
     def _read_header(self, words: list[str]) -> None:
         if self._header_line or self._first_line or self._opened:
@@ -141,12 +134,9 @@ class _Parser:
             self._add_clause(self._weight, self._literals)
             self._opened = 0
 
-    def _is_hard(self, weight: Any) -> bool:
-        return weight is _HARD or (self._top is not None and weight >= self._top)
-
     def _add_clause(self, weight: Any, literals: list[int]) -> None:
         self._first_line = self._first_line or self._pieces.line
-        if self._is_hard(weight):
+        if weight is _HARD or (self._top is not None and weight >= self._top):
             self._hard.append(literals)
             return
         self._soft.append(literals)
@@ -155,7 +145,7 @@ class _Parser:
             self._negative_line = self._pieces.line
 
     def _add_at_most(self, bound: int) -> None:
-        if self._weighted and not self._is_hard(self._weight):
+        if self._weighted and self._weight is not _HARD and (self._top is None or self._weight < self._top):
             raise ValueError("a cardinality constraint must be hard")
         literals, coefficients = self._literals, self._coefficients
         if self._relation == ">=":
