@@ -12,7 +12,6 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 from pysat.solvers import SolverNames
-from typing_extensions import Self
 
 Monomials = Collection[Collection[int]]
 Group = TypeVar("Group", bound="OptionGroup")
@@ -81,7 +80,7 @@ class OptionGroup:
                 raise ValueError(f"{declared.name} must be {kind.description}, not {value!r}")
 
     @classmethod
-    def of(cls, keywords: Mapping[str, Any]) -> Self:
+    def of(cls: type[Group], keywords: Mapping[str, Any]) -> Group:
         """Validate a caller's keywords."""
         names = cls.__dataclass_fields__
         for name in keywords:
