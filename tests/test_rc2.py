@@ -164,9 +164,14 @@ def test_interrupts_leave_the_solver_usable(make):
     assert solver.compute(expect_interrupt=True) is None
     solver.clear_interrupt()
     assert solver.interrupted and solver.cost == 0
-    threading.Timer(0.3, _thread.interrupt_main).start()
+    # Python drops a KeyboardInterrupt that lands in a finaliser, so Ctrl-C is pressed again if need be.
+    presses = [threading.Timer(delay, _thread.interrupt_main) for delay in (0.5, 20, 40)]
+    for press in presses:
+        press.start()
     with pytest.raises(KeyboardInterrupt):
         solver.compute()
+    for press in presses:
+        press.cancel()
     result = solver.solve(assumptions=range(9, 261))
     assert (result.status, solver.interrupted) == (Status.OPTIMAL, False)
     assert result.cost == min(cost_of(formula, [*m, *range(9, 261)]) for m in all_costs(wcnf(nv=8)))
