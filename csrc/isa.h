@@ -38,6 +38,12 @@ typedef struct {
                     float *result);
     /* In place, for a size that is a multiple of PANEL. Returns log det, or NaN unless positive definite. */
     double (*invert)(float *matrix, size_t size, size_t stride);
+    /* With c the signed sum of three rows of `images`, slopes += change c (c + factor means). Row 0 must be zero,
+     * and be listed first. */
+    void (*add_curvature)(float *slopes, float change, const float *images, size_t stride, const int32_t *rows,
+                          const float *signs, float factor, const float *means);
+    /* For the first LANES columns j, the largest (row[k] + matrix[k][j])^2 over k < count, then the same with -. */
+    void (*widest_sums)(const float *row, const float *matrix, size_t stride, size_t count, float *squares);
 } sos_kernels;
 
 extern const sos_kernels sos_kernels_portable, sos_kernels_neon, sos_kernels_avx2, sos_kernels_avx512;

@@ -27,6 +27,10 @@ KERNEL vector vector_madd(vector a, vector b, vector c) {
     return (vector){_mm256_fmadd_ps(a.low, b.low, c.low), _mm256_fmadd_ps(a.high, b.high, c.high)};
 }
 
+KERNEL vector vector_max(vector a, vector b) {
+    return (vector){_mm256_max_ps(a.low, b.low), _mm256_max_ps(a.high, b.high)};
+}
+
 KERNEL float vector_sum(vector a) {
     const __m256 eight = _mm256_add_ps(a.low, a.high);
     const __m128 four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps(eight, 1));

@@ -16,6 +16,7 @@ KERNEL vector vector_load(const float *from) { return _mm512_loadu_ps(from); }
 KERNEL void vector_store(float *to, vector a) { _mm512_storeu_ps(to, a); }
 KERNEL vector vector_fill(float value) { return _mm512_set1_ps(value); }
 KERNEL vector vector_madd(vector a, vector b, vector c) { return _mm512_fmadd_ps(a, b, c); }
+KERNEL vector vector_max(vector a, vector b) { return _mm512_max_ps(a, b); }
 KERNEL float vector_sum(vector a) { return _mm512_reduce_add_ps(a); }
 
 enum { LOOKUP_BITS = 5 };

@@ -28,6 +28,11 @@ KERNEL vector vector_madd(vector a, vector b, vector c) {
                      vfmaq_f32(c.part[2], a.part[2], b.part[2]), vfmaq_f32(c.part[3], a.part[3], b.part[3])}};
 }
 
+KERNEL vector vector_max(vector a, vector b) {
+    for (int i = 0; i < 4; i++) a.part[i] = vmaxq_f32(a.part[i], b.part[i]);
+    return a;
+}
+
 KERNEL float vector_sum(vector a) {
     return vaddvq_f32(vaddq_f32(vaddq_f32(a.part[0], a.part[1]), vaddq_f32(a.part[2], a.part[3])));
 }

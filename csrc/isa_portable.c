@@ -28,6 +28,11 @@ KERNEL vector vector_madd(vector a, vector b, vector c) {
     return c;
 }
 
+KERNEL vector vector_max(vector a, vector b) {
+    for (int i = 0; i < LANES; i++) a.lane[i] = a.lane[i] > b.lane[i] ? a.lane[i] : b.lane[i];
+    return a;
+}
+
 KERNEL float vector_sum(vector a) {
     for (int half = LANES / 2; half; half /= 2)
         for (int i = 0; i < half; i++) a.lane[i] += a.lane[i + half];

@@ -1,217 +1,213 @@
-/* The barrier program of the linear basis, by a damped Newton method with conjugate gradients.
+/* The barrier program of the linear basis, by a damped Newton method.
  *
- * The unknowns are the diagonal of M, then a multiplier for each hard clause. With Y = mu inv(M), the
- * gradient is 1 - Y_ii for a diagonal entry, and minus the clause's moment under Y for a multiplier.
- * M_00 is always set to its best value, which keeps the matrix to be inverted well conditioned.
+ * Each unknown adds a multiple of a a' to M, for a sparse vector a: a unit vector for an entry of the diagonal, and
+ * the signed members for a triangle. With the moments Y = mu inv(M), its gradient is 1 - a'Ya. M_00 is always set
+ * to its best value, which keeps the matrix to be inverted well conditioned. Y is then mean mean' + C, and with
+ * c = a'Cb the Hessian of two unknowns is c (c + 2 (a'mean) (b'mean)) / mu. Coordinate descent finds the step,
+ * since it keeps the inequalities' signs at no cost and does not mind the Hessian's few large eigenvalues.
  */
 #include <math.h>
 
-#include "isa.h"
-#include "support.h"
+#include "triangles.h"
 
-enum { CG_STEPS = 40, HALVINGS = 16, SHIFTS = 40 };
+enum { SWEEPS = 12, HALVINGS = 16, SHIFTS = 40 };
 
 /* Equivalent literals leave no interior, and their multipliers would run away without this. */
-static const double RIDGE = 1e-3;
-
-/* A binary clause is false where (1 + sign_a x_a)(1 + sign_b x_b) / 4 is 1. Other clauses have a = 0. */
-typedef struct {
-    int32_t a, b, slot_a, slot_b; /* the slots place its entry in rows a and b of the sparse step */
-    float sign_a, sign_b;
-} pair_clause;
+static const double RIDGE = 0.016;
+static const float SETTLED_SLOPE = 0.002f;  /* a sweep passes over an unknown with less */
+static const float LAST_SWEEP_GAIN = 0.02f; /* of the first sweep's */
+static const float RELEASED_WHOLE =
+    0.02f; /* an inequality this close to 0 need not wait for a full step to get there */
 
 typedef struct {
     const sos_kernels *kernels;
-    size_t size, rows, stride, hard, unknowns; /* rows: size, padded to whole panels */
-    double mu;
-    pair_clause *pairs;
-    int32_t *all_rows, *sparse_starts, *sparse_rows; /* a sparse row: diagonal, constant, then clauses */
-    float *sparse_values, *soft_part, *moments, *squares, *transposed, *top, *mean;
-    double *trial, *gradient, *curvature, *direction, *residual, *search, *image;
+    sos_course *course;
+    sos_triangles *triangles;
+    size_t size, rows, stride; /* rows: size, padded to whole panels */
+    int32_t *all_rows;
+    float *soft_part, *covariances, *moments, *top, *mean, *strip;
+    double *diagonal, *trial_diagonal, *trial_multipliers;
+
+    /* By unknown: the diagonal, then the triangles. Unknown 0 is idle. */
+    size_t unknowns, width; /* width: unknowns, padded */
+    sos_sparse *vectors;
+    float *images; /* row i has (C a)_i for each a */
+    float *means, *gradient, *step;
+    float *slope;    /* the model's gradient after `step` */
+    float *flatness; /* the inverse of the Hessian's diagonal */
+    float *most;     /* the step at which an inequality's multiplier is 0 */
 } program;
-
-static double inner(const double *a, const double *b, size_t count) {
-    double sum = 0;
-    for (size_t i = 0; i < count; i++) sum += a[i] * b[i];
-    return sum;
-}
-
-static pair_clause as_pair(const sos_clauses *clauses, int32_t clause) {
-    if (clause_length(clauses, clause) != 2) return (pair_clause){0};
-    const int32_t one = clauses->literals[clauses->starts[clause]],
-                  two = clauses->literals[clauses->starts[clause] + 1];
-    return (pair_clause){abs(one), abs(two), 0, 0, one > 0 ? -1.f : 1.f, two > 0 ? -1.f : 1.f};
-}
 
 static void add_symmetric(const program *p, float *matrix, int32_t i, int32_t j, double amount) {
     matrix[(size_t)i * p->stride + (size_t)j] += (float)amount;
     matrix[(size_t)j * p->stride + (size_t)i] += (float)amount;
 }
 
-static void add_pair(const program *p, float *matrix, pair_clause pair, double weight) {
-    add_symmetric(p, matrix, 0, pair.a, weight / 8 * pair.sign_a);
-    add_symmetric(p, matrix, 0, pair.b, weight / 8 * pair.sign_b);
-    add_symmetric(p, matrix, pair.a, pair.b, weight / 8 * pair.sign_a * pair.sign_b);
+/* Adds a multiple of the three products of a's entries. */
+static void add_triangle(const program *p, float *matrix, sos_sparse a, double multiple) {
+    for (int i = 0, j = 2; i < 3; j = i++)
+        add_symmetric(p, matrix, a.index[i], a.index[j], multiple / 2 * a.sign[i] * a.sign[j]);
 }
 
-static void assemble(const program *p, const double *point, float *matrix) {
+static void assemble(const program *p, const double *diagonal, const double *multipliers, float *matrix) {
     memcpy(matrix, p->soft_part, p->rows * p->stride * sizeof *matrix);
-    for (size_t k = 0; k < p->hard; k++) add_pair(p, matrix, p->pairs[k], point[p->size + k]);
-    for (size_t i = 0; i < p->rows; i++) matrix[i * p->stride + i] = i < p->size ? (float)point[i] : 1;
+    for (int32_t t = 0; t < p->triangles->count; t++)
+        add_triangle(p, matrix, triangle_vector(p->triangles, t), -multipliers[t]);
+    for (size_t i = 0; i < p->rows; i++) matrix[i * p->stride + i] = i < p->size ? (float)diagonal[i] : 1;
 }
 
-/* Sets point[0] and the moments, and returns the objective, which is NaN outside the cone. */
-static double evaluate(program *p, double *point) {
+/* Sets diagonal[0], the mean, and the covariances over mu. Returns the objective, which is NaN outside the cone. */
+static double evaluate(program *p, double *diagonal, const double *multipliers) {
     const sos_kernels *kernels = p->kernels;
-    float *matrix = p->moments;
-    assemble(p, point, matrix);
-    memcpy(p->top, matrix, p->stride * sizeof *matrix);
-    for (size_t i = 0; i < p->size; i++) matrix[i] = matrix[i * p->stride] = 0;
+    float *matrix = p->covariances;
+    assemble(p, diagonal, multipliers, matrix);
+    for (size_t i = 1; i < p->size; i++) {
+        p->top[i] = -matrix[i];
+        matrix[i] = matrix[i * p->stride] = 0;
+    }
     p->top[0] = 0;
     matrix[0] = 1;
-    double objective = -p->mu * kernels->invert(matrix, p->rows, p->stride);
+    double objective = -p->course->mu * kernels->invert(matrix, p->rows, p->stride);
     if (!isfinite(objective)) return NAN;
 
     kernels->combine(matrix, p->stride, (int32_t)p->size, p->all_rows, p->top, p->mean);
-    point[0] = kernels->dot(p->mean, p->top, p->stride) + p->mu;
+    diagonal[0] = kernels->dot(p->mean, p->top, p->stride) + p->course->mu;
     matrix[0] = 0;
-    p->mean[0] = -1;
-    const float mu = (float)p->mu;
-    for (size_t i = 0; i < p->size; i++, matrix += p->stride) {
-        for (size_t j = 0; j < p->stride; j++) matrix[j] *= mu;
-        kernels->add_multiple(matrix, p->mean[i], p->mean, p->stride);
-        objective += point[i];
-    }
-    for (size_t k = 0; k < p->hard; k++)
-        objective += point[p->size + k] * (RIDGE / 2 * point[p->size + k] - (p->pairs[k].a ? 0.25 : 0));
+    p->mean[0] = 1;
+    for (size_t i = 0; i < p->size; i++) objective += diagonal[i];
+    for (int32_t t = 0; t < p->triangles->count; t++)
+        objective += multipliers[t] * (t < p->triangles->equalities ? 1 + RIDGE / 2 * multipliers[t] : 1);
     return objective;
 }
 
-static double moment(const program *p, size_t i, size_t j) { return p->moments[i * p->stride + j]; }
-
-/* The gradient, and the Hessian's diagonal as a preconditioner. */
-static void differentiate(program *p, const double *point) {
+static void form_moments(program *p) {
+    memset(p->moments, 0, p->size * p->stride * sizeof *p->moments);
     for (size_t i = 0; i < p->size; i++) {
-        p->gradient[i] = 1 - moment(p, i, i);
-        p->curvature[i] = moment(p, i, i) * moment(p, i, i) / p->mu;
+        float *row = p->moments + i * p->stride;
+        p->kernels->add_multiple(row, (float)p->course->mu, p->covariances + i * p->stride, p->stride);
+        p->kernels->add_multiple(row, p->mean[i], p->mean, p->stride);
     }
-    for (size_t k = 0; k < p->hard; k++) {
-        const pair_clause pair = p->pairs[k];
-        const double a = pair.sign_a * moment(p, 0, pair.a), b = pair.sign_b * moment(p, 0, pair.b);
-        const double ab = pair.sign_a * pair.sign_b * moment(p, pair.a, pair.b), uv = 1 + a + b + ab;
-        const double uu = 1 + 2 * a + moment(p, pair.a, pair.a), vv = 1 + 2 * b + moment(p, pair.b, pair.b);
-        p->gradient[p->size + k] = RIDGE * point[p->size + k] - (pair.a ? uv / 4 : 0);
-        p->curvature[p->size + k] = RIDGE + fabs(uu * vv + uv * uv) / (32 * p->mu);
-    }
-    for (size_t at = 0; !p->hard && at < p->size * p->stride; at++) p->squares[at] = p->moments[at] * p->moments[at];
 }
 
-/* Without multipliers, the Hessian is Y's entrywise square over mu. */
-static void apply_diagonal_hessian(program *p, const double *step, double *image) {
-    for (size_t i = 0; i < p->size; i++) p->top[i] = (float)step[i];
-    p->kernels->combine(p->squares, p->stride, (int32_t)p->size, p->all_rows, p->top, p->mean);
-    for (size_t i = 0; i < p->size; i++) image[i] = p->mean[i] / p->mu;
+/* Away from the optimum the diagonal is not 1, which would make triangles seem violated. */
+static void normalise_moments(program *p) {
+    for (size_t i = 0; i < p->size; i++) p->top[i] = 1 / sqrtf(p->moments[i * p->stride + i]);
+    for (size_t i = 0; i < p->size; i++)
+        for (size_t j = 0; j < p->size; j++) p->moments[i * p->stride + j] *= p->top[i] * p->top[j];
 }
 
-/* Writes Y D to `transposed`, for the sparse change D of M. So that the preconditioner fits, a multiplier's
- * step also raises M_00 by a quarter of itself; see `newton_direction`. */
-static void multiply_by_step(program *p, const double *step) {
-    memset(p->top, 0, p->stride * sizeof *p->top);
-    p->top[0] = (float)step[0];
-    for (size_t k = 0; k < p->hard; k++) {
-        const pair_clause pair = p->pairs[k];
-        if (!pair.a) continue;
-        const float eighth = (float)step[p->size + k] / 8;
-        p->top[0] += 2 * eighth;
-        p->top[pair.a] += eighth * pair.sign_a;
-        p->top[pair.b] += eighth * pair.sign_b;
-        p->sparse_values[pair.slot_a] = p->sparse_values[pair.slot_b] = eighth * pair.sign_a * pair.sign_b;
-    }
-    p->kernels->combine(p->moments, p->stride, (int32_t)p->size, p->all_rows, p->top, p->squares);
-    for (size_t i = 1; i < p->size; i++) {
-        const int32_t start = p->sparse_starts[i];
-        p->sparse_values[start] = (float)step[i];
-        p->sparse_values[start + 1] = p->top[i];
-        p->kernels->combine(p->moments, p->stride, p->sparse_starts[i + 1] - start, p->sparse_rows + start,
-                            p->sparse_values + start, p->squares + i * p->stride);
+/* Writes C a for LANES unknowns as rows, and transposes them into `images`. */
+static void form_images(program *p, size_t first) {
+    for (size_t lane = 0; lane < LANES; lane++) {
+        const sos_sparse a = first + lane < p->unknowns ? p->vectors[first + lane] : (sos_sparse){{0}, {0}};
+        const float mu = (float)p->course->mu, factors[3] = {mu * a.sign[0], mu * a.sign[1], mu * a.sign[2]};
+        p->kernels->combine(p->covariances, p->stride, 3, a.index, factors, p->strip + lane * p->stride);
     }
     for (size_t i = 0; i < p->size; i++)
-        for (size_t j = 0; j < p->rows; j += PANEL)
-            for (size_t k = j; k < j + PANEL; k++) p->transposed[i * p->stride + k] = p->squares[k * p->stride + i];
+        for (size_t lane = 0; lane < LANES; lane++)
+            p->images[i * p->width + first + lane] = p->strip[lane * p->stride + i];
 }
 
-static float sandwich(const program *p, size_t i, size_t j) {
-    return p->kernels->dot(p->transposed + i * p->stride, p->moments + j * p->stride, p->stride);
-}
+static float ridge_curvature(const program *p) { return (float)(4 * RIDGE * p->course->mu); }
 
-static void apply_hessian(program *p, const double *step, double *image) {
-    multiply_by_step(p, step);
-    for (size_t i = 0; i < p->size; i++) {
-        image[i] = sandwich(p, i, i) / p->mu;
-        p->mean[i] = sandwich(p, 0, i);
-    }
-    for (size_t k = 0; k < p->hard; k++) {
-        const pair_clause pair = p->pairs[k];
-        const double change = p->mean[0] + pair.sign_a * p->mean[pair.a] + pair.sign_b * p->mean[pair.b] +
-                              pair.sign_a * pair.sign_b * sandwich(p, pair.a, pair.b);
-        image[p->size + k] = RIDGE * step[p->size + k] + (pair.a ? change / (4 * p->mu) : 0);
-    }
-}
-
-/* Preconditioned conjugate gradients. direction[0] means nothing, since `evaluate` chooses M_00. */
-static void newton_direction(program *p) {
-    double size = 0;
-    for (size_t i = 0; i < p->unknowns; i++) {
-        p->direction[i] = 0;
-        p->residual[i] = -p->gradient[i];
-        p->search[i] = p->residual[i] / p->curvature[i];
-        size += p->residual[i] * p->search[i];
-    }
-    const double enough = size * 0.01;
-    for (int step = 0; step < CG_STEPS && size > enough; step++) {
-        (p->hard ? apply_hessian : apply_diagonal_hessian)(p, p->search, p->image);
-        const double length = size / inner(p->search, p->image, p->unknowns), last_size = size;
-        if (!(length > 0 && isfinite(length))) break;
-        size = 0;
-        for (size_t i = 0; i < p->unknowns; i++) {
-            p->direction[i] += length * p->search[i];
-            p->residual[i] -= length * p->image[i];
-            p->image[i] = p->residual[i] / p->curvature[i];
-            size += p->residual[i] * p->image[i];
+/* The quadratic model, whose unknowns are in units of mu. A triangle's is minus half its multiplier. */
+static void differentiate(program *p) {
+    const sos_triangles *triangles = p->triangles;
+    const double mu = p->course->mu;
+    p->unknowns = p->size + (size_t)triangles->count;
+    p->width = (size_t)padded((int32_t)p->unknowns);
+    for (int32_t t = 0; t < triangles->count; t++) p->vectors[p->size + (size_t)t] = triangle_vector(triangles, t);
+    for (size_t first = 0; first < p->width; first += LANES) form_images(p, first);
+    for (size_t u = 0; u < p->unknowns; u++) {
+        const sos_sparse a = p->vectors[u];
+        float mean = 0, variance = 0;
+        for (int k = 0; k < 3; k++) {
+            mean += a.sign[k] * p->mean[a.index[k]];
+            variance += a.sign[k] * p->images[(size_t)a.index[k] * p->width + u];
         }
-        for (size_t i = 0; i < p->unknowns; i++) p->search[i] = p->image[i] + size / last_size * p->search[i];
+        const int32_t t = (int32_t)u - (int32_t)p->size, equality = t >= 0 && t < triangles->equalities;
+        const double ridge_slope = equality ? -2 * RIDGE * triangles->multipliers[t] : 0;
+        p->means[u] = mean;
+        p->slope[u] = p->gradient[u] = (float)(1 - variance - mean * mean + ridge_slope);
+        p->flatness[u] = 1 / (variance * (variance + 2 * mean * mean) + (equality ? ridge_curvature(p) : 0) + 1e-4f);
+        p->most[u] = t < triangles->equalities ? INFINITY : (float)(triangles->multipliers[t] / (2 * mu));
+        p->step[u] = 0;
     }
 }
 
-/* Halves the step until the objective falls. Returns 0, with the moments of `point`, if it never does. */
-static int line_search(program *p, double *point, double *objective, double decrease) {
+/* Returns the objective's rate of decrease along the step. */
+static double find_step(program *p) {
+    const size_t first_inequality = p->size + (size_t)p->triangles->equalities;
+    float first_gain = 0;
+    for (int32_t sweep = 0; sweep < SWEEPS; sweep++) {
+        float gain = 0;
+        for (size_t u = 1; u < p->unknowns; u++) {
+            const float wanted = p->step[u] - p->slope[u] * p->flatness[u];
+            const float moved = wanted < p->most[u] ? wanted : p->most[u], change = moved - p->step[u];
+            if (!(fabsf(change) > (moved == wanted ? SETTLED_SLOPE * p->flatness[u] : 0))) continue;
+            gain -= change * p->slope[u];
+            p->step[u] = moved;
+            p->kernels->add_curvature(p->slope, change, p->images, p->width, p->vectors[u].index, p->vectors[u].sign,
+                                      2 * p->means[u], p->means);
+            if (u >= p->size && u < first_inequality) p->slope[u] += ridge_curvature(p) * change;
+        }
+        if (!sweep) first_gain = gain;
+        if (gain <= LAST_SWEEP_GAIN * first_gain) break;
+    }
+    double decrease = 0;
+    for (size_t u = 1; u < p->unknowns; u++) decrease -= p->gradient[u] * p->step[u];
+    return decrease * p->course->mu;
+}
+
+static void move_trial(program *p, double length) {
+    const double unit = length * p->course->mu;
+    for (size_t i = 0; i < p->size; i++) p->trial_diagonal[i] = p->diagonal[i] + unit * p->step[i];
+    for (size_t u = p->size; u < p->unknowns; u++) {
+        const double multiplier = p->triangles->multipliers[u - p->size] - 2 * unit * p->step[u];
+        const int released = p->step[u] == p->most[u] && (length == 1 || (length > 0.2 && p->most[u] < RELEASED_WHOLE));
+        p->trial_multipliers[u - p->size] = released ? 0 : multiplier;
+        for (int k = 0; k < 3; k++)
+            p->trial_diagonal[p->vectors[u].index[k]] += (released ? p->course->mu : unit) * p->step[u];
+    }
+}
+
+/* Halves the step until the objective falls. Returns 0, with the old moments, if it never does. */
+static int line_search(program *p, double *objective, double decrease) {
     double length = 1;
     for (int halving = 0; halving < HALVINGS; halving++, length /= 2) {
-        for (size_t i = 0; i < p->unknowns; i++) p->trial[i] = point[i] + length * p->direction[i];
-        const double value = evaluate(p, p->trial);
+        move_trial(p, length);
+        const double value = evaluate(p, p->trial_diagonal, p->trial_multipliers);
         if (value <= *objective - 0.2 * length * decrease) {
-            memcpy(point, p->trial, p->unknowns * sizeof *point);
+            memcpy(p->diagonal, p->trial_diagonal, p->size * sizeof *p->diagonal);
+            memcpy(p->triangles->multipliers, p->trial_multipliers, (p->unknowns - p->size) * sizeof *p->diagonal);
             *objective = value;
             return 1;
         }
     }
-    evaluate(p, point);
+    evaluate(p, p->diagonal, p->triangles->multipliers);
     return 0;
 }
 
-static int minimise(program *p, double *point, double tolerance, int32_t step_limit) {
-    double objective = evaluate(p, point), shift = p->mu;
+static int minimise(program *p) {
+    sos_course *course = p->course;
+    double objective = evaluate(p, p->diagonal, p->triangles->multipliers), shift = course->mu;
     for (int attempt = 0; attempt < SHIFTS && !isfinite(objective); attempt++, shift *= 2) {
-        for (size_t i = 0; i < p->size; i++) point[i] += shift;
-        objective = evaluate(p, point);
+        for (size_t i = 0; i < p->size; i++) p->diagonal[i] += shift;
+        objective = evaluate(p, p->diagonal, p->triangles->multipliers);
     }
     if (!isfinite(objective)) return SOS_FAILED;
     int32_t steps = 0;
-    for (double decrease = INFINITY; steps < step_limit && decrease > tolerance; steps++) {
-        differentiate(p, point);
-        newton_direction(p);
-        decrease = -inner(p->gradient, p->direction, p->unknowns);
-        if (!(decrease > 0) || !line_search(p, point, &objective, decrease)) break;
+    for (; steps < course->steps; steps++) {
+        if (course->decrease < course->tolerance) {
+            if (!course->rounds) break;
+            course->rounds--;
+            form_moments(p);
+            normalise_moments(p);
+            if (sos_renew_triangles(p->kernels, p->moments, p->size, p->stride, p->triangles) < 0) return SOS_NO_MEMORY;
+        }
+        differentiate(p);
+        course->decrease = find_step(p);
+        if (!(course->decrease > 0) || !line_search(p, &objective, course->decrease)) course->decrease = 0;
     }
     return steps;
 }
@@ -221,58 +217,54 @@ static void read_clauses(program *p, const sos_clauses *clauses, const double *w
         const double weight = weights[clause - clauses->hard];
         const int32_t length = clause_length(clauses, clause), *literals = clauses->literals + clauses->starts[clause];
         if (length == 1) add_symmetric(p, p->soft_part, 0, abs(*literals), *literals > 0 ? -weight / 4 : weight / 4);
-        if (length == 2) add_pair(p, p->soft_part, as_pair(clauses, clause), weight);
+        if (length != 2) continue;
+        const sos_sparse falsifier = {{0, abs(literals[0]), abs(literals[1])},
+                                      {1, literals[0] > 0 ? -1.f : 1.f, literals[1] > 0 ? -1.f : 1.f}};
+        add_triangle(p, p->soft_part, falsifier, weight / 4);
     }
-    int32_t *ends = p->sparse_starts; /* filled backwards, which leaves the starts */
-    for (size_t k = 0; k < p->hard; k++) {
-        p->pairs[k] = as_pair(clauses, (int32_t)k);
-        ends[p->pairs[k].a]++;
-        ends[p->pairs[k].b]++;
-    }
-    for (size_t i = 1; i <= p->size; i++) ends[i] += ends[i - 1] + (i < p->size ? 2 : 0);
-    for (pair_clause *pair = p->pairs; pair < p->pairs + p->hard; pair++) {
-        p->sparse_rows[pair->slot_a = --ends[pair->a]] = pair->b;
-        p->sparse_rows[pair->slot_b = --ends[pair->b]] = pair->a;
-    }
-    for (int32_t i = 1; i < (int32_t)p->size; i++) p->sparse_rows[ends[i] -= 2] = p->all_rows[i] = i;
 }
 
 static void allocate(program *p, sos_arena *arena) {
-    float **matrices[] = {&p->soft_part, &p->moments, &p->squares, &p->transposed};
-    double **vectors[] = {&p->trial, &p->gradient, &p->curvature, &p->direction, &p->residual, &p->search, &p->image};
+    const size_t capacity = (size_t)p->triangles->capacity, width = (size_t)padded((int32_t)(p->size + capacity));
+    float **matrices[] = {&p->soft_part, &p->covariances, &p->moments};
+    float **by_unknown[] = {&p->means, &p->gradient, &p->slope, &p->flatness, &p->most, &p->step};
     for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
         *matrices[i] = TAKE(arena, float, p->rows * p->stride);
-    for (size_t i = 0; i < sizeof vectors / sizeof *vectors; i++) *vectors[i] = TAKE(arena, double, p->unknowns);
+    for (size_t i = 0; i < sizeof by_unknown / sizeof *by_unknown; i++) *by_unknown[i] = TAKE(arena, float, width);
     p->top = TAKE(arena, float, p->stride);
     p->mean = TAKE(arena, float, p->stride);
-    p->pairs = TAKE(arena, pair_clause, p->hard);
+    p->strip = TAKE(arena, float, LANES * p->stride);
+    p->images = TAKE(arena, float, p->size *width);
+    p->trial_diagonal = TAKE(arena, double, p->size);
+    p->trial_multipliers = TAKE(arena, double, capacity);
+    p->vectors = TAKE(arena, sos_sparse, width);
     p->all_rows = TAKE(arena, int32_t, p->size);
-    p->sparse_starts = TAKE(arena, int32_t, p->size + 1);
-    p->sparse_rows = TAKE(arena, int32_t, 2 * p->unknowns);
-    p->sparse_values = TAKE(arena, float, 2 * p->unknowns);
+    for (int32_t i = 0; i < (int32_t)p->size && !arena->failed; i++) {
+        p->all_rows[i] = i;
+        p->vectors[i] = (sos_sparse){{0, 0, i}, {0, 0, 1}};
+    }
 }
 
 static void copy_unpadded(const program *p, const float *matrix, float *copy) {
     for (size_t i = 0; i < p->size; i++) memcpy(copy + i * p->size, matrix + i * p->stride, p->size * sizeof *copy);
 }
 
-int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, double mu, double tolerance,
-               int32_t step_limit, double *unknowns, float *gram, float *moments) {
+int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
+               sos_triangles *triangles, float *gram, float *moments) {
     sos_arena arena = {0};
-    program p = {.kernels = sos_kernels_for(isa), .mu = mu};
+    program p = {.kernels = sos_kernels_for(isa), .course = course, .triangles = triangles, .diagonal = diagonal};
     p.size = (size_t)clauses->variables + 1;
     p.rows = (p.size + PANEL - 1) / PANEL * PANEL;
     p.stride = (size_t)padded(clauses->variables + 1);
-    p.hard = (size_t)clauses->hard;
-    p.unknowns = p.size + p.hard;
     allocate(&p, &arena);
     int steps = SOS_NO_MEMORY;
     if (!arena.failed) {
         read_clauses(&p, clauses, weights);
-        steps = minimise(&p, unknowns, tolerance, step_limit);
+        steps = minimise(&p);
+        form_moments(&p);
         copy_unpadded(&p, p.moments, moments);
-        assemble(&p, unknowns, p.squares);
-        copy_unpadded(&p, p.squares, gram);
+        assemble(&p, diagonal, triangles->multipliers, p.moments);
+        copy_unpadded(&p, p.moments, gram);
     }
     sos_arena_free(&arena);
     return steps;

@@ -83,14 +83,32 @@ void sos_blend(int32_t size, float keep, float *matrix, float weight, const floa
 /* Copies the lower triangle onto the upper. */
 void sos_mirror(int32_t size, float *matrix);
 
-/* newton.c */
+/* newton.c, triangles.c */
 
-/* Minimises tr M - mu log det M over the Gram matrices of the linear basis that express the soft clauses
- * of at most two literals, plus multiples of the hard ones. `unknowns` (the diagonal, then the
- * multiples) holds the start and the result. Writes the full Gram and moment matrices, and returns the number of steps.
- */
-int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, double mu, double tolerance,
-               int32_t step_limit, double *unknowns, float *gram, float *moments);
+/* Of three values +1 or -1, two are equal, so 1 + ab + ac + bc >= 0. A triangle's members name a, b and c: a variable
+ * or 0 for the constant, then two literals, in rising order of their variables. The program subtracts each
+ * triangle's polynomial times its multiplier. The first triangles stand for hard clauses, which make theirs 0,
+ * and only the later ones need multipliers that are not negative. */
+typedef struct {
+    int32_t equalities, count, capacity;
+    int32_t *members;
+    double *multipliers;
+} sos_triangles;
+
+/* What the Newton method is to do, and how far it has come, so that a later call can go on. */
+typedef struct {
+    double mu;
+    double tolerance; /* a round ends with a step that promises less */
+    double decrease;  /* what the last step promised; infinity at first */
+    int32_t rounds;   /* still to come, each with new triangles */
+    int32_t steps;    /* at most, in one call */
+} sos_course;
+
+/* Maximises the bound plus mu log det M, over the Gram matrices of the linear basis that express the soft clauses of
+ * at most two literals, less the triangles. `diagonal` and `triangles` hold the start and the result. Writes the
+ * full Gram and moment matrices, and returns the number of steps. */
+int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
+               sos_triangles *triangles, float *gram, float *moments);
 
 /* order.c */
 

@@ -20,8 +20,9 @@ with atheris.instrument_imports(include=["pysat_sos"]) if __name__ == "__main__"
     from pysat_sos.proof.claim import Rejected
 
 DATA = Path(__file__).parent / "data"
-FORMULA, PROOF = read_formula(DATA / "format1.wcnf"), (DATA / "format1.proof").read_bytes()
-OPTIMUM = verify(FORMULA, io.BytesIO(PROOF))
+FORMULAS = [read_formula(path) for path in sorted(DATA.glob("*.wcnf"))]
+PROOFS = [path.read_bytes() for path in sorted(DATA.glob("*.proof"))]
+OPTIMA = [verify(formula, io.BytesIO(proof)) for formula, proof in zip(FORMULAS, PROOFS, strict=True)]
 TEXT = "c x\np wcnf+ 4 4 9\n9 1 -2 0 2.5e1 3\n4 0 c y\n9 1 2 >= 1\n9 w 2*1 3*-4 <= 2\n%\n"
 
 
@@ -33,8 +34,9 @@ def formula_target(data):
 
 
 def proof_target(data):
-    with suppress(Rejected):
-        assert verify(FORMULA, io.BytesIO(data)) == OPTIMUM
+    for formula, optimum in zip(FORMULAS, OPTIMA, strict=True):
+        with suppress(Rejected):
+            assert verify(formula, io.BytesIO(data)) == optimum
 
 
 TARGETS = {
@@ -42,7 +44,7 @@ TARGETS = {
         formula_target,
         [TEXT.encode(), TEXT.encode("utf-16"), gzip.compress(TEXT.encode()), b"h 1 0\n3 -1 0\n"],
     ),
-    "proof": (proof_target, [PROOF]),
+    "proof": (proof_target, PROOFS),
 }
 
 if __name__ == "__main__":

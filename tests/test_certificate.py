@@ -1,5 +1,6 @@
 """A certificate's inequality holds exactly, whatever matrix it was made from."""
 
+import itertools
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +12,7 @@ from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.decoder import Decoder, Walk
 from pysat_sos.sos.table import Table
+from pysat_sos.sos.triangles import Triangles
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -19,7 +21,10 @@ def test_any_definite_matrix_gives_a_true_inequality(seed):
     table = Table(clauses, basis_p(clauses) if seed % 2 else linear_basis(clauses.variables))
     half = rng.standard_normal((table.size, 2 * table.size)) * 10.0 ** rng.integers(-9, 9)
     order = np.array([0, *rng.permutation(clauses.variables) + 1], np.int32)
-    certificate = certify(table, (half @ half.T).astype(np.float32), rng.standard_normal(clauses.hard), order)
+    triples = np.array(list(itertools.combinations(range(clauses.variables + 1), 3)), np.int32).reshape(-1, 3)[::3]
+    triangles = Triangles(triples * rng.choice((1, -1), triples.shape), rng.standard_normal(len(triples)))
+    gram = (half @ half.T).astype(np.float32)
+    certificate = certify(table, gram, rng.standard_normal(clauses.hard), order, triangles)
     soft, walk = clauses.as_tuples()[1], Walk(Decoder(certificate))
     for values in every_assignment(clauses.variables):
         if (cost := clauses.cost(values)) is None:

@@ -6,7 +6,6 @@ from helpers import basis_p, clauses_of, every_assignment, values_of
 from oracle import all_costs, uniform_formula
 
 from pysat_sos.ledger import StopFlag
-from pysat_sos.native import instruction_set, lib, pointer
 from pysat_sos.search.local import tabu_search
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
@@ -77,22 +76,6 @@ def test_cone_steps_map_the_eigenvalues(poles, softness, tolerance):
     matrix = np.tril(matrix)
     (RationalStep(70, poles, Team(2)) if poles else exact_step)(matrix, softness)
     np.testing.assert_allclose(full(matrix), expected, atol=tolerance)
-
-
-@pytest.mark.parametrize(("variables", "hard"), [(5, 0), (37, 0), (50, 20)])
-def test_newton_reaches_the_central_path(variables, hard, each_isa):
-    formula = uniform_formula(2, variables, 8 * variables, 2, hard=hard)
-    clauses, size, mu = clauses_of(formula), variables + 1, 0.05
-    weights, unknowns = clauses.relative_weights(), np.zeros(size + hard)
-    gram, moments = np.empty((2, size, size), np.float32)
-    arrays = map(pointer, (unknowns, gram, moments))
-    assert lib.sos_newton(instruction_set(), clauses.native, pointer(weights), mu, 1e-5, 100, *arrays) > 0
-    np.testing.assert_allclose(moments, mu * np.linalg.inv(gram.astype(float)), atol=5e-3)
-    np.testing.assert_allclose(moments.diagonal(), 1, atol=0.02)
-    for one, two in formula.hard:
-        a, b = -np.sign(one), -np.sign(two)
-        moment = 1 + a * moments[0, abs(one)] + b * moments[0, abs(two)] + a * b * moments[abs(one), abs(two)]
-        assert abs(moment) < 0.1
 
 
 @pytest.mark.parametrize("products", [False, True])

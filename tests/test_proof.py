@@ -47,10 +47,11 @@ def test_larger_proofs_by_several_workers(prove, shape):
     assert verify(formula, io.BytesIO(prove(formula, threads=2))) == SOSMS(formula).solve().cost
 
 
-def test_a_stored_proof_of_format_1_still_opens():
+@pytest.mark.parametrize("name", ["format1", "triangles"])
+def test_a_stored_proof_of_format_1_still_opens(name):
     data = Path(__file__).parent / "data"
-    formula = read_formula(data / "format1.wcnf")
-    with open(data / "format1.proof", "rb") as proof:
+    formula = read_formula(data / f"{name}.wcnf")
+    with open(data / f"{name}.proof", "rb") as proof:
         assert verify(formula, proof) == optimum(formula)
 
 
@@ -76,13 +77,15 @@ def damage_randomly(rng, header, leaves):
         lambda: leaf.update(cap=hex(rng.choice((-5, 0, 10**30)))),
         lambda: leaf.update(multipliers=[[rng.randrange(40), rng.choice((-1, 1)) * 2 ** rng.randrange(63)]]),
         lambda: leaf.update(charged=rng.sample(range(200), 30) * 2),
+        lambda: leaf.update(triangles=[[0, *leaf["order"][:2], rng.choice((-1, 1)) * 2 ** rng.randrange(63)]]),
+        lambda: leaf.update(triangles=[[leaf["order"][0]] * 3 + [2 ** rng.randrange(50)]]),
         lambda: rng.shuffle(leaf["order"]),
         lambda: leaf.update(nodes=rng.choice((0, 10**9))),
         lambda: leaf.update(decisions=leaf["decisions"][:-1]),
         lambda: leaf.pop("order") and leaf.pop("factor"),
         lambda: header["derived"].append([rng.choice((1, -1)) * rng.randint(1, 11)]),
         lambda: leaves.remove(leaf),
-    ][rng.randrange(11)]()
+    ][rng.randrange(13)]()
 
 
 def test_no_damage_gets_a_worse_model_through(case):
@@ -117,9 +120,11 @@ def test_each_kind_of_damage_is_named(prove):
     data = prove(formula, decode_budget=12, local_search=True)
     header, leaves = parse(data)
     scaled = [{**leaf, "factor": leaf["factor"] * 1.5} for leaf in leaves]
+    negated = [{**leaf, "triangles": [[*row[:3], -row[3]] for row in leaf.get("triangles", [])]} for leaf in leaves]
     falsifying = "".join("01"[-v in formula.hard[0]] for v in range(1, 31))
     for stream, message in [
         (assemble(formula, header, leaves[1:]), "the tree: no leaf covers"),
+        (assemble(formula, header, negated), r"leaf \d+: a triangle has a negative"),
         (assemble(formula, header, scaled), r"leaf \d+: "),
         (assemble(formula, {**header, "model": None}, leaves), r"leaf \d+: "),
         (assemble(formula, {**header, "model": falsifying}, leaves), "the model: it falsifies"),

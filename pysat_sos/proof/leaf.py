@@ -50,6 +50,9 @@ def check_certificate(
         number, multiplier = integers(pair, -(2**62), 2**62, "a multiplier")
         require(number in hard, f"clause {number} has a multiplier, but is not an open hard clause")
         terms.append((hard[number], multiplier))
+    for row in record.get("triangles", []):
+        *members, multiplier = integers(row, -(2**62), 2**62, "a triangle")
+        terms += _triangle_terms([level[x] if x else 0 for x in members], multiplier)
     charges = [(soft[number][0], scaled[number]) for number in sorted(charged & soft.keys())]
     _require_small(columns, terms, charges)
 
@@ -64,6 +67,19 @@ def check_certificate(
         require(cost > slack, "it holds an assignment that is cheaper than the claimed optimum")
 
     _Enumeration(len(order), basis, columns, list(hard.values()), charges, radius, check_survivor).run(nodes, threads)
+
+
+def _triangle_terms(members: list[int], multiplier: int) -> list[tuple[list[int], int]]:
+    """Return clauses and coefficients that subtract multiplier (1 + ab + ac + bc), which is never negative.
+
+    As (1 - a)(1 - b) = 1 - a - b + ab, that is the three pairs' products, less twice each (1 - a), plus 4.
+    """
+    require(multiplier >= 0, "a triangle has a negative multiplier")
+    require(len({*map(abs, members)}) == len(members) == 3 and 0 not in members[1:], "a triangle lacks three members")
+    if not members[0]:  # the constant, for which the polynomial is (1 + b)(1 + c)
+        return [([-members[1], -members[2]], -multiplier)]
+    pairs = [(list(pair), -multiplier) for pair in itertools.combinations(members, 2)]
+    return [*pairs, *(([member], 2 * multiplier) for member in members), ([], -4 * multiplier)]
 
 
 def _read_factor(record: dict[str, Any], stream: IO[bytes], variables: int) -> tuple[np.ndarray, np.ndarray]:

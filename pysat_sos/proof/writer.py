@@ -30,6 +30,7 @@ def certificate_record(decisions: Sequence[int], rest: Restriction, certificate:
     """Put a node's certificate into the root's numbering."""
     clauses = certificate.clauses
     used = np.flatnonzero(certificate.multipliers)
+    triangles = certificate.triangles.renamed(rest.variables)
     record = {
         "decisions": decisions,
         "order": rest.variables[certificate.order[1:]].tolist(),
@@ -37,6 +38,7 @@ def certificate_record(decisions: Sequence[int], rest: Restriction, certificate:
         "exponent": certificate.exponent,
         "cap": hex(int(clauses.weights.max(initial=0))),
         "multipliers": np.column_stack([rest.origin[used], certificate.multipliers[used]]).tolist(),
+        "triangles": np.column_stack([triangles.members, triangles.multipliers]).tolist(),
         "charged": rest.origin[clauses.hard :][certificate.charged].tolist(),
         "nodes": nodes,
     }

@@ -26,10 +26,11 @@ _OVERRUN = 4  # a decode is abandoned at this multiple of what it was allowed to
 class Program(Protocol):
     """A node's semidefinite program. Work is in nominal nanoseconds."""
 
-    work: float  # of solving one like it
     patience: float  # branching is predicted to cost this many programs
     samples: int  # for estimating the decoder's tree
 
+    @property
+    def work(self) -> float: ...  # of solving one like it
     @property
     def moments(self) -> np.ndarray: ...
     def improve(self) -> Certificate | None: ...

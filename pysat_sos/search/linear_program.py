@@ -1,4 +1,4 @@
-"""A node's program in the linear basis, which costs about a millisecond."""
+"""A node's program in the linear basis, strengthened by triangles. It costs some tens of milliseconds."""
 
 from __future__ import annotations
 
@@ -6,18 +6,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysat_sos.native import checked, instruction_set, lib, pointer
 from pysat_sos.search.visit import Visit
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import Certificate, certify
+from pysat_sos.sos.newton import Newton
 from pysat_sos.sos.ordering import linear_order
 from pysat_sos.sos.table import Table
+from pysat_sos.sos.triangles import Triangles
 
 MOST_VARIABLES = 1200
 
-_BARRIER = 3.5  # mu times the size, in standard deviations of one variable's local field
+_BARRIER = 4.0  # mu times the size, in standard deviations of one variable's local field
 _TOLERANCE = 0.05
-_MOST_STEPS = 60
+_FIRST_ROUNDS, _WARM_ROUNDS = 12, 6
+_MOST_STEPS = 80
 _WORK_BETWEEN_POLLS = 2e8
 
 
@@ -26,57 +28,47 @@ class LinearStart:
     """The Newton method's unknowns in local fields, by the root's variables and hard clauses."""
 
     diagonal: np.ndarray
-    multipliers: np.ndarray
+    hard_multipliers: np.ndarray
+    triangles: Triangles
 
 
 class LinearProgram:
     """Work is counted in nominal nanoseconds of one core, so that a run on one thread repeats exactly."""
 
-    samples = 32
-    patience = 3.0
+    samples = 64
+    patience = 2.0
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        self._clauses = clauses = visit.clauses
-        self._weights = clauses.relative_weights()
-        size = clauses.variables + 1
-        self._field = max(float(self._weights @ self._weights) / size, 1) ** 0.5
-        self.moments, self._gram = np.empty((size, size), np.float32), np.empty((size, size), np.float32)
-        self._step_work = 0.06 * size**3 + (8 * size * (size + clauses.hard) if clauses.hard else 0)
-        self.work = 6e5 + 0.15 * size**3 + 6 * self._step_work
-
-        start, rest = visit.node.heirloom, visit.rest
+        clauses, rest, start = visit.clauses, visit.rest, visit.node.heirloom
+        size, weights = clauses.variables + 1, clauses.relative_weights()
+        self._field = field = max(float(weights @ weights) / size, 1) ** 0.5
         if isinstance(start, LinearStart):
-            self._unknowns = (
-                np.concatenate([start.diagonal[rest.variables], start.multipliers[rest.origin[: clauses.hard]]])
-                * self._field
-            )
+            diagonal, hard = start.diagonal[rest.variables], start.hard_multipliers[rest.origin[: clauses.hard]]
+            triangles, rounds = start.triangles.restricted(rest), _WARM_ROUNDS
         else:
-            self._unknowns = np.concatenate([np.full(size, self._field), np.zeros(clauses.hard)])
+            diagonal, hard, triangles, rounds = np.ones(size), np.zeros(clauses.hard), Triangles.none(), _FIRST_ROUNDS
+        barrier = _BARRIER * field
+        unknowns = diagonal * field, hard * field, triangles.scaled(field)
+        self._newton = Newton(clauses, *unknowns, barrier / size, _TOLERANCE * barrier, rounds)
+        self.moments = self._newton.moments
+
+    @property
+    def work(self) -> float:
+        return 1e6 + (_WARM_ROUNDS + 2) * self._step_work()
 
     def improve(self) -> Certificate | None:
-        size, ledger = len(self._gram), self._visit.ledger
-        limit = int(min(max(_WORK_BETWEEN_POLLS / self._step_work, 1), _MOST_STEPS))
-        for _ in range(_MOST_STEPS // limit):
+        newton, ledger = self._newton, self._visit.ledger
+        steps_left = _MOST_STEPS
+        while steps_left:
             ledger.stop.check()
-            steps = checked(
-                lib.sos_newton(
-                    instruction_set(),
-                    self._clauses.native,
-                    pointer(self._weights),
-                    _BARRIER * self._field / size,
-                    _TOLERANCE * _BARRIER * self._field,
-                    limit,
-                    *map(pointer, (self._unknowns, self._gram, self.moments)),
-                )
-            )
-            if steps == lib.SOS_FAILED:
-                raise np.linalg.LinAlgError("the Newton method found no positive definite start")
+            most = int(min(max(_WORK_BETWEEN_POLLS / self._step_work(), 1), steps_left))
+            steps = newton.advance(most)
             ledger.count("iterations", steps)
-            if steps < limit:
-                break
-        table = Table(self._clauses, linear_basis(size - 1))
-        return certify(table, self._gram, self._unknowns[size:], linear_order(self.moments))
+            steps_left = steps_left - steps if steps == most else 0
+        clauses = self._visit.clauses
+        table = Table(clauses, linear_basis(clauses.variables))
+        return certify(table, newton.gram, newton.hard_multipliers, linear_order(self.moments), newton.triangles)
 
     def worth_improving(self, decode_work: float) -> bool:
         return False
@@ -85,13 +77,16 @@ class LinearProgram:
         """Choose a heavy variable whose value says most about the others."""
         means = self.moments[0, 1:]
         covariances = self.moments[1:, 1:] - np.outer(means, means)
-        score = np.abs(covariances).sum(axis=1) * self._gram.diagonal()[1:] ** 2
+        score = np.abs(covariances).sum(axis=1) * self._newton.diagonal[1:] ** 2
         variable = int(np.argmax(score))
         return variable + 1 if means[variable] >= 0 else -variable - 1
 
     def heirloom(self) -> LinearStart:
-        root, rest, size = self._visit.context.clauses, self._visit.rest, len(self._gram)
-        start = LinearStart(np.zeros(root.variables + 1), np.zeros(root.hard))
-        start.diagonal[rest.variables] = self._unknowns[:size] / self._field
-        start.multipliers[rest.origin[: self._clauses.hard]] = self._unknowns[size:] / self._field
-        return start
+        root, rest, newton = self._visit.context.clauses, self._visit.rest, self._newton
+        diagonal, hard = np.zeros(root.variables + 1), np.zeros(root.hard)
+        diagonal[rest.variables] = newton.diagonal / self._field
+        hard[rest.origin[: rest.clauses.hard]] = newton.hard_multipliers / self._field
+        return LinearStart(diagonal, hard, newton.triangles.renamed(rest.variables).scaled(1 / self._field))
+
+    def _step_work(self) -> float:
+        return 0.1 * len(self.moments) ** 3 + 1.2 * self._newton.unknowns**2

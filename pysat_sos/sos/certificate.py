@@ -20,6 +20,7 @@ from pysat_sos.formula.clauses import Clauses
 from pysat_sos.native import checked, lib, pointer
 from pysat_sos.sos import lapack
 from pysat_sos.sos.table import Table
+from pysat_sos.sos.triangles import Triangles
 
 _FLOAT32_EXACT = 2.0**24
 _FLOAT64_EXACT = 2.0**53
@@ -33,6 +34,7 @@ class Certificate:
     basis: np.ndarray  # sorted by level
     factor: np.ndarray  # L: integers, held in float32
     multipliers: np.ndarray  # for each hard clause, an integer
+    triangles: Triangles  # with positive integer multipliers
     charged: np.ndarray  # for each soft clause, whether the basis fails to express it
     charges: np.ndarray  # K times the weight of each such clause, and 0 for the others
     exponent: int
@@ -49,19 +51,21 @@ class Certificate:
         return _shifted(cost, self.exponent) - self.floor
 
 
-def certify(table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.ndarray) -> Certificate | None:
+def certify(
+    table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.ndarray, triangles: Triangles | None = None
+) -> Certificate | None:
     """Make a certificate from a full float32 Gram matrix, or None unless it is positive definite and finite.
 
-    `gram` and `multipliers` count in mean weights, and should express the soft clauses plus those multiples
-    of the hard ones.
+    `gram` and all multipliers count in mean weights. It should express the soft clauses, plus multiples of the
+    hard ones, less those of the triangles. Triangles need the whole linear basis.
     """
-    clauses = table.clauses
+    clauses, triangles = table.clauses, triangles or Triangles.none()
     levels = np.argsort(order)[table.basis]
     rows = np.argsort(np.maximum(levels[:, 0], levels[:, 1]), kind="stable").astype(np.int32)
     factor, norms = np.empty_like(gram), np.empty(2)
     if lib.sos_factor(lapack.ROUTINES, table.size, *map(pointer, (gram, rows, factor, norms))):
         return None
-    mass = len(clauses.weights) + float(np.abs(multipliers).sum())
+    mass = len(clauses.weights) + float(np.abs(multipliers).sum() + 4 * np.abs(triangles.multipliers).sum())
     if not math.isfinite(mass):
         return None
 
@@ -75,6 +79,7 @@ def certify(table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.n
     scaled_weights = _scaled_weights(clauses.weights, exponent)
     integer_multipliers = np.rint(multipliers * scale / counts[: clauses.hard]).astype(np.int64)
     residual = table.polynomial(np.concatenate([integer_multipliers, scaled_weights // counts[clauses.hard :]]))
+    triangles = _subtract_triangles(table, triangles, scale, residual)
     arrays = pointer(factor), pointer(residual)
     if checked(lib.sos_subtract_squares(lapack.ROUTINES, table.native, pointer(rows), math.sqrt(scale), *arrays)):
         return None
@@ -85,8 +90,18 @@ def certify(table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.n
     charged = table.term_counts[clauses.hard :] == 0
     charges = np.where(charged, scaled_weights, 0)
     return Certificate(
-        clauses, order, table.basis[rows], factor, integer_multipliers, charged, charges, exponent, floor
+        clauses, order, table.basis[rows], factor, integer_multipliers, triangles, charged, charges, exponent, floor
     )
+
+
+def _subtract_triangles(table: Table, triangles: Triangles, scale: float, residual: np.ndarray) -> Triangles:
+    """Only a positive multiple is sure to lower the polynomial. Returns those that were subtracted."""
+    multiples = np.rint(triangles.multipliers * scale).astype(np.int64)
+    used = Triangles(triangles.members[multiples > 0], multiples[multiples > 0])
+    ones, twos, signs = used.sides()
+    np.subtract.at(residual, table.pair_group[ones, twos].ravel(), (signs * used.multipliers[:, None]).ravel())
+    residual[0] -= used.multipliers.sum()
+    return used
 
 
 def _shifted(number: int, exponent: int) -> int:
