@@ -10,7 +10,7 @@ from oracle import assorted_formula, uniform_formula
 
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
-from pysat_sos.sos.decoder import Decoder, Walk
+from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.table import Table
 from pysat_sos.sos.triangles import Triangles
 
@@ -25,7 +25,7 @@ def test_any_definite_matrix_gives_a_true_inequality(seed):
     triangles = Triangles(triples * rng.choice((1, -1), triples.shape), rng.standard_normal(len(triples)))
     gram = (half @ half.T).astype(np.float32)
     certificate = certify(table, gram, rng.standard_normal(clauses.hard), order, triangles)
-    soft, walk = clauses.as_tuples()[1], Walk(Decoder(certificate))
+    soft, walk = clauses.as_tuples()[1], Decoder(certificate).walk()
     for values in every_assignment(clauses.variables):
         if (cost := clauses.cost(values)) is None:
             continue

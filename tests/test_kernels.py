@@ -4,13 +4,14 @@ import numpy as np
 import pytest
 from helpers import basis_p, clauses_of, every_assignment, values_of
 from oracle import all_costs, uniform_formula
+from scipy.linalg import sqrtm
 
 from pysat_sos.ledger import StopFlag
 from pysat_sos.search.local import tabu_search
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.cone import RationalStep, exact_step
-from pysat_sos.sos.decoder import Decoder, Walk
+from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.ordering import greedy_order, linear_order
 from pysat_sos.sos.projection import Projection
 from pysat_sos.sos.table import Table
@@ -74,8 +75,15 @@ def test_cone_steps_map_the_eigenvalues(poles, softness, tolerance):
     values, vectors = np.linalg.eigh(matrix.astype(float))
     expected = vectors * (values + np.hypot(values, softness)) / 2 @ vectors.T
     matrix = np.tril(matrix)
-    (RationalStep(70, poles, Team(2)) if poles else exact_step)(matrix, softness)
+    (RationalStep(np.zeros(70), poles, Team(2)) if poles else exact_step)(matrix, softness)
     np.testing.assert_allclose(full(matrix), expected, atol=tolerance)
+
+
+def test_emphasis_adds_to_the_square_under_the_root():
+    matrix, emphasis = random_definite(70, 0) - random_definite(70, 1), np.linspace(0, 20, 70)
+    expected = (matrix + sqrtm(matrix.astype(float) @ matrix + 0.2**2 * np.diag(1 + emphasis))) / 2
+    RationalStep(emphasis, 4, Team(1))(matrix, 0.2)
+    np.testing.assert_allclose(full(matrix), expected, atol=5e-3)
 
 
 @pytest.mark.parametrize("products", [False, True])
@@ -120,7 +128,7 @@ def test_decoder_lists_exactly_the_sphere(shape, each_isa):
 
     decoder = Decoder(certificate)
     decoder.radius = lambda cost: radius
-    walk, found = Walk(decoder), []
+    walk, found = decoder.walk(), []
     for prefix in range(4):
         walk.start(prefix, 2)
         while not walk.done:

@@ -63,6 +63,8 @@ class Clauses:
 
     def with_first_hard(self, count: int) -> Clauses:
         """Drop the later hard clauses."""
+        if count == self.hard:
+            return self
         cut, resumed = self.starts[count], self.starts[self.hard]
         starts = np.concatenate([self.starts[:count], self.starts[self.hard :] - (resumed - cut)])
         return Clauses(self.variables, starts, np.delete(self.literals, slice(cut, resumed)), self.weights)

@@ -1,7 +1,8 @@
 """A node's program in a basis with products, solved roughly by the barrier PRSM.
 
-The bound is pinned a little below the incumbent, which leaves a feasibility problem. The PRSM solves that
-without the slow swings of the trace that it shows when the bound is free.
+The bound is pinned below the incumbent, which leaves a feasibility problem. The PRSM solves that without the slow
+swings of the trace that it shows when the bound is free. The barrier weighs far more on the early rows: that gives
+away much of the bound, which the decoder regains before its tree is widest.
 """
 
 from __future__ import annotations
@@ -17,8 +18,8 @@ from pysat_sos.search.visit import Visit
 from pysat_sos.search.warm_start import WarmStart
 from pysat_sos.sos import lapack
 from pysat_sos.sos.certificate import Certificate, certify
-from pysat_sos.sos.cone import RationalStep, exact_step
-from pysat_sos.sos.emphasis import decoding_scale, earliness
+from pysat_sos.sos.cone import ConeStep, RationalStep, exact_step
+from pysat_sos.sos.emphasis import decoding_scale, early_rows
 from pysat_sos.sos.ordering import greedy_order
 from pysat_sos.sos.prsm import Prsm
 from pysat_sos.sos.spectrum import lanczos
@@ -26,12 +27,18 @@ from pysat_sos.sos.table import Table
 
 _STEPS = (0.95, 1.0)  # nearly full reflections, which converge thanks to the barrier
 _EXACT_UP_TO = 150  # rows; beyond, the rational cone step is faster
-_FIRST_ROUND, _WARM_ROUND, _LATER_ROUND = 14, 8, 6  # iterations between certificates
+_POLES = 2
+_FIRST_ROUND, _WARM_ROUND = 13, 8  # iterations before the first certificate
 _MOST_ITERATIONS = 200
-_SOFTNESS = 0.06  # over the mean diagonal entry
-_GAP = 0.33  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
-_BITS_FOR_A_DEVIATION = 4.5  # the tree halves this often when the bound gains a standard deviation
-_EARLY_SHIFT = 1.5  # early rows take this much more of the shift that makes the matrix definite
+_CERTIFYING = 3  # a certificate costs this many iterations
+_BITS_TO_GAIN = 30  # after k iterations, the tree is about 2^(this / k) times its final size
+_SOFTNESS = 0.1  # over the mean diagonal entry
+_EARLY_BARRIER = 20  # early rows have this much more of the barrier,
+_EARLY_SHIFT = 6  # and of the shift that makes the matrix definite
+_GAP = 0.72  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
+_FAIR_PRICE = 1.12  # of the trace, over the softness; a higher price means too high an aim
+_STEERING = 0.07  # the gap's change in an iteration, in standard deviations for each unit of that ratio
+_SETTLING = 5  # iterations before the price means anything
 _MOST_STORED = 6  # warm starts on a path; deeper nodes start from the last of them
 
 
@@ -39,48 +46,47 @@ _MOST_STORED = 6  # warm starts on a path; deeper nodes start from the last of t
 class QuadraticStart:
     warm: WarmStart
     levels: np.ndarray  # by the root's variables
+    gap: float  # in standard deviations
     stored: int
 
 
 def _iteration_work(size: float) -> float:
-    return 3e5 + 40 * size**2 + 0.1 * size**3
+    return 3e5 + 40 * size**2 + 0.05 * size**3
 
 
 def predicted_work(clauses: Clauses) -> float:
     """Predict the work of closing a node by programs and decoding, as fitted to random MAX-3-SAT."""
     variables, pairs = clauses.variables, clauses.variables**2 / 2
-    size = pairs * (1 - 0.82 * math.exp(-float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2 / pairs))
-    return (_FIRST_ROUND + _LATER_ROUND) * _iteration_work(size) + 1.5 * variables * 2 ** (0.44 * variables - 4.8)
+    size = pairs * (1 - 0.76 * math.exp(-float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2 / pairs))
+    return (_FIRST_ROUND + _CERTIFYING) * _iteration_work(size) + 1.5 * variables * 2 ** (0.44 * variables - 5.8)
 
 
 class QuadraticProgram:
     """Work is counted in nominal nanoseconds of one core, so that a run on one thread repeats exactly."""
 
-    samples = 512
-    patience = 6.0
+    samples = 768
+    patience = 8.0
 
     def __init__(self, visit: Visit, basis: np.ndarray, levels: np.ndarray) -> None:
         self._visit = visit
         self._levels = levels
         self._table = table = Table(visit.clauses, basis)
-        size, team = table.size, visit.context.team
-        poles = 4 if team.size % 2 == 0 else 3
-        step = exact_step if size <= _EXACT_UP_TO else RationalStep(size, poles, team, visit.ledger.stop.check)
+        self._early = early_rows(basis, levels) * visit.context.options.decode
+        step: ConeStep = exact_step
+        if table.size > _EXACT_UP_TO:
+            step = RationalStep(_EARLY_BARRIER * self._early, _POLES, visit.context.team, visit.ledger.stop.check)
         self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, _STEPS, pinned=True)
-        self._iteration_work = _iteration_work(size)
-        self.work = (_FIRST_ROUND + _LATER_ROUND) * self._iteration_work
-        self._early = earliness(levels)[basis].min(axis=1)
+        self._iteration_work = _iteration_work(table.size)
+        self.work = (_FIRST_ROUND + _CERTIFYING) * self._iteration_work
         self._order: np.ndarray | None = None
         self._random = np.random.default_rng(visit.seed)
-        self._loss = math.inf
-        self._expected_gain = 0.0  # of the bound, in the next round
 
-        self._spread = prsm.projection.spread
-        self._gap = _GAP * self._spread * (visit.clauses.variables / 70) ** 2
+        self._gap = _GAP * prsm.projection.spread * visit.clauses.variables / 70
         self._round = _FIRST_ROUND
         if isinstance(start := visit.node.heirloom, QuadraticStart):
             start.warm.load(prsm, visit.rest, merge=True)
-            self._round = _WARM_ROUND
+            self._gap, self._round = start.gap * prsm.projection.spread, _WARM_ROUND
+        self._head_start = _FIRST_ROUND - self._round  # the iterations that the start is worth
         self._take_aim()
         prsm.start()
 
@@ -89,22 +95,28 @@ class QuadraticProgram:
         return self._prsm.moments(self._table.clauses.variables + 1)
 
     def improve(self) -> Certificate | None:
+        prsm, projection = self._prsm, self._prsm.projection
         for _ in range(self._round):
             self._visit.ledger.stop.check()
             self._take_aim()
-            self._prsm.iterate()
+            prsm.iterate()
             self._visit.ledger.count("iterations")
-        self._round = _LATER_ROUND
-        certificate = self._certify()
-        if certificate:
-            self._adjust_gap(self._prsm.aim - self._table.clauses.relative(certificate.bound))
-        return certificate
+            if prsm.iterations + self._head_start // 2 >= _SETTLING:
+                dearness = min(max(projection.price / prsm.softness - _FAIR_PRICE, -1), 1)
+                self._gap += _STEERING * dearness * projection.spread
+        return self._certify()
 
     def worth_improving(self, decode_work: float) -> bool:
-        """Another round should save more than it costs. The bound predicts that with less noise than the tree."""
-        shrinkage = 1 - 2 ** (-_BITS_FOR_A_DEVIATION * self._expected_gain / self._spread)
-        saving = shrinkage * min(decode_work, self.patience * self.work)
-        return self._prsm.iterations < _MOST_ITERATIONS and saving > (_LATER_ROUND + 1) * self._iteration_work
+        """Plan the round that saves most, and return whether it saves anything."""
+        done = self._prsm.iterations + self._head_start
+        rounds = np.arange(1, done + 1)
+        shrinkage = 1 - 2 ** (-_BITS_TO_GAIN * (1 / done - 1 / (done + rounds)))
+        # A tree that is too large to decode is halved by branching, and the children profit less.
+        affordable = self.patience * self.work
+        at_stake = min(decode_work, math.sqrt(decode_work * affordable))
+        savings = shrinkage * at_stake - (rounds + _CERTIFYING) * self._iteration_work
+        self._round = int(rounds[np.argmax(savings)])
+        return done < _MOST_ITERATIONS and savings.max() > 0
 
     def branching_literal(self) -> int:
         size = self._table.clauses.variables + 1
@@ -120,31 +132,19 @@ class QuadraticProgram:
             return inherited
         levels = np.zeros(len(rest.values), int)
         levels[rest.variables] = self._levels
-        return QuadraticStart(WarmStart(self._prsm.iterates(), rest.variables), levels, stored + 1)
-
-    def _slack(self) -> float:
-        clauses = self._table.clauses
-        return clauses.relative(min(self._visit.slack(), clauses.total_weight) + 1)
+        warm = WarmStart(self._prsm.iterates(), rest.variables)
+        return QuadraticStart(warm, levels, self._gap / self._prsm.projection.spread, stored + 1)
 
     def _take_aim(self) -> None:
-        prsm, clauses = self._prsm, self._table.clauses
+        prsm, clauses, spread = self._prsm, self._table.clauses, self._prsm.projection.spread
         mean_cost = float(prsm.projection.wanted[0])
-        prsm.aim = min(self._slack(), mean_cost + clauses.hard * self._spread) - self._gap
-        trace = max(mean_cost - prsm.aim, self._spread)
-        prsm.softness = _SOFTNESS * trace / float(prsm.scale @ prsm.scale)
-
-    def _adjust_gap(self, loss: float) -> None:
-        """Aim higher once the aim is nearly met, and lower if it seems out of reach."""
-        self._expected_gain = max(0.12 * loss, min(0.7 * (self._loss - loss), 0.35 * loss), 0)
-        if loss < 0.1 * self._spread:
-            self._gap -= 0.1 * self._spread
-        elif loss > 0.88 * self._loss:
-            self._gap += loss / 3
-        self._loss = loss
+        incumbent = clauses.relative(min(self._visit.slack(), clauses.total_weight) + 1)
+        prsm.aim = min(incumbent, mean_cost + clauses.hard * spread) - self._gap
+        prsm.softness = _SOFTNESS * max(mean_cost - prsm.aim, spread) / float(prsm.scale @ prsm.scale)
 
     def _certify(self) -> Certificate | None:
         prsm, size = self._prsm, self._table.size
-        shares = (1 + _EARLY_SHIFT * self._early).astype(np.float32)
+        shares = 1 + _EARLY_SHIFT * self._early
         start = self._random.standard_normal(size, np.float32)
         lowest = float(lanczos(prsm.gram, start, 60, shares**-0.5)[0][0])
         shift = max(-1.05 * lowest + 0.015 * prsm.softness, 0)

@@ -4,6 +4,7 @@ With softness 0 that is the paper's projection onto the semidefinite cone. Other
 of a log-determinant barrier. Steps work in place on lower triangles in float32.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -30,9 +31,13 @@ class RationalStep:
 
     It costs one product and a Cholesky inversion for each pole, and the inversions run side by side.
     The error slightly changes the objective, but not what the Gram matrix expresses.
+
+    Row i's barrier is 1 + emphasis[i] times as heavy: X becomes (X + sqrt(X^2 + softness^2 (I + diag(emphasis)))) / 2.
     """
 
-    def __init__(self, size: int, poles: int, team: Team, poll: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, emphasis: np.ndarray, poles: int, team: Team, poll: Callable[[], None] = lambda: None) -> None:
+        size = len(emphasis)
+        self._emphasis = emphasis
         self._poll = poll  # may raise, to cut a step short
         self.poles = poles
         self._team = team
@@ -43,11 +48,13 @@ class RationalStep:
 
     def __call__(self, matrix: np.ndarray, softness: float) -> None:
         size = len(matrix)
-        shifts, weights = _fit_root(self.poles, max(self._spectral_radius(matrix) / softness, 4))
+        reach = math.sqrt((self._spectral_radius(matrix) / softness) ** 2 + self._emphasis.max())
+        shifts, weights = _fit_root(self.poles, max(reach, 4))
         square = self._square
         lib.sos_mirror(size, pointer(matrix))
         with lapack.blas_threads(self._team.size):
             lapack.outer_lower(matrix, square)
+        square.flat[:: size + 1] += self._emphasis * softness**2
         lib.sos_blend(size, 0.5, pointer(matrix), weights[1] / softness / 2, pointer(square))
         matrix.flat[:: size + 1] += weights[0] * softness / 2
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from pysat_sos.native import checked, ffi, instruction_set, lib, owned, pointer
+from pysat_sos.native import checked, instruction_set, lib, owned, pointer
 from pysat_sos.sos.certificate import Certificate
+from pysat_sos.sos.walk import Walk
 
 _BEYOND_ANY_SUM = 2**100
 
@@ -35,8 +36,9 @@ class Decoder:
     def __reduce__(self) -> tuple[type, tuple[Certificate]]:
         return Decoder, (self.certificate,)
 
-    def walk(self) -> "Walk":
-        return Walk(self)
+    def walk(self) -> Walk:
+        native = owned(lib.sos_walk_new(self.native), lib.sos_walk_free)
+        return Walk(native, lib.sos_walk_start, lib.sos_walk_run, self.radius, self.variables)
 
     def radius(self, cost: int) -> float:
         """Return a float32 radius that no assignment of at most this cost can exceed."""
@@ -61,30 +63,3 @@ def _node_work(certificate: Certificate) -> float:
     if len(certificate.basis) > clauses.variables + 1:
         return 1.5 * clauses.variables + guarding
     return 40 + guarding if watched else 2.5
-
-
-class Walk:
-    """One thread's resumable place in a decoder's tree."""
-
-    def __init__(self, decoder: Decoder) -> None:
-        self._decoder = decoder
-        self._native = owned(lib.sos_walk_new(decoder.native), lib.sos_walk_free)
-        self._nodes = ffi.new("int64_t *")
-        self._values = np.empty(decoder.variables + 1, np.int8)
-        self.done = True
-
-    @property
-    def nodes(self) -> int:
-        return int(self._nodes[0])
-
-    def start(self, prefix: int = 0, length: int = 0) -> None:
-        """Begin the subtree whose level k is true if bit k - 1 of `prefix` is set, for k up to `length`."""
-        lib.sos_walk_start(self._native, prefix, length)
-        self.done = False
-
-    def advance(self, cost: int, budget: int) -> np.ndarray | None:
-        """Return the next assignment that may be feasible and cost at most `cost`, if `budget` nodes reach one."""
-        radius = self._decoder.radius(cost)
-        outcome = lib.sos_walk_run(self._native, radius, budget, self._nodes, pointer(self._values))
-        self.done = outcome == lib.SOS_WALK_DONE
-        return self._values.copy() if outcome == lib.SOS_WALK_LEAF else None

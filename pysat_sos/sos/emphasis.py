@@ -1,8 +1,7 @@
 """Shapes a quadratic program for the decoder, before any Gram matrix exists.
 
-The decoder's tree is widest after about two fifths of the variables, so only the rows of those variables
-shrink it. They are guessed from the clauses, given all their pairs, and scaled up so that the slack of an
-unconverged iterate collects in them.
+The decoder's tree is widest after about half of the variables, so only the rows of those variables shrink it.
+They are guessed from the clauses, given all their pairs, and favoured wherever the Gram matrix has slack to spend.
 """
 
 import numpy as np
@@ -10,8 +9,8 @@ import numpy as np
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.sos.basis import LONGEST_EXPRESSED, all_pairs, clause_pairs, literal_pairs, with_pairs
 
-_EARLY_SHARE = 0.42
-_MOST_EARLY = 46
+_EARLY_SHARE = 0.49
+_MOST_EARLY = 48
 _SCALE_BY_DEGREE = np.array([3, 1.7, 1])
 _EARLY_BOOST = 0.5
 
@@ -46,6 +45,11 @@ def early_count(variables: int) -> int:
 def earliness(levels: np.ndarray) -> np.ndarray:
     """Map levels to a weight that falls smoothly from 1 to 0 around the tree's widest level."""
     return (1 - np.tanh((levels - 0.93 * early_count(int(levels.max()))) / 6)) / 2
+
+
+def early_rows(basis: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """Return the earliness of each row, which is that of its last variable."""
+    return earliness(levels)[basis].min(axis=1).astype(np.float32)
 
 
 def decoding_basis(clauses: Clauses, levels: np.ndarray) -> np.ndarray:
