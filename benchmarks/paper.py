@@ -43,8 +43,15 @@ def partial_rows(seconds: float) -> None:
     row(name[-14:], "published", monomials, hard, f"{optimum - early_gap:.2f}", 300)
     row(name[-14:], "published", monomials, hard, f"{optimum - late_gap:.2f}", 1800)
     found = pysat_sos.bound(pysat_sos.read_formula(collection() / "rpms" / f"{name}.wcnf"), q=q, time_limit=seconds)
-    method = f"default, {len(found.history)} it."
-    row(name[-14:], method, found.basis_size, found.hard_clauses, f"{found.value:.2f}", f"{seconds:.0f}")
+    steps = len(found.history)
+    for done in *range(20, steps, 20), steps:
+        figures = (
+            found.basis_size,
+            found.hard_clauses,
+            f"{found.history[done - 1]:.2f}",
+            f"{seconds * done / steps:.0f}",
+        )
+        row(name[-14:], f"default, {done} it.", *figures)
 
 
 if __name__ == "__main__":

@@ -36,12 +36,17 @@ class Clock:
 
 
 class Background:
-    """Work on a thread of its own. Leaving the `with` block stops it, awaits it and raises its error, if any."""
+    """Work on a thread of its own. Leaving the `with` block stops it, awaits it and raises its error, if any.
+
+    Ctrl-C can leave the lock inside an Event or a Condition held for good, so the caller's thread shares only
+    plain locks and flags with the work.
+    """
 
     def __init__(self, stop: StopFlag) -> None:
         self._stop = stop
         self._thread: threading.Thread | None = None
-        self._finished = threading.Event()
+        self._running = False
+        self._unfinished = threading.Lock()
         self._error: BaseException | None = None
 
     def __enter__(self) -> "Background":
@@ -50,25 +55,23 @@ class Background:
     def __exit__(self, *exception: object) -> None:
         if self._thread:
             self._stop.set()
-            self._thread.join()
+            if self._thread.is_alive():  # Ctrl-C may have cut its start short
+                self._thread.join()
         if self._error:
             raise self._error
 
-    @property
-    def running(self) -> bool:
-        return self._thread is not None and not self._finished.is_set()
-
     def start(self, work: Callable[[], object]) -> None:
-        thread = threading.Thread(target=self._run, args=[work], name="pysat-sos", daemon=True)
-        thread.start()
-        self._thread = thread
+        self._unfinished.acquire()
+        self._running = True
+        self._thread = threading.Thread(target=self._run, args=[work], name="pysat-sos", daemon=True)
+        self._thread.start()
 
     def wait(self, clock: Clock, seconds: float = math.inf) -> None:
         """Keep the clock until the work ends or this time has passed."""
         until = time.monotonic() + seconds
-        while self.running and (left := min(until, clock.deadline) - time.monotonic()) > 0:
+        while self._running and (left := min(until, clock.deadline) - time.monotonic()) > 0:
             clock.poll()
-            self._finished.wait(min(left, _TICK))
+            self._unfinished.acquire(timeout=min(left, _TICK))
 
     def _run(self, work: Callable[[], object]) -> None:
         try:
@@ -78,4 +81,5 @@ class Background:
             self._error = error
             self._stop.set()
         finally:
-            self._finished.set()
+            self._running = False
+            self._unfinished.release()

@@ -1,6 +1,7 @@
 """What the threads of one solve share: the best model, the best bound, the counters and the order to stop."""
 
 import threading
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -8,6 +9,7 @@ from typing import Any, NamedTuple
 from pysat_sos._kernels import ffi
 
 _MOST_TIES = 5000
+_PAUSE_SECONDS = 0.004
 
 
 class Stopped(Exception):
@@ -27,7 +29,7 @@ class StopFlag:
 
     def __init__(self) -> None:
         self.native = ffi.new("int32_t *")
-        self.gate: threading.Event | None = None  # while there is one and it is clear, `check` waits
+        self.paused = False  # while it is, `check` waits
 
     @property
     def is_set(self) -> bool:
@@ -35,12 +37,10 @@ class StopFlag:
 
     def set(self) -> None:
         self.native[0] = 1
-        if self.gate:
-            self.gate.set()
 
     def check(self) -> None:
-        if self.gate:
-            self.gate.wait()
+        while self.paused and not self.native[0]:
+            time.sleep(_PAUSE_SECONDS)
         if self.native[0]:
             raise Stopped
 

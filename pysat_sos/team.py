@@ -46,11 +46,12 @@ class Agenda(Generic[Item]):
     def __init__(self, items: Iterable[Item]) -> None:
         self._waiting = list(items)[::-1]
         self._active: list[Item] = []
-        self._changed = threading.Condition()
+        self._lock = threading.RLock()
+        self._changed = threading.Condition(self._lock)
         self._failed = False
 
     def unfinished(self) -> list[Item]:
-        with self._changed:
+        with self._lock:  # not the condition, which Ctrl-C on the calling thread could leave held
             return self._waiting + self._active
 
     def work_off(self, team: Team, expand: Callable[[Item], Sequence[Item]]) -> None:

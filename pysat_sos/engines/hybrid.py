@@ -7,7 +7,6 @@ sum-of-squares engine, or for a large problem local search alone, joins in on th
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -104,6 +103,7 @@ class _Race:
         head_start = _SHORT_HEAD_START if job.keepsakes else _head_start(problem)
         self._escalation: float | None = self._resumed + min(head_start, (job.clock.deadline - self._resumed) / 5)
         self._rest_factor = 0.0
+        self._takes_turns = False
 
     def pause(self) -> None:
         """What RC2 does between two slices of work."""
@@ -120,12 +120,10 @@ class _Race:
 
     def _rest(self, seconds: float) -> None:
         """Give the partner its turn."""
-        gate = self._ledger.stop.gate
-        if gate:
-            gate.set()
+        stop = self._ledger.stop
+        stop.paused = False
         self._background.wait(self._job.clock, seconds)
-        if gate:
-            gate.clear()
+        stop.paused = self._takes_turns
         self._resumed = time.monotonic()
 
     def _choose_partner(self) -> Callable[[], None]:
@@ -147,7 +145,8 @@ class _Race:
             self._rest_factor = 1 / _SHARE_WHEN_DENSE - 1
         else:
             # They take equal turns. Side by side, each one's many short C calls would queue for the GIL.
-            self._rest_factor, ledger.stop.gate = 1, threading.Event()
+            self._rest_factor = 1
+            self._takes_turns = ledger.stop.paused = True
         # A core may rest on hardening, which only the optimal models of this very problem obey.
         if self._core.short_cores and not (ledger.wants_ties or job.keepsakes):
             problem, job = problem.with_hard(self._core.short_cores), Job(options, job.clock)
