@@ -16,15 +16,14 @@ from pysat_sos.proof.check import verify
 from pysat_sos.search import decoding, remote_subtrees
 from pysat_sos.search.linear_program import LinearProgram
 
-SUBTREES = uniform_formula(0, 70, 900, 2, heaviest=3), {}
-SLICES = uniform_formula(1, 90, 1200, 2), {"decode_budget": 10**10}
+SUBTREES = uniform_formula(0, 130, 1600, 2, heaviest=3), {}
+SLICES = uniform_formula(1, 120, 1500, 2), {"decode_budget": 10**10}
 REFUTED = uniform_formula(2, 45, 460, 3), {"decode_budget": 10**10}
 
 
 @pytest.fixture(autouse=True)
-def small_tasks(monkeypatch, request):
-    has_cheap_nodes = "case" in request.fixturenames and request.getfixturevalue("case") is SLICES
-    monkeypatch.setattr(decoding, "TASK_WORK", 2e5 if has_cheap_nodes else 2e6)
+def small_tasks(monkeypatch):
+    monkeypatch.setattr(decoding, "TASK_WORK", 2e6)
     monkeypatch.setattr(decoding, "_MOST_PREFIX", 2)
     monkeypatch.setattr(remote_subtrees, "NODES_IN_A_TASK", 3)
     monkeypatch.setattr(LinearProgram, "patience", 0.01)

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 from oracle import all_costs, assorted_formula, dimacs, optimum, uniform_formula, wcnf
 from proofs import assemble, parse
+from pysat.examples.rc2 import RC2
 
 from pysat_sos import SOSMS, cli, read_formula
 from pysat_sos.proof import check
@@ -50,9 +51,10 @@ def test_larger_proofs_by_several_workers(prove, shape):
 @pytest.mark.parametrize("name", ["format1", "triangles"])
 def test_a_stored_proof_of_format_1_still_opens(name):
     data = Path(__file__).parent / "data"
-    formula = read_formula(data / f"{name}.wcnf")
+    with RC2(read_formula(data / f"{name}.wcnf"), adapt=True, exhaust=True, minz=True) as peer:
+        peer.compute()
     with open(data / f"{name}.proof", "rb") as proof:
-        assert verify(formula, proof) == optimum(formula)
+        assert verify(read_formula(data / f"{name}.wcnf"), proof) == peer.cost
 
 
 @pytest.fixture(params=[{"decode_budget": 12}, {"basis": "p"}], ids=["tree", "root"])

@@ -27,7 +27,8 @@ static int decoder_is_exact(int products, int32_t hard) {
         int64_t sum = 0;
         for (int32_t i = 0; i < size; i++) {
             int64_t row = 0;
-            for (int32_t j = 0; j <= i; j++) row += (int)factor[i * size + j] * values[basis[2 * j]] * values[basis[2 * j + 1]];
+            for (int32_t j = 0; j <= i; j++)
+                row += (int)factor[i * size + j] * values[basis[2 * j]] * values[basis[2 * j + 1]];
             sum += row * row;
         }
         expected += sum <= radius && (!hard || (values[7] < 0 && values[12] > 0));
@@ -49,7 +50,8 @@ static int newton_converges(void) {
     static double weights[CLAUSES], diagonal[SIZE];
     static float gram[SIZE * SIZE], moments[SIZE * SIZE];
     for (int32_t c = 0; c < CLAUSES; c++) {
-        const int32_t first = random_below(&state, SIZE - 1), second = (first + 1 + random_below(&state, SIZE - 2)) % (SIZE - 1);
+        const int32_t first = random_below(&state, SIZE - 1),
+                      second = (first + 1 + random_below(&state, SIZE - 2)) % (SIZE - 1);
         literals[2 * c] = (1 + first) * (c & 1 ? 1 : -1);
         literals[2 * c + 1] = (1 + second) * (c & 2 ? 1 : -1);
         starts[c + 1] = 2 * c + 2;
@@ -74,7 +76,8 @@ static int newton_converges(void) {
 }
 
 int main(void) {
-    const int passed = sos_isa_supported(SOS_NEON) & decoder_is_exact(0, 0) & decoder_is_exact(0, 2) & decoder_is_exact(1, 0) & decoder_is_exact(1, 2) & newton_converges();
+    const int passed = sos_isa_supported(SOS_NEON) & decoder_is_exact(0, 0) & decoder_is_exact(0, 2) &
+                       decoder_is_exact(1, 0) & decoder_is_exact(1, 2) & newton_converges();
     puts(passed ? "NEON: ok" : "NEON: FAILED");
     return !passed;
 }
