@@ -62,20 +62,33 @@ static void lay_out_linear(sos_decoder *decoder, size_t size, const float *facto
         decoder->pivots[i] = factor[i * size + i];
     }
     if (decoder->guard.watched.count) return;
+    decoder->batch = LINEAR_BATCH;
     lay_out_tables(decoder);
     if (decoder->guard.words) lay_out_requirements(decoder);
 }
 
-/* Where a strip of `level` keeps the monomial of levels low and high. */
-static size_t column_start(int32_t level, int32_t blocks, int32_t low, int32_t high) {
-    const int32_t r = low ? (level - low + 3) / 4 : blocks, i = low - (level - 4 * r), j = high - (level - 4 * r);
-    if (!low) return block_start(blocks + 1) + (size_t)(high ? 1 + j : 0) * LANES;
-    return block_start(r) + (size_t)(j < 4 ? j * (j - 1) / 2 + i : 6 + 4 * (j - 4) + i) * LANES;
+/* Enters the column of the monomial of levels low and high. */
+static void enter_column(sos_level layout, int32_t level, int32_t low, int32_t high, const float *column) {
+    const int32_t r = low ? (level - low + 3) / 4 : layout.blocks;
+    const int32_t i = low - (level - 4 * r), j = high - (level - 4 * r);
+    if (!low) {
+        float *state = layout.columns + block_start(r + 1) * layout.width;
+        memcpy(state + (size_t)(high ? 1 + j : 0) * layout.width, column, layout.width * sizeof *column);
+        return;
+    }
+    for (size_t choice = 0; choice < CHOICES; choice++) {
+        const size_t is_false = ~(choice | 8), index = choice * table_length(r) + (size_t)(j < 4 ? 0 : j - 3);
+        const float sign = (is_false >> i ^ (j < 4 ? is_false >> j : 0)) & 1 ? -1.f : 1.f;
+        float *sums = layout.columns + (block_start(r) + index) * layout.width;
+        for (size_t row = 0; row < layout.width; row++) sums[row] += sign * column[row];
+    }
 }
 
 static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t *basis, const int32_t *level_of,
                               const float *factor) {
     int32_t *low = TAKE(&decoder->arena, int32_t, size), *high = TAKE(&decoder->arena, int32_t, size);
+    float *column = TAKE(&decoder->arena, float, padded(size));
+    decoder->batch = decoder->guard.words ? 0 : QUADRATIC_BATCH;
     decoder->levels = TAKE(&decoder->arena, sos_level, decoder->variables + 1);
     if (decoder->arena.failed) return;
     for (int32_t row = 0; row < size; row++) {
@@ -84,17 +97,16 @@ static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t 
         high[row] = one < two ? two : one;
     }
     for (int32_t level = 1, end = high[0] == 0; level <= decoder->variables; level++) {
-        const int32_t first = end, blocks = (level + 2) / 4;
+        const int32_t first = end, blocks = stale_blocks(level, 1);
         while (end < size && high[end] == level) end++;
-        const int32_t strips = padded(end - first) / LANES;
-        float *columns = TAKE(&decoder->arena, float, (size_t)strips *strip_length(blocks));
+        const size_t width = (size_t)padded(end - first), count = block_start(blocks + 1) + table_length(blocks + 1);
+        decoder->levels[level] = (sos_level){width, blocks, TAKE(&decoder->arena, float, count *width)};
         if (decoder->arena.failed) return;
-        decoder->levels[level] = (sos_level){strips, blocks, columns};
+        memset(column, 0, width * sizeof *column);
         for (int32_t j = 0; j < end; j++) {
-            float *column = columns + column_start(level, blocks, low[j], high[j]);
-            for (int32_t row = j > first ? j : first; row < end; row++)
-                column[(size_t)((row - first) / LANES) * strip_length(blocks) + (size_t)(row - first) % LANES] =
-                    factor[(size_t)row * (size_t)size + (size_t)j];
+            for (int32_t row = first; row < end; row++)
+                column[row - first] = row < j ? 0 : factor[(size_t)row * (size_t)size + (size_t)j];
+            enter_column(decoder->levels[level], level, low[j], high[j], column);
         }
     }
 }

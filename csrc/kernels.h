@@ -9,6 +9,7 @@
  *   keep_words            likewise for words, with some bits set
  */
 #include "dense_kernel.h"
+#include "fold_kernel.h"
 /* The others use the above. */
 #include "batch_kernel.h"
 #include "triangle_kernel.h"

@@ -3,17 +3,6 @@
  * operations a literal. */
 #include "subsets.h"
 
-#ifdef _MSC_VER
-#include <intrin.h>
-static inline int32_t lowest_bit(uint64_t word) {
-    unsigned long index;
-    _BitScanForward64(&index, word);
-    return (int32_t)index;
-}
-#else
-static inline int32_t lowest_bit(uint64_t word) { return __builtin_ctzll(word); }
-#endif
-
 enum { NO_CONFLICT = -1, PROBED = -1, DERIVED = -2 }; /* the last two are reasons */
 
 struct sos_subsets {

@@ -55,4 +55,15 @@ static inline double random_unit(uint64_t *state) { return (double)(next_random(
 /* Where row i starts in a lower triangle packed by rows. */
 static inline size_t triangle(int32_t i) { return (size_t)i * (size_t)(i + 1) / 2; }
 
+#ifdef _MSC_VER
+#include <intrin.h>
+static inline int32_t lowest_bit(uint64_t word) {
+    unsigned long index;
+    _BitScanForward64(&index, word);
+    return (int32_t)index;
+}
+#else
+static inline int32_t lowest_bit(uint64_t word) { return __builtin_ctzll(word); }
+#endif
+
 #endif

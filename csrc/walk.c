@@ -4,29 +4,32 @@
 #include "decoder.h"
 
 static void take_queues(sos_walk *walk, size_t levels) {
+    const size_t length = (size_t)QUEUE_LENGTH(walk->decoder->batch);
     size_t total = 0;
-    for (size_t depth = 0; depth < levels; depth++) total += (size_t)words_for((int32_t)depth + 1) * QUEUE_LENGTH;
-    float *sums = TAKE(&walk->arena, float, levels *QUEUE_LENGTH);
+    for (size_t depth = 0; depth < levels; depth++) total += (size_t)words_for((int32_t)depth + 1) * length;
+    float *sums = TAKE(&walk->arena, float, levels *length);
     uint32_t *words = TAKE(&walk->arena, uint32_t, total);
     walk->waiting = TAKE(&walk->arena, int32_t, levels);
     walk->sums = TAKE(&walk->arena, float *, levels);
     walk->words = TAKE(&walk->arena, uint32_t *, levels);
     for (size_t depth = 0; depth < levels && !walk->arena.failed; depth++) {
-        walk->sums[depth] = sums + depth * QUEUE_LENGTH;
+        walk->sums[depth] = sums + depth * length;
         walk->words[depth] = words;
-        words += (size_t)words_for((int32_t)depth + 1) * QUEUE_LENGTH;
+        words += (size_t)words_for((int32_t)depth + 1) * length;
     }
 }
 
 static void take_path(sos_walk *walk, size_t levels) {
-    const sos_level *layouts = walk->decoder->levels;
     walk->pending = TAKE(&walk->arena, float, levels);
     walk->false_literals = TAKE(&walk->arena, uint64_t, levels *(size_t)walk->decoder->guard.words);
-    walk->states = TAKE(&walk->arena, float *, levels);
     walk->stale = TAKE(&walk->arena, int32_t, levels + 1);
-    for (size_t level = 1; layouts && level < levels && !walk->arena.failed; level++)
-        walk->states[level] =
-            TAKE(&walk->arena, float, (size_t)layouts[level].strips *state_start(layouts[level].blocks));
+}
+
+static void take_states(sos_walk *walk, size_t levels) {
+    const sos_level *layouts = walk->decoder->levels;
+    walk->states = TAKE(&walk->arena, float *, levels);
+    for (size_t level = 1; level < levels && !walk->arena.failed; level++)
+        walk->states[level] = TAKE(&walk->arena, float, state_start(layouts[level].blocks) * layouts[level].width);
 }
 
 sos_walk *sos_walk_new(const sos_decoder *decoder) {
@@ -35,7 +38,8 @@ sos_walk *sos_walk_new(const sos_decoder *decoder) {
     walk->decoder = decoder;
     walk->depth = -1;
     float *signs = TAKE(&walk->arena, float, LANES + padded(decoder->variables + 1));
-    (decoder->tables ? take_queues : take_path)(walk, (size_t)decoder->variables + 1);
+    (decoder->batch ? take_queues : take_path)(walk, (size_t)decoder->variables + 1);
+    if (decoder->levels) take_states(walk, (size_t)decoder->variables + 1);
     if (walk->arena.failed) {
         sos_walk_free(walk);
         return NULL;
@@ -55,7 +59,7 @@ void sos_walk_start(sos_walk *walk, uint64_t prefix, int32_t length) {
     walk->prefix = prefix;
     walk->prefix_length = length;
     walk->depth = walk->at_leaf = 0;
-    if (decoder->tables) {
+    if (decoder->batch) {
         for (int32_t depth = 0; depth <= decoder->variables; depth++) walk->waiting[depth] = depth == 0;
         walk->sums[0][0] = decoder->constant_square;
     } else {
@@ -69,7 +73,7 @@ int sos_walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes, i
     const sos_decoder *decoder = walk->decoder;
     if (walk->depth < 0) return SOS_WALK_DONE;
     const int outcome =
-        (decoder->tables ? decoder->kernels->batch_run : decoder->kernels->walk_run)(walk, radius, budget, nodes);
+        (decoder->batch ? decoder->kernels->batch_run : decoder->kernels->walk_run)(walk, radius, budget, nodes);
     if (outcome == SOS_WALK_LEAF)
         for (int32_t level = 0; level <= decoder->variables; level++)
             values[decoder->order[level]] = (int8_t)walk->signs[level];

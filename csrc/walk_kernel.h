@@ -3,60 +3,17 @@
 
 #include "decoder.h"
 
-KERNEL vector column(const float *columns, size_t index) { return vector_load(columns + index * LANES); }
-
-/* The next state's constant column. `x` holds the block's four signs. */
-KERNEL vector fold_constant(const vector *x, const float *state, const float *block) {
-    const vector second = vector_madd(x[0], column(block, 0), column(state, 2));
-    const vector third = vector_madd(x[1], column(block, 2), vector_madd(x[0], column(block, 1), column(state, 3)));
-    vector fourth = vector_madd(x[1], column(block, 4), vector_madd(x[0], column(block, 3), column(state, 4)));
-    fourth = vector_madd(x[2], column(block, 5), fourth);
-    const vector early = vector_madd(x[1], second, vector_madd(x[0], column(state, 1), column(state, 0)));
-    return vector_madd(x[3], fourth, vector_madd(x[2], third, early));
-}
-
-/* The next state's column for its variable j. */
-KERNEL vector fold_linear(const vector *x, const float *state, const float *block, size_t j) {
-    vector sum = column(state, 5 + j);
-    for (size_t i = 0; i < 4; i++) sum = vector_madd(x[i], column(block, 6 + 4 * j + i), sum);
-    return sum;
-}
-
-/* Successive visits to a level differ in its last few variables only, so just those blocks are folded again. */
-KERNEL sos_squares quadratic_squares(sos_walk *walk, int32_t level, const float *signs, int32_t first_changed) {
-    const sos_level layout = walk->decoder->levels[level];
-    const int32_t stale_blocks = (level - first_changed + 3) / 4;
-    vector if_true = vector_fill(0), if_false = if_true;
-    for (size_t strip = 0; strip < (size_t)layout.strips; strip++) {
-        const float *columns = layout.columns + strip * strip_length(layout.blocks);
-        float *states = walk->states[level] + strip * state_start(layout.blocks);
-        const float *state = stale_blocks == layout.blocks ? columns + block_start(layout.blocks + 1)
-                                                           : states + state_start(stale_blocks);
-        vector a = column(state, 0), b = column(state, 1); /* right as they are on level 1, which has no block */
-        for (int32_t r = stale_blocks; r > 0; r--) {
-            const float *block = columns + block_start(r), *four = signs + level - 4 * r;
-            const vector x[4] = {vector_fill(four[0]), vector_fill(four[1]), vector_fill(four[2]),
-                                 vector_fill(four[3])};
-            a = fold_constant(x, state, block);
-            b = fold_linear(x, state, block, 0);
-            if (r == 1) break;
-            float *next = states + state_start(r - 1);
-            vector_store(next, a);
-            vector_store(next + LANES, b);
-            for (size_t j = 1; j < 4 * (size_t)r - 3; j++)
-                vector_store(next + (1 + j) * LANES, fold_linear(x, state, block, j));
-            state = next;
-        }
-        const vector plus = vector_madd(vector_fill(1), b, a), minus = vector_madd(vector_fill(-1), b, a);
-        if_true = vector_madd(plus, plus, if_true);
-        if_false = vector_madd(minus, minus, if_false);
-    }
-    return (sos_squares){vector_sum(if_true), vector_sum(if_false)};
+static inline unsigned true_bits(const float *four) {
+    return (four[0] > 0) | (four[1] > 0) << 1 | (four[2] > 0) << 2 | (four[3] > 0) << 3;
 }
 
 KERNEL sos_squares level_squares(sos_walk *walk, int32_t level, const float *signs, int32_t first_changed) {
     const sos_decoder *decoder = walk->decoder;
-    if (decoder->levels) return quadratic_squares(walk, level, signs, first_changed);
+    if (decoder->levels) {
+        for (int32_t r = stale_blocks(level, first_changed); r > 1; r--)
+            fold_block(decoder->levels[level], walk->states[level], r, true_bits(signs + level - 4 * r));
+        return fold_last_block(decoder->levels[level], walk->states[level], true_bits(signs + level - 4));
+    }
     const float a = dot(signs, decoder->rows + (size_t)level * (size_t)decoder->stride, (size_t)level);
     const float b = decoder->pivots[level];
     return (sos_squares){(a + b) * (a + b), (a - b) * (a - b)};

@@ -1,5 +1,7 @@
 """Each C kernel, on each instruction set, against NumPy."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 from helpers import basis_p, clauses_of, every_assignment, values_of
@@ -138,6 +140,37 @@ def test_decoder_lists_exactly_the_sphere(shape, each_isa):
     assert len(found) == len(set(found))
     assert decoder.estimate(0, 2**18, 0).sum() == pytest.approx(walk.nodes, abs=10)
     assert np.mean([decoder.estimate(0, 32, seed).sum() for seed in range(60)]) == pytest.approx(walk.nodes, rel=0.25)
+
+
+@pytest.mark.parametrize("products", [False, True])
+@pytest.mark.parametrize("variables", [30, 31, 34, 63])
+def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
+    """Every monomial weighs on every later row, so one wrong bit in a queue changes the count of nodes."""
+    _, certificate = random_certificate(variables, 2, 0, products)
+    random, basis = np.random.default_rng(variables), certificate.basis
+    level = np.argsort(certificate.order)[basis].max(axis=1)
+    factor = np.tril(random.integers(-1, 2, (len(basis), len(basis)))).astype(np.float32)
+    nodes, sums, radius, total = np.ones((1, variables + 1), np.float32), np.zeros(1), 2**21, 0
+    factor[0, 0] = 0
+    for depth in range(1, variables + 1):
+        total += len(nodes)
+        nodes, sums, rows = np.repeat(nodes, 2, axis=0), np.repeat(sums, 2), level == depth
+        nodes[::2, certificate.order[depth]] = -1
+        added = (((nodes[:, basis[:, 0]] * nodes[:, basis[:, 1]]) @ factor[rows].T) ** 2).sum(axis=1)
+        # The heaviest rows that leave a few batches of nodes.
+        scale = max(s for s in range(200) if np.count_nonzero(sums + s * s * added <= radius) >= min(len(sums), 1200))
+        factor[rows] *= scale
+        sums += scale * scale * added
+        nodes, sums = nodes[sums <= radius], sums[sums <= radius]
+
+    decoder = Decoder(dataclasses.replace(certificate, factor=factor))
+    decoder.radius = lambda cost: radius
+    walk, found = decoder.walk(), []
+    walk.start(0, 0)
+    while not walk.done:
+        found += [leaf.tobytes() for leaf in [walk.advance(0, 700)] if leaf is not None]
+    assert sorted(found) == sorted(node.tobytes() for node in nodes.astype(np.int8))
+    assert walk.nodes == total
 
 
 @pytest.mark.parametrize("shape", [(10, 150, 3, 0, 1), (11, 90, 2, 9, 7), (10, 60, 3, 30, 3)])

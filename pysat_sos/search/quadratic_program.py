@@ -58,7 +58,7 @@ def predicted_work(clauses: Clauses) -> float:
     """Predict the work of closing a node by programs and decoding, as fitted to random MAX-3-SAT."""
     variables, pairs = clauses.variables, clauses.variables**2 / 2
     size = pairs * (1 - 0.76 * math.exp(-float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2 / pairs))
-    return (_FIRST_ROUND + _CERTIFYING) * _iteration_work(size) + 1.5 * variables * 2 ** (0.44 * variables - 5.8)
+    return (_FIRST_ROUND + _CERTIFYING) * _iteration_work(size) + 0.8 * variables * 2 ** (0.44 * variables - 5.8)
 
 
 class QuadraticProgram:
