@@ -10,6 +10,7 @@ from oracle import random_clause, uniform_formula, wcnf
 from pysat_sos import SOSMS
 from pysat_sos.search import default_policy
 from pysat_sos.search.refuter import Refuter
+from pysat_sos.search.visit import Visit
 
 
 def cheapest_leaf(clauses, slack, length):
@@ -38,6 +39,26 @@ def test_it_finds_the_optimum_and_nothing_below(seed):
     if best:
         assert cheapest_leaf(clauses, best, seed % 5) == best
         assert cheapest_leaf(clauses, best - 1, 0) is None
+
+
+@pytest.mark.parametrize("local_search", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_easier_refutations_raise_the_bound_but_never_too_far(seed, local_search, monkeypatch):
+    """Without local search the incumbent is poor, so a rung passes the optimum and must find it."""
+    for name, value in ("predicted_work", lambda clauses: 1e18), ("_LONG_WALK", 0), ("_CLIMBING_SHARE", 1e6):
+        monkeypatch.setattr(default_policy, name, value)
+    bounds, rule_out = [], Visit.rule_out
+
+    def watched(visit, *walk):
+        finished = rule_out(visit, *walk)
+        bounds.append(visit.node.lower)
+        return finished
+
+    monkeypatch.setattr(Visit, "rule_out", watched)
+    formula = uniform_formula(seed, 22, 380, 3, seed % 2 * 12, 1 + seed % 3 * 4)
+    best = SOSMS(formula, engine="sos", refute=False).solve().cost
+    assert SOSMS(formula, engine="sos", local_search=local_search).solve().cost == best
+    assert best / 2 < max(bounds) <= best
 
 
 @pytest.mark.parametrize("shape", [(26, 280, 3, 0, 1), (27, 240, 3, 25, 9), (21, 700, 5, 0, 3)])

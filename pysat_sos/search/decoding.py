@@ -86,6 +86,7 @@ class Decode:
         return [] if done else piece.split(self._tree.variables)
 
     def _account(self, nodes: int, leaves: int, share: float) -> None:
+        self._ledger.count("decoder_nodes" if isinstance(self._tree, Decoder) else "refuter_nodes", nodes)
         with self._lock:
             self.nodes += nodes
             self.share_done += share

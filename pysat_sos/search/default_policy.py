@@ -4,6 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from pysat_sos.formula.clauses import Clauses
 from pysat_sos.memory import basis_bytes
 from pysat_sos.search import linear_program
 from pysat_sos.search.bases import beyond_linear, fits, requested_basis, wants_products
@@ -21,6 +22,8 @@ from pysat_sos.sos.emphasis import decoding_basis, guess_levels
 
 _CHECKING_WORK = 20  # added to a decoder node that a proof checker must repeat
 _OVERRUN = 4  # a decode is abandoned at this multiple of what it was allowed to cost
+_LONG_WALK = 1e10  # work; a longer refutation is preceded by easier ones,
+_RUNGS, _CLIMBING_SHARE = 10, 0.025  # in steps of a tenth of the slack, while each costs at most this share of it
 
 
 class Program(Protocol):
@@ -94,7 +97,20 @@ def _try_refuter(visit: Visit) -> bool:
     nodes = refuter.estimate_nodes(4, visit.seed)
     if affordable / 8 < nodes < 8 * affordable:
         nodes = refuter.estimate_nodes(48, visit.seed)
-    return nodes < affordable and visit.decode(refuter, nodes, options.decode_budget or _OVERRUN * affordable)
+    if nodes >= affordable:
+        return False
+    if nodes * refuter.node_work > _LONG_WALK and not visit.node.decisions:
+        _climb(visit, given, _CLIMBING_SHARE * nodes)
+    return visit.closed or visit.decode(refuter, nodes, options.decode_budget or _OVERRUN * affordable)
+
+
+def _climb(visit: Visit, clauses: Clauses, most_nodes: float) -> None:
+    """A refuter proves nothing until it ends, so rule out lower costs first, for a run that is stopped early."""
+    for slack in sorted({visit.slack() * rung // _RUNGS for rung in range(1, _RUNGS)}):
+        refuter = Refuter(clauses, max(slack, 0))
+        nodes = refuter.estimate_nodes(8, visit.seed)
+        if nodes > most_nodes or not visit.rule_out(refuter, nodes, 2 * most_nodes) or visit.closed:
+            return
 
 
 def _round(visit: Visit, program: Program) -> None:

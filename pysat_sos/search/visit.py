@@ -16,6 +16,7 @@ from pysat_sos.search.decoding import Decode, Walkable
 from pysat_sos.search.farm import Farm
 from pysat_sos.search.local import tabu_search
 from pysat_sos.search.node import Node
+from pysat_sos.search.refuter import Refuter
 from pysat_sos.search.reuse import Keepsake
 from pysat_sos.sos.basis import variable_weights
 from pysat_sos.sos.certificate import Certificate
@@ -110,13 +111,21 @@ class Visit:
             finished = decode.run(expected_nodes, budget, self.context.team, self.context.farm)
         finally:
             self.node.decode = None
-            self.ledger.count("decoder_nodes" if isinstance(tree, Decoder) else "refuter_nodes", decode.nodes)
         if finished and isinstance(tree, Decoder):
             self._close(self._leaf("decoded", tree.certificate, decode.nodes))
         elif finished:
-            self.ledger.ties_complete = False
-            self._close(Leaf(self.node.decisions, "refuted"))
+            self._close_refuted()
         self.ledger.count("decodes" if finished else "abandoned_decodes")
+        return finished
+
+    def rule_out(self, refuter: Refuter, expected_nodes: float, budget: float) -> bool:
+        """Raise the node's bound above a refuter's own slack, and return whether the budget sufficed for that."""
+        decode = Decode(refuter, lambda: min(self.slack(), refuter.slack), self.offer, self.ledger)
+        finished = decode.run(expected_nodes, budget, self.context.team, self.context.farm)
+        if finished and self.slack() <= refuter.slack:
+            self._close_refuted()
+        elif finished and (lower := self.rest.paid + refuter.slack + 1) > self.node.lower:
+            self.node.lower, self.node.bounded_by = lower, None
         return finished
 
     def root_literal(self, literal: int) -> int:
@@ -135,6 +144,10 @@ class Visit:
         decisions = self.node.decisions
         record = certificate_record(decisions, self.rest, certificate, nodes) if self.ledger.proving else None
         return Leaf(decisions, reason, record)
+
+    def _close_refuted(self) -> None:
+        self.ledger.ties_complete = False
+        self._close(Leaf(self.node.decisions, "refuted"))
 
     def _close(self, leaf: Leaf) -> None:
         self.closed = True
