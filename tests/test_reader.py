@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import random
 from decimal import Decimal
 
 import pytest
@@ -54,6 +55,25 @@ VARIANTS = {
 def test_each_variant_gives_the_clean_files_formula(variant):
     formula = read(VARIANTS[variant])
     assert meaning(formula) == MEANING and {type(weight) for weight in formula.wght} == {int}
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_blocks_of_plain_lines_mix_with_all_others(seed):
+    rng = random.Random(seed)
+    hard, soft, weights, lines = [], [], [], []
+    for _ in range(5000):
+        weight, clause = rng.choice(("h", 0, 10, 10**29)), [rng.choice((-10, 1, 200)) for _ in range(rng.randint(1, 4))]
+        (hard if weight == "h" else soft).append(clause)
+        weights += [weight] * (weight != "h")
+        gap = rng.choice(("\n", "\t", " " * 80_000)) if rng.random() < 1e-3 else rng.choice((" ", "  "))
+        lines.append(gap.join(map(str, [weight, *clause, 0])))
+        if rng.random() < 1e-3:
+            lines.append("c" + " 5 1 0" * rng.choice((1, 12_000, 25_000)))
+    text = "\n".join(lines) + "\n"
+    formula = read_formula(io.BytesIO(text.encode()))
+    assert (formula.hard, formula.soft, formula.wght) == (hard, soft, weights)
+    with pytest.raises(FormatError, match=f"line {len(text.splitlines()) + 1}: 'x'"):
+        read_formula(io.BytesIO(text.encode() + b"1 x 0\n"))
 
 
 def test_weights_are_kept_as_written():

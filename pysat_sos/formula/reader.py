@@ -1,5 +1,6 @@
 """Reads `p cnf`, `p wcnf`, PySAT's `+` forms of both, and the header-less WCNF format of 2022."""
 
+import json
 import os
 import re
 import warnings
@@ -15,9 +16,9 @@ from pysat_sos.formula.text import LONGEST_WORD, Pieces
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _HARD = "h"
-# The fast path, without and with a weight: a line that is one whole clause, of numbers within the limits.
-_LITERALS = r"(?:-?[1-9][0-9]{0,6} +)+0 *\n"
-_PLAIN_CLAUSE = re.compile(" *" + _LITERALS).fullmatch, re.compile(r" *(?:h|[0-9]{1,30}) +" + _LITERALS).fullmatch
+# The fast path, without and with weights: lines that are each one whole clause, of numbers within the limits.
+_PLAIN_WEIGHT, _PLAIN_LITERALS = r"(?:h|0|[1-9][0-9]{0,29}) +", r"(?:-?[1-9][0-9]{0,6} +)+0 *\n"
+_PLAIN_LINES = [re.compile(f"(?: *{weight}{_PLAIN_LITERALS})+").fullmatch for weight in ("", _PLAIN_WEIGHT)]
 
 
 class FormatError(ValueError):
@@ -44,7 +45,7 @@ def read_formula(source: str | os.PathLike[str] | IO[bytes]) -> WCNF:
 
 class _Parser:
     def __init__(self, stream: IO[bytes], name: str) -> None:
-        self._pieces = Pieces(stream)
+        self._pieces = Pieces(stream, self._take_plain)
         self._name = name
         self._hard: list[list[int]] = []
         self._soft: list[list[int]] = []
@@ -81,12 +82,7 @@ class _Parser:
 
     def _read(self) -> None:
         for piece in self._pieces:
-            words = piece.split()
-            if not self._opened and _PLAIN_CLAUSE[self._weighted](piece):
-                weight = 1 if not self._weighted else _HARD if words[0] == _HARD else int(words[0])
-                self._add_clause(weight, list(map(int, words[self._weighted : -1])))
-                continue
-            if not words:
+            if self._take_plain(piece) or not (words := piece.split()):
                 continue
             at_start = self._pieces.starts_line
             if at_start and words[0] == "%":  # SATLIB's trailer
@@ -99,6 +95,22 @@ class _Parser:
                     self._pieces.skip_line()
                     break
                 self._read_word(word)
+
+    def _take_plain(self, lines: str) -> bool:
+        """Read these lines at once if all are plain clauses. JSON's parser is the fastest way to lists of integers."""
+        if self._opened or not _PLAIN_LINES[self._weighted](lines):
+            return False
+        rows = json.loads("[[" + ",".join(lines.split())[:-2].replace(",0,", "],[").replace("h", "null") + "]]")
+        self._first_line = self._first_line or self._pieces.line
+        top = self._top
+        for row in rows:
+            weight = row.pop(0) if self._weighted else 1
+            if weight is None or (top is not None and weight >= top):
+                self._hard.append(row)
+            else:
+                self._soft.append(row)
+                self._weights.append(weight)
+        return True
 
     def _read_header(self, words: list[str]) -> None:
         if self._header_line or self._first_line or self._opened:

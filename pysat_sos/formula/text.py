@@ -6,7 +6,7 @@ import gzip
 import io
 import lzma
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import IO, Any
 
 LONGEST_WORD = 4000
@@ -14,7 +14,7 @@ LARGEST_SIZE = 2**33  # bytes, after decompression
 # Formulas shrink by a factor of 5 to 50. Data that expands far more is refused before it can fill the memory.
 FREE_SIZE, LARGEST_EXPANSION = 2**24, 500
 
-_PIECE = 2**16
+_BLOCK, _PIECE = 2**13, 2**16  # characters: a block goes on to the end of a line, but by a piece at most
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma, b"\x5d\x00\x00": lzma}
 _UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "Zstandard", b"PK\x03\x04": "zip"}
 
@@ -62,10 +62,14 @@ def _text(stream: IO[bytes]) -> IO[str]:
 
 
 class Pieces:
-    """Iterates over lines. A very long line comes in several pieces, none of which splits a word."""
+    """Iterates over lines. A very long line comes in several pieces, none of which splits a word.
 
-    def __init__(self, stream: IO[bytes]) -> None:
+    Each block of whole lines is first shown to `take_block`, and is left out if that returns True.
+    """
+
+    def __init__(self, stream: IO[bytes], take_block: Callable[[str], bool]) -> None:
         self._stream = stream
+        self._take_block = take_block
         self.line = 1
         self.starts_line = True
         self._skipping = False
@@ -81,10 +85,9 @@ class Pieces:
             raise ValueError(f"the data is damaged or cut off ({error})") from error
 
     def _pieces(self, text: IO[str]) -> Iterator[str]:
-        carried, line = "", 1
-        while piece := text.readline(_PIECE):
+        carried = ""
+        for piece in self._lines(text):
             ended = piece[-1] == "\n"
-            self.line = line
             if not self._skipping:
                 piece, carried = carried + piece, ""
                 if not ended and not piece[-1].isspace():
@@ -95,7 +98,19 @@ class Pieces:
                 if len(carried) > LONGEST_WORD and not self._skipping:
                     yield carried  # which is refused, unless it opens a comment
             if ended:
-                line += 1
                 carried, self.starts_line, self._skipping = "", True, False
         if carried and not self._skipping:
             yield carried
+
+    def _lines(self, text: IO[str]) -> Iterator[str]:
+        line, inside_line = 1, False
+        while block := text.read(_BLOCK):
+            block += text.readline(_PIECE)
+            self.line = line
+            if not inside_line and self._take_block(block):
+                line += block.count("\n")
+                continue
+            for piece in io.StringIO(block):
+                self.line, inside_line = line, piece[-1] != "\n"
+                yield piece
+                line += not inside_line
