@@ -119,6 +119,7 @@ def test_what_is_ambiguous_or_broken_is_named(data, name, message):
         ("p cnf 1 1\n1 2 0\n", "says 1 variables", 2),
         ("p cnf 2000000000 1\n1 2 0\n", "says 2000000000 variables", 2),
         ("3 1 0\n", "line 1: .*read as a weight", 1),
+        ("", "no header and no clause", 0),
     ],
 )
 def test_what_is_suspect_gets_a_warning(text, message, variables):

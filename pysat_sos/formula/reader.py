@@ -171,12 +171,16 @@ class _Parser:
 
     def _check_kind(self) -> None:
         """Without a header or an `h`, only the name tells a WCNF from a CNF that has lost its header."""
-        if self._header_line or self._hard or self._at_most or not self._soft:
+        if self._header_line or self._hard or self._at_most:
+            return
+        suffixes = os.path.basename(self._name).lower().split(".")[1:]
+        named_wcnf = any(suffix.startswith("wcnf") for suffix in suffixes)
+        if not self._soft:
+            if not named_wcnf:  # as a failed pipe or download leaves it
+                self._warn(1, "there is no header and no clause")
             return
         if not all(isinstance(weight, int) and 0 < abs(weight) <= MOST_VARIABLES for weight in self._weights):
             return  # these cannot be literals
-        suffixes = os.path.basename(self._name).lower().split(".")[1:]
-        named_wcnf = any(suffix.startswith("wcnf") for suffix in suffixes)
         line = self._negative_line or self._first_line
         cause = "there is no header, so the first number could be a weight or a literal"
         if not named_wcnf and (self._negative_line or "cnf" in suffixes):
