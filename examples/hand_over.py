@@ -1,4 +1,7 @@
-"""A pipeline that gives PySAT's own RC2 half a second, and then hands its lower bound over."""
+"""A pipeline that gives PySAT's own RC2 half a second, and then hands its lower bound over.
+
+It needs a PySAT whose RC2 has `interrupt`.
+"""
 
 from pathlib import Path
 from threading import Timer

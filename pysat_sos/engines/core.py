@@ -13,6 +13,7 @@ from pysat_sos.ledger import Ledger
 from pysat_sos.options import Options
 
 _PYSAT = vars(pysat.examples.rc2)  # which patch_pysat leaves as it is
+_PREPROCESSES = "process" in _PYSAT["RC2"].__init__.__code__.co_varnames  # older releases cannot
 
 _SLICE_CONFLICTS = 2000  # counted, not timed, so that RC2 takes the same path whatever runs beside it
 _LONGEST_SHARED_CORE = 4
@@ -65,7 +66,7 @@ class Core:
         formula.nv, formula.wght = problem.variables, list(problem.weights)
         formula.hard, formula.soft = list(problem.hard), list(map(list, problem.soft))
         settings = {name: getattr(options, name) for name in ("solver", "adapt", "exhaust", "incr", "minz", "trim")}
-        if options.process and not incremental:
+        if options.process and _PREPROCESSES and not incremental:
             settings["process"] = options.process
         stratified = options.blo != "none" and len(set(problem.weights)) > 1
         if stratified:
