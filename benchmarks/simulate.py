@@ -2,8 +2,8 @@
 
     python benchmarks/simulate.py FILE [TASK_SECONDS]
 
-A split task's parts start only after it has ended. Time outside the tasks counts as serial, and the coordinator
-is taken to spend a millisecond on each task.
+A walk starts only after the one before it, and a split task's parts only after that task. Time outside the tasks
+counts as serial, and the coordinator is taken to spend a millisecond on each task.
 """
 
 import heapq
@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from harness import collection
 
 import pysat_sos
-from pysat_sos.search import decoding
+from pysat_sos.search import decoding, farm
 from pysat_sos.team import allowed_cores
 
 DISPATCH_SECONDS = 1e-3
@@ -22,23 +22,23 @@ DISPATCH_SECONDS = 1e-3
 Key = tuple[int, int]  # a slice's prefix and length
 
 
-def record(name: str) -> tuple[dict[Key, float], float]:
-    """Return each slice's processor seconds, and the serial seconds."""
-    seconds: dict[Key, float] = {}
+def record(name: str) -> tuple[list[dict[Key, float]], float]:
+    """Return for each walk its slices' processor seconds, and the serial seconds."""
+    walks: dict[decoding.Walkable, dict[Key, float]] = {}
     walk_slice = decoding.walk_slice
 
     def timed_slice(tree, piece, slack):
         started = time.thread_time()
         outcome = walk_slice(tree, piece, slack)
-        seconds[piece.prefix, piece.length] = time.thread_time() - started
+        walks.setdefault(tree, {})[piece.prefix, piece.length] = time.thread_time() - started
         return outcome
 
     decoding.walk_slice = timed_slice
     with ThreadPoolExecutor(allowed_cores()) as executor:
         result = pysat_sos.SOSMS(pysat_sos.read_formula(collection() / name), engine="sos", executor=executor).solve()
-    if result.stats["nodes"] != 1 or not seconds:
-        sys.exit("The simulation covers only a solve that is one sliced walk from the root.")
-    return seconds, time.process_time() - sum(seconds.values())
+    if result.stats["nodes"] != 1 or not walks:
+        sys.exit("The simulation covers only a solve that consists of sliced walks from the root.")
+    return list(walks.values()), time.process_time() - sum(sum(seconds.values()) for seconds in walks.values())
 
 
 def makespan(seconds: dict[Key, float], cores: int) -> float:
@@ -64,10 +64,10 @@ def makespan(seconds: dict[Key, float], cores: int) -> float:
 if __name__ == "__main__":
     if sys.argv[2:]:
         decoding.TASK_WORK = float(sys.argv[2]) * 1e9
-    tasks, serial = record(sys.argv[1])
-    total = serial + sum(tasks.values())
-    print(
-        f"{len(tasks)} tasks, the longest of {max(tasks.values()):.2f} s; {total:.1f} s in all, {serial:.1f} s serial"
-    )
+    walks, serial = record(sys.argv[1])
+    tasks = [seconds for walk in walks for seconds in walk.values()]
+    total = serial + sum(tasks)
+    print(f"{len(tasks)} tasks, the longest of {max(tasks):.2f} s; {total:.1f} s in all, {serial:.1f} s serial")
     for cores in 16, 256, 4096:
-        print(f"{cores:5} cores, simulated: speed-up {total / (serial + makespan(tasks, cores)):.1f}")
+        parallel = sum(makespan(walk, min(cores, farm.MOST_IN_FLIGHT)) for walk in walks)
+        print(f"{cores:5} cores, simulated: speed-up {total / (serial + parallel):.1f}")

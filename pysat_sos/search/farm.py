@@ -12,7 +12,7 @@ from pysat_sos.ledger import Ledger
 from pysat_sos.team import allowed_cores
 
 _ATTEMPTS = 3
-_WIDEST = 512  # each task in flight has a thread here
+MOST_IN_FLIGHT = 512  # each such task has a thread here
 _PARCELS_KEPT = 2
 _POLL_SECONDS = 0.05
 
@@ -51,7 +51,7 @@ class Farm:
             self.cores: int = max(sum(client.nthreads().values()), 1)
         else:
             self.cores = getattr(executor, "_max_workers", None) or allowed_cores()
-        self.width = min(self.cores, _WIDEST)
+        self.width = min(self.cores, MOST_IN_FLIGHT)
 
     def call(self, ledger: Ledger, function: Callable[..., Any], parcel: Parcel, *arguments: Any) -> Any:
         """Return `function(the parcel's content, *arguments)`. A task that fails is tried again, and then raises."""
