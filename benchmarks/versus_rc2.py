@@ -3,12 +3,15 @@
 python benchmarks/versus_rc2.py industrial     # allowed: 1.3 times RC2, plus 0.2 s
 python benchmarks/versus_rc2.py mixed          # allowed: twice the better of our engines, plus 1 s
 python benchmarks/versus_rc2.py incremental    # allowed: 1.5 times RC2
+python benchmarks/versus_rc2.py dense          # allowed: 1.1 times the engine "sos", without RC2
 """
 
 import json
 import sys
 
 from harness import collection, index, matching, timed
+
+DENSE_FAMILIES = ["max3sat/s3v70c?00-1.cnf", "max2sat/s2v140*", "generated/pms*", "r*pms/*L3*", "maxcut_bipartite/*"]
 
 RC2_PROGRAM = """
 import sys
@@ -63,6 +66,18 @@ def mixed() -> None:
         show(name, seconds, best, 2 * best + 1, str(cost) == index()[name]["optimum"])
 
 
+def dense() -> None:
+    """Sums, over a family, the best of three alternating runs: the difference is smaller than the noise."""
+    for pattern in DENSE_FAMILIES:
+        totals, right = {"auto": 0.0, "sos": 0.0}, True
+        for name in matching([pattern]):
+            runs = [(engine, *ours(name, "--engine", engine)) for _ in range(3) for engine in totals]
+            right &= len({cost for _, _, cost in runs}) == 1
+            for engine in totals:
+                totals[engine] += min(seconds for used, seconds, _ in runs if used == engine)
+        show(pattern, totals["auto"], totals["sos"], 1.1 * totals["sos"], right)
+
+
 def incremental() -> None:
     runs = [[timed([sys.executable, "-c", HITMAN_PROGRAM, who]) for who in ("theirs", "ours")] for _ in range(4)]
     reference, seconds = (min(pair[side].seconds for pair in runs) for side in (0, 1))
@@ -72,4 +87,4 @@ def incremental() -> None:
 if __name__ == "__main__":
     print(f"{'':<50}{'seconds':>8}{'reference':>11}{'allowed':>9}")
     for comparison in sys.argv[1:]:
-        {"industrial": industrial, "mixed": mixed, "incremental": incremental}[comparison]()
+        {"industrial": industrial, "mixed": mixed, "incremental": incremental, "dense": dense}[comparison]()

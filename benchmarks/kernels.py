@@ -1,0 +1,74 @@
+"""Prints each hot kernel's share of a solve on one thread, and its speed beside that of a large matrix product.
+
+python benchmarks/kernels.py FILE...
+"""
+
+import sys
+import time
+from collections import Counter
+
+import numpy as np
+from harness import collection
+
+import pysat_sos
+from pysat_sos.search import linear_program, quadratic_program
+from pysat_sos.sos import lapack
+from pysat_sos.sos.decoder import Decoder
+from pysat_sos.sos.newton import Newton
+from pysat_sos.sos.projection import Projection
+from pysat_sos.sos.walk import Walk
+
+seconds: Counter[str] = Counter()
+flops: Counter[str] = Counter()
+
+
+def watch(kernel: str, owner: object, name: str, count_flops=lambda *_: 0) -> None:
+    function = getattr(owner, name)
+
+    def timed(*arguments):
+        started = time.perf_counter()
+        try:
+            return function(*arguments)
+        finally:
+            seconds[kernel] += time.perf_counter() - started
+            flops[kernel] += count_flops(*arguments)
+
+    setattr(owner, name, timed)
+
+
+def peak_flops() -> float:
+    matrix, best = np.ones((3000, 3000), np.float32), float("inf")
+    with lapack.blas_threads(1):
+        for _ in range(5):
+            started = time.perf_counter()
+            matrix @ matrix
+            best = min(best, time.perf_counter() - started)
+    return 2 * len(matrix) ** 3 / best
+
+
+def profile(name: str, peak: float) -> None:
+    seconds.clear()
+    flops.clear()
+    stats = pysat_sos.SOSMS(pysat_sos.read_formula(collection() / name), engine="sos", threads=1).solve().stats
+    walked = stats.get("decoder_nodes", 0) + stats.get("refuter_nodes", 0)
+    print(f"{name}: {stats['seconds']:.1f} s")
+    for kernel, spent in seconds.most_common():
+        speed = f"{flops[kernel] / spent / peak:.0%} of the peak" if flops[kernel] else ""
+        if kernel == "walks":
+            speed = f"{1e9 * spent / walked:.1f} ns a node"
+        print(f"  {kernel:<14}{spent / stats['seconds']:5.0%}  {speed}", flush=True)
+
+
+if __name__ == "__main__":
+    watch("inversions", lapack, "invert_lower", lambda matrix: len(matrix) ** 3)
+    watch("squaring", lapack, "outer_lower", lambda rows, result: len(rows) * len(result) ** 2)
+    watch("projection", Projection, "step")
+    watch("Newton method", Newton, "advance")
+    watch("certificates", linear_program, "certify")
+    watch("certificates", quadratic_program, "certify")
+    watch("estimates", Decoder, "estimate")
+    watch("walks", Walk, "advance")
+    peak = peak_flops()
+    print(f"peak: {peak / 1e9:.0f} float32 GFLOP/s on one core")
+    for name in sys.argv[1:]:
+        profile(name, peak)
