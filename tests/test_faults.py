@@ -16,6 +16,7 @@ from oracle import optimum, uniform_formula, wcnf
 from pysat_sos import SOSMS, Status, bound
 from pysat_sos.ledger import StopFlag
 from pysat_sos.search import linear_program
+from pysat_sos.sos import lapack
 from pysat_sos.sos.prsm import Prsm
 from pysat_sos.sos.table import Table
 
@@ -110,6 +111,21 @@ def test_an_interrupt_at_any_stage_leaves_the_solver_usable(monkeypatch):
 
 def cost_of_seed(seed):
     return SOSMS(uniform_formula(seed, 22, 200, 3), refute=seed % 2 == 0, engine="sos", threads=2).solve().cost
+
+
+def test_blas_limits_pass_between_threads():
+    def counts():
+        return {library["num_threads"] for library in threadpoolctl.threadpool_info() if library["user_api"] == "blas"}
+
+    before, first, second = counts(), lapack.blas_threads(3), lapack.blas_threads(5)
+    with ThreadPoolExecutor(1) as other:
+        first.__enter__()
+        assert counts() == {3}
+        other.submit(second.__enter__).result()
+        assert other.submit(counts).result() == {5}
+        first.__exit__(None, None, None)
+        other.submit(second.__exit__, None, None, None).result()
+    assert counts() == before
 
 
 def test_threads_forks_and_process_settings():

@@ -72,8 +72,17 @@ def blas_threads(count: int, order: int = _THREADED_FROM) -> Iterator[None]:
     """Limit the BLAS threads. The setting is process-wide, so the last user to leave restores the original."""
     with _limit_lock:
         _active_limits.append(_libraries().limit(limits=count if order >= _THREADED_FROM else 1))
+        _release_control()
     try:
         yield
     finally:
         with _limit_lock:
             _active_limits.pop().restore_original_limits()
+            _release_control()
+
+
+def _release_control() -> None:
+    """Recent threadpoolctl ignores all threads but the one that has set OpenBLAS's limit, until that lets go."""
+    for library in _libraries().lib_controllers:
+        if hasattr(library, "clear_controlling_thread"):
+            library.clear_controlling_thread()
