@@ -9,6 +9,7 @@ from collections import Counter
 
 import numpy as np
 from harness import collection
+from scipy.linalg.blas import sgemm
 
 import pysat_sos
 from pysat_sos.search import linear_program, quadratic_program
@@ -37,11 +38,12 @@ def watch(kernel: str, owner: object, name: str, count_flops=lambda *_: 0) -> No
 
 
 def peak_flops() -> float:
-    matrix, best = np.ones((3000, 3000), np.float32), float("inf")
+    matrix, product = np.ones((3000, 3000), np.float32, order="F"), np.ones((3000, 3000), np.float32, order="F")
+    best = float("inf")
     with lapack.blas_threads(1):
-        for _ in range(5):
+        for _ in range(15):
             started = time.perf_counter()
-            matrix @ matrix
+            sgemm(1, matrix, matrix, c=product, overwrite_c=True)
             best = min(best, time.perf_counter() - started)
     return 2 * len(matrix) ** 3 / best
 
