@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import numpy as np
 import pytest
@@ -115,16 +116,17 @@ def cost_of_seed(seed):
 
 def test_blas_limits_pass_between_threads():
     def counts():
-        return {library["num_threads"] for library in threadpoolctl.threadpool_info() if library["user_api"] == "blas"}
+        libraries = threadpoolctl.ThreadpoolController().select(user_api="blas").info()
+        # SCS brings a BLAS of its own, built without threads.
+        return {library["num_threads"] for library in libraries if library.get("threading_layer") != "disabled"}
 
-    before, first, second = counts(), lapack.blas_threads(3), lapack.blas_threads(5)
-    with ThreadPoolExecutor(1) as other:
-        first.__enter__()
-        assert counts() == {3}
-        other.submit(second.__enter__).result()
-        assert other.submit(counts).result() == {5}
-        first.__exit__(None, None, None)
-        other.submit(second.__exit__, None, None, None).result()
+    before = counts()
+    with ThreadPoolExecutor(1) as other, ExitStack() as second:
+        with lapack.blas_threads(3):
+            assert counts() == {3}
+            other.submit(second.enter_context, lapack.blas_threads(5)).result()
+            assert other.submit(counts).result() == {5}
+        other.submit(second.close).result()
     assert counts() == before
 
 

@@ -5,6 +5,7 @@ import copy
 import inspect
 import itertools
 import random
+import signal
 import subprocess
 import sys
 import threading
@@ -157,7 +158,15 @@ def test_new_variables_and_the_oracle():
     assert solver.cost == 0 and solver.model[0] == 1
 
 
-def test_interrupts_leave_the_solver_usable(make):
+@pytest.fixture
+def ctrl_c_raises():
+    """A shell starts its background jobs with SIGINT ignored, and Python then leaves it so."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
+def test_interrupts_leave_the_solver_usable(make, ctrl_c_raises):
     formula = uniform_formula(0, 260, 5000, 2)
     solver = make(formula)
     threading.Timer(0.3, solver.interrupt).start()
