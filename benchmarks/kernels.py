@@ -63,7 +63,7 @@ def profile(name: str, peak: float) -> None:
 
 if __name__ == "__main__":
     watch("inversions", lapack, "invert_lower", lambda matrix: len(matrix) ** 3)
-    watch("squaring", lapack, "outer_lower", lambda rows, result: len(rows) * len(result) ** 2)
+    watch("squaring", lapack, "outer_lower", lambda rows, result, *_: len(rows) * len(result) ** 2)
     watch("projection", Projection, "step")
     watch("Newton method", Newton, "advance")
     watch("certificates", linear_program, "certify")

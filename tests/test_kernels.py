@@ -14,6 +14,7 @@ from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.cone import RationalStep, exact_step
 from pysat_sos.sos.decoder import Decoder
+from pysat_sos.sos.lapack import outer_lower
 from pysat_sos.sos.ordering import greedy_order, linear_order
 from pysat_sos.sos.projection import Projection
 from pysat_sos.sos.table import Table
@@ -79,6 +80,15 @@ def test_cone_steps_map_the_eigenvalues(poles, softness, tolerance):
     matrix = np.tril(matrix)
     (RationalStep(np.zeros(70), poles, Team(2)) if poles else exact_step)(matrix, softness)
     np.testing.assert_allclose(full(matrix), expected, atol=tolerance)
+
+
+@pytest.mark.parametrize("members", [1, 2, 7, 300])
+@pytest.mark.parametrize("count", [0, 3, 520])
+def test_a_team_squares_in_bands_and_leaves_the_upper_triangle(members, count):
+    rows = np.random.default_rng(0).integers(-9, 10, (count, 503)).astype(np.float32)
+    result = np.full((503, 503), 0.5, np.float32)
+    outer_lower(rows, result, Team(members))
+    np.testing.assert_array_equal(result, np.where(np.tri(503), rows.T @ rows, 0.5))
 
 
 def test_emphasis_adds_to_the_square_under_the_root():

@@ -52,8 +52,7 @@ class RationalStep:
         shifts, weights = _fit_root(self.poles, max(reach, 4))
         square = self._square
         lib.sos_mirror(size, pointer(matrix))
-        with lapack.blas_threads(self._team.size):
-            lapack.outer_lower(matrix, square)
+        lapack.outer_lower(matrix, square, self._team)
         square.flat[:: size + 1] += self._emphasis * softness**2
         lib.sos_blend(size, 0.5, pointer(matrix), weights[1] / softness / 2, pointer(square))
         matrix.flat[:: size + 1] += weights[0] * softness / 2

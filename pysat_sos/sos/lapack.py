@@ -1,11 +1,13 @@
 """SciPy's BLAS and LAPACK, called without the GIL, and the number of threads that they use."""
 
 import ctypes
+import math
 import os
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -13,6 +15,7 @@ from scipy.linalg import cython_blas, cython_lapack
 from threadpoolctl import ThreadpoolController
 
 from pysat_sos.native import ffi, pointer
+from pysat_sos.team import Team
 
 _capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
 _capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
@@ -31,8 +34,13 @@ def _routine(module: Any, name: str, parameters: str) -> Any:
 _spotrf = _routine(cython_lapack, "spotrf", "char *, int *, float *, int *, int *")
 _spotri = _routine(cython_lapack, "spotri", "char *, int *, float *, int *, int *")
 _dlauum = _routine(cython_lapack, "dlauum", "char *, int *, double *, int *, int *")
-_PRODUCT = "char *, char *, int *, int *, float *, float *, int *, float *, float *, int *"
-_ssyrk = _routine(cython_blas, "ssyrk", _PRODUCT)
+_MATRIX = "float *, int *"  # the entries, and the stride
+_ssyrk = _routine(cython_blas, "ssyrk", f"char *, char *, int *, int *, float *, {_MATRIX}, float *, {_MATRIX}")
+_sgemm = _routine(
+    cython_blas, "sgemm", f"char *, char *, int *, int *, int *, float *, {_MATRIX}, {_MATRIX}, float *, {_MATRIX}"
+)
+
+_THREADED_FROM = 500  # smaller matrices are slower with several threads
 
 ROUTINES = ffi.new("sos_lapack *", {"spotrf": _spotrf, "dlauum": _dlauum})
 
@@ -46,11 +54,23 @@ def invert_lower(matrix: np.ndarray) -> None:
             raise np.linalg.LinAlgError("the matrix is not positive definite")
 
 
-def outer_lower(rows: np.ndarray, result: np.ndarray) -> None:
-    """Write the lower triangle of rows' rows, in float32."""
-    order, count = ffi.new("int *", len(result)), ffi.new("int *", len(rows))
+def outer_lower(rows: np.ndarray, result: np.ndarray, team: Team | None = None) -> None:
+    """Write the lower triangle of rows' rows, in float32. Each member of a team takes a band of equal area.
+
+    The BLAS's own threads would do as well, but they spin afterwards and slow the team's next work by a third.
+    """
+    if team is None or len(result) < _THREADED_FROM:
+        team = Team(1)
+    edges = [round(len(result) * math.sqrt(member / team.size)) for member in range(team.size + 1)]
+    list(team.map(lambda band: _outer_band(rows, result, *band), pairwise(edges)))
+
+
+def _outer_band(rows: np.ndarray, result: np.ndarray, top: int, bottom: int) -> None:
+    order, count, above, height = (ffi.new("int *", size) for size in (len(result), len(rows), top, bottom - top))
     one, zero = ffi.new("float *", 1), ffi.new("float *", 0)
-    _ssyrk(b"U", b"N", order, count, one, pointer(rows), order, zero, pointer(result), order)
+    columns, band = pointer(rows), pointer(result[top:bottom])
+    _sgemm(b"N", b"T", above, height, count, one, columns, order, columns + top, order, zero, band, order)
+    _ssyrk(b"U", b"N", height, count, one, columns + top, order, zero, band + top, order)
 
 
 @cache
@@ -58,7 +78,6 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
-_THREADED_FROM = 500  # smaller matrices are slower with several threads
 _limit_lock = threading.Lock()
 _active_limits: list[Any] = []
 if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from a thread that it does not have
