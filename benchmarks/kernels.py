@@ -12,7 +12,7 @@ from harness import collection
 from scipy.linalg.blas import sgemm
 
 import pysat_sos
-from pysat_sos.search import linear_program, quadratic_program
+from pysat_sos.engines.branch_and_bound.default_policy import linear_sdp, product_sdp
 from pysat_sos.sos import lapack
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.newton import Newton
@@ -66,8 +66,8 @@ if __name__ == "__main__":
     watch("squaring", lapack, "outer_lower", lambda rows, result, *_: len(rows) * len(result) ** 2)
     watch("projection", Projection, "step")
     watch("Newton method", Newton, "advance")
-    watch("certificates", linear_program, "certify")
-    watch("certificates", quadratic_program, "certify")
+    watch("certificates", linear_sdp, "certify")
+    watch("certificates", product_sdp, "certify")
     watch("estimates", Decoder, "estimate")
     watch("walks", Walk, "advance")
     peak = peak_flops()

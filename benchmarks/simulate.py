@@ -14,8 +14,9 @@ from concurrent.futures import ThreadPoolExecutor
 from harness import collection
 
 import pysat_sos
-from pysat_sos.search import decoding, farm
-from pysat_sos.team import allowed_cores
+from pysat_sos.engines.branch_and_bound.tree import decoding
+from pysat_sos.runtime import remote
+from pysat_sos.runtime.workers import allowed_cores
 
 DISPATCH_SECONDS = 1e-3
 
@@ -69,5 +70,5 @@ if __name__ == "__main__":
     total = serial + sum(tasks)
     print(f"{len(tasks)} tasks, the longest of {max(tasks):.2f} s; {total:.1f} s in all, {serial:.1f} s serial")
     for cores in 16, 256, 4096:
-        parallel = sum(makespan(walk, min(cores, farm.MOST_IN_FLIGHT)) for walk in walks)
+        parallel = sum(makespan(walk, min(cores, remote.MOST_IN_FLIGHT)) for walk in walks)
         print(f"{cores:5} cores, simulated: speed-up {total / (serial + parallel):.1f}")

@@ -1,49 +1,66 @@
 """Compares whole processes with PySAT's RC2 (adapt, exhaust and minz; stratified where weighted).
 
-python benchmarks/versus_rc2.py industrial     # allowed: 1.3 times RC2, plus 0.2 s
-python benchmarks/versus_rc2.py mixed          # allowed: twice the better of our engines, plus 1 s
-python benchmarks/versus_rc2.py incremental    # allowed: 1.5 times RC2
-python benchmarks/versus_rc2.py dense          # allowed: 1.1 times the engine "sos", without RC2
+python benchmarks/versus_rc2.py files generated    # allowed: 1.15 times RC2, plus 0.2 s
+python benchmarks/versus_rc2.py tiny               # allowed: 1.3 times RC2
+python benchmarks/versus_rc2.py incremental        # allowed: 1.5 times RC2
 """
 
 import json
 import sys
+import tempfile
+from pathlib import Path
 
-from harness import collection, index, matching, timed
+import shapes
+from harness import collection, matching, timed
 
-DENSE_FAMILIES = ["max3sat/s3v70c?00-1.cnf", "max2sat/s2v140*", "generated/pms*", "r*pms/*L3*", "maxcut_bipartite/*"]
+FILES = ["industrial/*", "auctions/*", "frb/*", "application/*random-net*", "application/w1*"]
+LIMIT = 30  # seconds, after which RC2 counts as not solving a file
 
 RC2_PROGRAM = """
 import sys
 from pysat.examples.rc2 import RC2, RC2Stratified
 from pysat.formula import CNF, WCNF
 path = sys.argv[1]
-formula = WCNF(from_file=path) if path.endswith("wcnf") else CNF(from_file=path).weighted()
+formula = WCNF(from_file=path) if ".wcnf" in path else CNF(from_file=path).weighted()
 kind = RC2Stratified if len(set(formula.wght)) > 1 else RC2
 solver = kind(formula, adapt=True, exhaust=True, minz=True)
 solver.compute()
 print(solver.cost)
 """
 
-HITMAN_PROGRAM = """
-import random, sys
+PRELUDE = """
+import random, sys, time
 if sys.argv[1] == "ours":
     __import__("pysat_sos").patch_pysat()
 from pysat.examples.hitman import Hitman
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
 rng, total = random.Random(0), 0
+"""
+
+TINY_PROGRAM = """
+variables, formulas = int(sys.argv[2]), [WCNF() for _ in range(1000)]
+for formula in formulas:
+    for index in range(3 * variables):
+        clause = [rng.choice((v, -v)) for v in rng.sample(range(1, variables + 1), rng.randint(1 + (index < 2), 3))]
+        formula.append(clause, weight=rng.randint(1, 5) if index >= 2 else None)
+started = time.perf_counter()
+for formula in formulas:
+    with RC2(formula) as solver:
+        solver.compute()
+        total += solver.cost
+print(total, time.perf_counter() - started)
+"""
+
+HITMAN_PROGRAM = """
+started = time.perf_counter()
 for _ in range(100):
     with Hitman([range(20)], htype="sorted") as hitman:
         for _ in range(40):
             hitman.hit(rng.sample(range(20), 4))
             total += len(hitman.get())
-print(total, "scipy" in sys.modules)
+print(total, time.perf_counter() - started)
 """
-
-
-def ours(name: str, *flags: str) -> tuple[float, object]:
-    run = timed([sys.executable, "-m", "pysat_sos", str(collection() / name), "--json", *flags])
-    result = json.loads(run.output)
-    return run.seconds, result["cost"] if result["status"] == "OPTIMAL" else None
 
 
 def show(name: str, seconds: float, reference: float, allowed: float, right: bool) -> None:
@@ -51,40 +68,47 @@ def show(name: str, seconds: float, reference: float, allowed: float, right: boo
     print(f"{name[-48:]:<50}{seconds:8.2f}{reference:11.2f}{allowed:9.2f}  {verdict}", flush=True)
 
 
-def industrial() -> None:
-    for name in matching(["industrial/*"]):
-        reference = timed([sys.executable, "-c", RC2_PROGRAM, str(collection() / name)], kill_after=120).seconds
-        seconds, cost = ours(name, "-T", "120")
-        show(name, seconds, reference, 1.3 * reference + 0.2, str(cost) == index()[name]["optimum"])
+def compare_file(path: Path) -> None:
+    theirs = timed([sys.executable, "-c", RC2_PROGRAM, str(path)], kill_after=LIMIT)
+    if theirs.code:
+        print(f"{path.name[-48:]:<50}RC2 does not solve it in {LIMIT} s", flush=True)
+        return
+    ours = timed([sys.executable, "-m", "pysat_sos", str(path), "--json", "-T", str(2 * LIMIT)])
+    result = json.loads(ours.output)
+    right = result["status"] != "OPTIMAL" or result["cost"] == int(theirs.output)
+    show(path.name, ours.seconds, theirs.seconds, 1.15 * theirs.seconds + 0.2, right)
 
 
-def mixed() -> None:
-    for name in matching(["auctions/*", "frb/*", "maxclique/*", "ramsey/*"]):
-        seconds, cost = ours(name, "-T", "30")
-        # An engine that is slower than the hybrid cannot make it fail, so it is stopped there.
-        best = min(ours(name, "--engine", engine, "-T", str(seconds))[0] for engine in ("core", "sos"))
-        show(name, seconds, best, 2 * best + 1, str(cost) == index()[name]["optimum"])
+def compare_program(name: str, program: str, factor: float, *arguments: str) -> None:
+    """The best of five alternating runs, without the interpreter's start."""
+    commands = [[sys.executable, "-c", PRELUDE + program, who, *arguments] for who in ("theirs", "ours")]
+    runs = [[timed(command).output.split() for command in commands] for _ in range(5)]
+    reference, seconds = (min(float(pair[side][1]) for pair in runs) for side in (0, 1))
+    show(name, seconds, reference, factor * reference, runs[0][0][0] == runs[0][1][0])
 
 
-def dense() -> None:
-    """Sums, over a family, the best of three alternating runs: the difference is smaller than the noise."""
-    for pattern in DENSE_FAMILIES:
-        totals, right = {"auto": 0.0, "sos": 0.0}, True
-        for name in matching([pattern]):
-            runs = [(engine, *ours(name, "--engine", engine)) for _ in range(3) for engine in totals]
-            right &= len({cost for _, _, cost in runs}) == 1
-            for engine in totals:
-                totals[engine] += min(seconds for used, seconds, _ in runs if used == engine)
-        show(pattern, totals["auto"], totals["sos"], 1.1 * totals["sos"], right)
+def files() -> None:
+    for name in matching(FILES):
+        compare_file(collection() / name)
+
+
+def generated() -> None:
+    with tempfile.TemporaryDirectory() as directory:
+        for name, text in shapes.texts().items():
+            Path(directory, name).write_text(text)
+            compare_file(Path(directory, name))
+
+
+def tiny() -> None:
+    for variables in "3", "10", "30":
+        compare_program(f"1000 solvers of {variables} variables", TINY_PROGRAM, 1.3, variables)
 
 
 def incremental() -> None:
-    runs = [[timed([sys.executable, "-c", HITMAN_PROGRAM, who]) for who in ("theirs", "ours")] for _ in range(4)]
-    reference, seconds = (min(pair[side].seconds for pair in runs) for side in (0, 1))
-    show("4000 calls through Hitman", seconds, reference, 1.5 * reference, runs[0][0].output == runs[0][1].output)
+    compare_program("4000 calls through Hitman", HITMAN_PROGRAM, 1.5)
 
 
 if __name__ == "__main__":
     print(f"{'':<50}{'seconds':>8}{'reference':>11}{'allowed':>9}")
     for comparison in sys.argv[1:]:
-        {"industrial": industrial, "mixed": mixed, "incremental": incremental, "dense": dense}[comparison]()
+        {"files": files, "generated": generated, "tiny": tiny, "incremental": incremental}[comparison]()

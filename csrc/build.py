@@ -5,25 +5,35 @@ from pathlib import Path
 
 from cffi import FFI
 
-# Never -ffast-math, which would void the rounding analysis, nor -march=native.
-FLAGS = ["/O2", "/std:c11"] if sys.platform == "win32" else ["-O3", "-std=c11", "-Wall", "-Wextra", "-fno-wrapv"]
+ROOT = Path("csrc")
+# Never -ffast-math, which would void the rounding analysis, nor -march=native. Contraction is off so that all machines
+# round alike; the kernels fuse explicitly.
+FLAGS = ["-O3", "-std=c11", "-Wall", "-Wextra", "-fno-wrapv", "-ffp-contract=off"]
+MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
 
 
-def extension(module: str, header: Path) -> FFI:
-    """Describe the module that exports `header`, made of the C files beside it."""
-    lines = header.read_text().splitlines()
+def extension(module: str, folders: list[str]) -> FFI:
+    """Describe a module made of these folders. Each exports the header that bears its name, if it has one."""
+    headers = [f"{folder}/{folder}.h" for folder in folders if (ROOT / folder / f"{folder}.h").exists()]
+    lines = [line for header in headers for line in (ROOT / header).read_text().splitlines()]
+
+    def files(pattern: str) -> list[str]:
+        return sorted(path.as_posix() for folder in folders for path in (ROOT / folder).glob(pattern))
+
     builder = FFI()
     builder.cdef("\n".join(line for line in lines if not line.startswith("#")))
     builder.set_source(
         module,
-        f'#include "{header.name}"',
-        sources=sorted(path.as_posix() for path in header.parent.glob("*.c")),
-        depends=sorted(path.as_posix() for path in header.parent.glob("*.h")),
-        include_dirs=[header.parent.as_posix()],
-        extra_compile_args=FLAGS,
+        "\n".join(f'#include "{header}"' for header in headers),
+        sources=files("*.c"),
+        depends=files("*.h"),
+        include_dirs=[ROOT.as_posix()],
+        extra_compile_args=MSVC_FLAGS if sys.platform == "win32" else FLAGS,
     )
     return builder
 
 
-kernels = extension("pysat_sos._kernels", Path("csrc/sos.h"))
-checker = extension("pysat_sos._checker", Path("csrc/checker/checker.h"))
+kernels = extension(
+    "pysat_sos._kernels", ["common", "formula", "simd", "sos", "decoder", "refuter", "local_search", "targets"]
+)
+checker = extension("pysat_sos._checker", ["checker"])

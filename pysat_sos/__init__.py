@@ -3,14 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pysat_sos.formula.reader import FormatError, FormatWarning, read_formula
+from pysat_sos.formula.formats.reader import FormatError, FormatWarning, read_formula
 from pysat_sos.patch import patch_pysat
 from pysat_sos.rc2 import RC2, RC2Stratified
 from pysat_sos.result import Progress, Result, Status
 from pysat_sos.solver import SOSMS
 
 if TYPE_CHECKING:
-    from pysat_sos.oracle import Bound, bound
+    from pysat_sos.root_bound import Bound, bound
 
 __all__ = [
     "RC2",
@@ -28,7 +28,7 @@ __all__ = [
 ]
 
 # These need NumPy and SciPy, which a program that never meets a dense formula should not wait for.
-_LAZY = {"Bound": "oracle", "bound": "oracle"}
+_LAZY = {"Bound": "root_bound", "bound": "root_bound"}
 
 
 def __getattr__(name: str) -> Any:

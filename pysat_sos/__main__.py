@@ -1,5 +1,3 @@
-import sys
+from pysat_sos.cli import run
 
-from pysat_sos.cli import main
-
-sys.exit(main())
+run()

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-import argparse
 import math
 import numbers
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any, TypeVar
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from pysat.solvers import SolverNames
+
+if TYPE_CHECKING:
+    import argparse
 
 Monomials = Collection[Collection[int]]
 Group = TypeVar("Group", bound="OptionGroup")
@@ -57,6 +60,7 @@ def _is_cost(value: Any) -> bool:
     return isinstance(value, numbers.Real | Decimal) and value == value and abs(value) != math.inf
 
 
+_PLAIN_TYPES = frozenset({bool, int, float, str, type(None)})
 _BASES = "auto", "linear", "p", "s", "all"
 BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _is_basis, str)
 COST = Kind("a finite number", _is_cost, Fraction)
@@ -82,6 +86,12 @@ class OptionGroup:
     @classmethod
     def of(cls: type[Group], keywords: Mapping[str, Any]) -> Group:
         """Validate a caller's keywords."""
+        if _PLAIN_TYPES.issuperset(map(type, keywords.values())):
+            return _remembered(cls, **keywords)  # type: ignore[arg-type, return-value]
+        return cls._of(keywords)
+
+    @classmethod
+    def _of(cls: type[Group], keywords: Mapping[str, Any]) -> Group:
         names = cls.__dataclass_fields__
         for name in keywords:
             if name not in names:
@@ -90,6 +100,8 @@ class OptionGroup:
 
     @classmethod
     def add_flags(cls, parser: argparse.ArgumentParser, title: str) -> None:
+        import argparse
+
         group = parser.add_argument_group(title)
         for declared in fields(cls):
             kind, meaning = declared.metadata["kind"], declared.metadata["meaning"]
@@ -109,6 +121,12 @@ class OptionGroup:
     def given(cls, arguments: argparse.Namespace) -> dict[str, Any]:
         """Return this group's keywords among the parsed flags."""
         return {name: value for name, value in vars(arguments).items() if name in cls.__dataclass_fields__}
+
+
+@lru_cache(64, typed=True)
+def _remembered(group: type[OptionGroup], /, **keywords: Any) -> OptionGroup:
+    """Validation would take a good part of a tiny formula's time."""
+    return group._of(keywords)
 
 
 @dataclass(frozen=True)
@@ -169,7 +187,7 @@ class Limits(OptionGroup):
 
 @dataclass(frozen=True)
 class BoundLimits(OptionGroup):
-    """When the bound oracle stops."""
+    """When `bound` stops."""
 
     iterations: int | None = option(None, integer(0), "most iterations; by default, 200 or more for a small basis")
     target: Any = option(None, COST, "stop once the bound exceeds this cost")

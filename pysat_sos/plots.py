@@ -4,8 +4,8 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pysat_sos.output import written_whole
 from pysat_sos.result import Result
+from pysat_sos.runtime.files import written_whole
 
 __all__ = ["plot_bounds", "plot_cactus", "plot_tree"]
 

@@ -7,13 +7,21 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from typing import Any, NamedTuple
 
-from pysat_sos.formula.formula import Formula, as_literals
+from pysat_sos.formula.formula import as_literals
+from pysat_sos.portfolio.session import Session
 from pysat_sos.solver import SOSMS
 
 _ALGORITHM_STATE = re.compile(
     r"sels|sels_set|sall|smap|s2cl|sneg|sums|bnds|tobj|swgt|wght|minw|rels|garbage|core|core_sels|core_sums|"
     r"(get|process|trim|minimize|exhaust)_core|adapt_am1|compute_|blop|levl|wstr|bckp|(next|finish)_level"
 )
+
+
+_COUNTS = "restarts", "conflicts", "decisions", "propagations"
+
+
+def _session(solver: SOSMS) -> Session:
+    return vars(solver)["_SOSMS__session"]
 
 
 class RC2(SOSMS):
@@ -38,8 +46,8 @@ class RC2(SOSMS):
         core.update(process=int(process), trim=int(trim))
         # PySAT's RC2 is silent below level 2.
         super().__init__(formula, verbose=max(verbose - 1, 0), **{"blo": "none", **core, **options})
-        self.vmap = VariableMap(_Identity(self._formula), _Identity(self._formula))
-        self.pool = _Pool(self._formula)
+        self.vmap = VariableMap(identity := _Identity(session := _session(self)), identity)
+        self.pool = _Pool(session)
 
     @property
     def oracle(self) -> _Oracle:
@@ -47,7 +55,7 @@ class RC2(SOSMS):
 
     def oracle_time(self) -> float:
         """Return the seconds spent in RC2's SAT solver."""
-        return self._carry.oracle_seconds()
+        return _session(self).sat_effort().get("seconds", 0.0)
 
     def __getattr__(self, name: str) -> Any:
         if _ALGORITHM_STATE.fullmatch(name):
@@ -84,11 +92,11 @@ class RC2Stratified(RC2):
 class _Identity(Mapping[int, int]):
     """Maps each known variable to itself: callers never see internal numbers."""
 
-    def __init__(self, formula: Formula) -> None:
-        self._formula = formula
+    def __init__(self, session: Session) -> None:
+        self._session = session
 
     def __contains__(self, variable: Any) -> bool:
-        return bool(0 < variable <= self._formula.variables or variable in self._formula.later_variables)
+        return self._session.translation.knows(variable)
 
     def __getitem__(self, variable: int) -> int:
         if variable not in self:
@@ -96,10 +104,12 @@ class _Identity(Mapping[int, int]):
         return variable
 
     def __iter__(self) -> Iterator[int]:
-        return chain(range(1, self._formula.variables + 1), self._formula.later_variables)
+        return chain(
+            range(1, self._session.translation.formula.variables + 1), self._session.translation.later_variables
+        )
 
     def __len__(self) -> int:
-        return self._formula.variables + len(self._formula.later_variables)
+        return self._session.translation.formula.variables + len(self._session.translation.later_variables)
 
 
 class VariableMap(NamedTuple):
@@ -110,14 +120,14 @@ class VariableMap(NamedTuple):
 class _Pool:
     """Hands out variables that the formula does not use."""
 
-    def __init__(self, formula: Formula) -> None:
-        self._formula = formula
+    def __init__(self, session: Session) -> None:
+        self._session = session
         self._last = 0
         self._named: dict[Any, int] = {}
 
     @property
     def top(self) -> int:
-        return max(self._last, self._formula.variables, *self._formula.later_variables)
+        return max(self._last, self._session.translation.formula.variables, *self._session.translation.later_variables)
 
     def id(self, obj: Any = None) -> int:
         if obj is None or obj not in self._named:
@@ -140,19 +150,19 @@ class _Oracle:
         self._owner.add_clause([list(lits), k, list(weights)])
 
     def set_phases(self, literals: Iterable[int] = ()) -> None:
-        self._owner._phases = as_literals(literals, "the list of phases")
+        _session(self._owner).phases = as_literals(literals, "the list of phases")
 
     def get_model(self) -> list[int] | None:
         return self._owner.model
 
     def accum_stats(self) -> dict[str, int]:
-        return self._owner._carry.oracle_counts()
+        return {name: int(_session(self._owner).sat_effort().get(name, 0)) for name in _COUNTS}
 
     def nof_vars(self) -> int:
         return len(self._owner.vmap.e2i)
 
     def nof_clauses(self) -> int:
-        return len(self._owner._formula.hard)
+        return len(_session(self._owner).translation.formula.hard)
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(

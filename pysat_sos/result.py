@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from typing import Any
 
 from pysat_sos.formula.weights import Weight
 
@@ -23,6 +24,8 @@ class Progress:
     iterations: int  # of all semidefinite programs
     nodes: int  # of the branch and bound and of the decoder
     share_done: float  # an estimate, from 0 to 1
+    model_engine: str | None = None  # the engine that found the model
+    bound_engine: str | None = None  # and the one that proved the bound
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class Result:
     model: list[int] | None  # signed literals, one for each variable in order
     cost: Weight | None  # of the model
     lower_bound: Weight  # no model costs less
-    stats: dict[str, float]
+    stats: dict[str, Any]
     falsified: list[int] | None = field(repr=False)  # the indices of the soft clauses that the model falsifies
     history: list[Progress] = field(repr=False)  # whenever a bound was seen to have moved
     leaves: list[tuple[tuple[int, ...], str]] | None = field(repr=False)  # with record_tree: decisions and reason

@@ -80,7 +80,7 @@ static int visit(walk *w, int32_t depth, int64_t sum) {
     if (sum > w->p.radius) return CHECK_DONE;
     if (depth == w->p.variables) {
         if (*w->room == 0) return CHECK_TOO_MANY_SURVIVORS;
-        memcpy(w->survivors + (size_t)--*w->room * (size_t)(depth + 1), w->values, (size_t)depth + 1);
+        memcpy(w->survivors + (size_t)-- * w->room * (size_t)(depth + 1), w->values, (size_t)depth + 1);
         return CHECK_DONE;
     }
     if (--*w->nodes < 0) return CHECK_TOO_MANY_NODES;

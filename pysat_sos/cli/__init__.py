@@ -1,5 +1,5 @@
 """The command line, with the output and exit codes of the MaxSAT Evaluation."""
 
-from pysat_sos.cli.commands import main
+from pysat_sos.cli.commands import main, run
 
-__all__ = ["main"]
+__all__ = ["main", "run"]

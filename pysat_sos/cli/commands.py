@@ -9,17 +9,18 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib import import_module
 from itertools import islice
-from typing import Any
+from typing import Any, NoReturn
 
 from pysat_sos.cli import flags
 from pysat_sos.cli.printing import Printer, exit_code
-from pysat_sos.formula.reader import read_formula
-from pysat_sos.ledger import Stopped
+from pysat_sos.formula.formats.reader import read_formula
 from pysat_sos.options import BoundLimits, Limits, Options
 from pysat_sos.result import Status
+from pysat_sos.runtime.background import any_running
+from pysat_sos.runtime.turn import Cancelled
 from pysat_sos.solver import SOSMS
 
 
@@ -33,6 +34,18 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (OSError, ValueError, ImportError, MemoryError, RuntimeError, ArithmeticError) as error:
         print(f"pysat-sos: {str(error) or 'out of memory'}", file=sys.stderr)
     return 1
+
+
+def run() -> NoReturn:
+    """`main`, for a process of its own."""
+    # OpenBLAS's threads spin as soon as it is loaded. This lets them sleep at once.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
+    code = main()
+    if any_running():  # a cancelled engine's last call is not worth waiting for
+        with suppress(OSError):
+            sys.stdout.flush()
+        os._exit(code)
+    sys.exit(code)
 
 
 @contextmanager
@@ -71,7 +84,7 @@ def _without_collection() -> Iterator[None]:
 
 
 def _abandon() -> None:
-    raise Stopped
+    raise Cancelled
 
 
 class _Command:
@@ -92,11 +105,11 @@ class _Command:
             with _on_signals(_abandon), _without_collection():
                 formula = self._read()
                 if arguments.bound:
-                    worker = import_module("pysat_sos.oracle").Climb(formula, self._options)
+                    worker = import_module("pysat_sos.root_bound").RootBound(formula, self._options)
                 else:
                     worker = SOSMS(formula, **self._keywords)
                 del formula
-        except Stopped:
+        except Cancelled:
             self._printer.answer(Status.UNKNOWN, None, None)
             return Status.UNKNOWN
         with _on_signals(worker.interrupt):
@@ -120,6 +133,10 @@ class _Command:
         result = solver.solve(time_limit=self._time_left(), proof=self._arguments.proof)
         if result.status is not Status.UNSATISFIABLE:
             self._printer.comment(f"lower bound {result.lower_bound} after {result.stats['seconds']:.2f} s")
+        if engines := [
+            f"{what} by {result.stats[key]}" for what in ("model", "bound") if (key := f"{what}_engine") in result.stats
+        ]:
+            self._printer.comment(", ".join(engines))
         self._printer.answer(
             result.status, result.model, result.cost, lower_bound=result.lower_bound, stats=result.stats
         )
@@ -149,9 +166,9 @@ class _Command:
         self._printer.answer(status, None, None)
         return status
 
-    def _bound(self, climb: Any) -> Status:
-        found = climb.run(BoundLimits(**BoundLimits.given(self._arguments)), Limits(self._time_left()))
-        status = Status.UNKNOWN if found.model is None else Status.OPTIMAL if climb.closed else Status.FEASIBLE
+    def _bound(self, root: Any) -> Status:
+        found = root.run(BoundLimits(**BoundLimits.given(self._arguments)), Limits(self._time_left()))
+        status = Status.UNKNOWN if found.model is None else Status.OPTIMAL if root.closed else Status.FEASIBLE
         if not self._arguments.json:  # the bound is the answer, so --quiet keeps it
             print(f"c lower bound {found.value} from {found.basis_size} monomials in {len(found.history)} iterations")
         details = {"lower_bound": found.value, "basis_size": found.basis_size, "history": found.history}

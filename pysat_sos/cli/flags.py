@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from pysat_sos.options import BoundLimits, Limits, Options
-from pysat_sos.output import require_writable
+from pysat_sos.runtime.files import require_writable
 
 BLOCKING = {"model": 0, "mss": 1, "mcs": -1}
 

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import chain, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
-from pysat_sos.formula.formula import Clause
+from pysat_sos.formula.clause_list import Clause, ClauseList
 from pysat_sos.formula.problem import Problem
-from pysat_sos.native import checked, ffi, lib, pointer
+from pysat_sos.formula.weights import packed
+from pysat_sos.runtime.native import checked, ffi, lib, pointer
 
 _INT64_TOTAL = 2**62  # up to this total weight, no sum of weights can overflow
 
@@ -38,12 +40,11 @@ class Clauses:
 
     @classmethod
     def of(cls, problem: Problem) -> Clauses:
-        hard, soft, weights = problem.hard, problem.soft, problem.weights
-        starts = np.zeros(len(hard) + len(soft) + 1, np.int32)
-        np.cumsum(np.fromiter(map(len, chain(hard, soft)), np.int32), out=starts[1:])
-        literals = np.fromiter(chain.from_iterable(chain(hard, soft)), np.int32)
-        weight_type = np.int64 if sum(weights) < _INT64_TOTAL else object
-        return cls(problem.variables, starts, literals, np.array(weights, weight_type))
+        both = problem.hard + problem.soft
+        weights = np.asarray(problem.weights, object if isinstance(problem.weights, list) else np.int64)
+        small = weights.sum(dtype=None if weights.dtype == object else float) < _INT64_TOTAL
+        arrays = np.asarray(both.starts, np.int32), np.asarray(both.literals, np.int32)
+        return cls(problem.variables, *arrays, weights.astype(np.int64 if small else object, copy=False))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Clauses, (self.variables, self.starts, self.literals, self.weights)
@@ -55,11 +56,17 @@ class Clauses:
         return clauses[: self.hard], clauses[self.hard :]
 
     def as_problem(self) -> Problem:
-        return Problem(self.variables, *self.as_tuples(), self.weights.tolist())
+        def part(starts: np.ndarray) -> ClauseList:
+            literals = self.literals[starts[0] : starts[-1]]
+            return ClauseList(array("i", (starts - starts[0]).tobytes()), array("i", literals.tobytes()))
+
+        small = self.weights.dtype != object
+        weights = array("q", self.weights.tobytes()) if small else packed(self.weights.tolist())
+        return Problem(self.variables, part(self.starts[: self.hard + 1]), part(self.starts[self.hard :]), weights)
 
     def with_hard(self, hard: Sequence[Clause]) -> Clauses:
         """Return the same soft clauses under other hard ones."""
-        return Clauses.of(replace(self.as_problem(), hard=list(hard)))
+        return Clauses.of(self.as_problem()._replace(hard=ClauseList.of(hard)))
 
     def with_first_hard(self, count: int) -> Clauses:
         """Drop the later hard clauses."""
@@ -95,8 +102,12 @@ class Clauses:
 
     def cost(self, values: np.ndarray) -> int | None:
         """Return the exact cost of a full assignment, or None if it falsifies a hard clause."""
-        restriction = self.restrict(values)
-        return None if restriction is None else restriction.paid
+        falsified = np.empty(self.count, np.int32)
+        arrays = self.native.starts, self.native.literals, pointer(values)
+        count = lib.sos_falsified(self.count, *arrays, self.count, pointer(falsified))
+        if count and falsified[0] < self.hard:
+            return None
+        return int(self.weights[falsified[:count] - self.hard].sum())
 
     def restrict(self, values: np.ndarray) -> Restriction | None:
         """Propagate a partial assignment and drop what it decides. Returns None on a conflict."""

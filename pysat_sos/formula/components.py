@@ -1,5 +1,7 @@
 """Splits clauses into groups that share no variable."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
@@ -19,11 +21,18 @@ def component_labels(clauses: Clauses) -> np.ndarray:
     return labels
 
 
-def part_of(clauses: Clauses, variables: np.ndarray) -> Clauses:
-    """Return the clauses of these sorted variables, renumbered from 1. They must make up whole components."""
-    numbers = np.zeros(clauses.variables + 1, np.int32)
-    numbers[variables] = np.arange(1, len(variables) + 1)
-    renumbered = np.sign(clauses.literals) * numbers[np.abs(clauses.literals)]
-    chosen = renumbered[clauses.starts[:-1]] != 0
-    starts = np.concatenate([[0], np.cumsum(clauses.lengths[chosen])]).astype(np.int32)
-    return Clauses(len(variables), starts, renumbered[renumbered != 0], clauses.weights[chosen[clauses.hard :]])
+def parts_of(clauses: Clauses, groups: list[np.ndarray]) -> Iterator[Clauses]:
+    """Yield the clauses of each group of sorted variables, renumbered from 1. Groups must be of whole components."""
+    group_of, numbers = np.zeros((2, clauses.variables + 1), np.int32)
+    for index, variables in enumerate(groups):
+        group_of[variables], numbers[variables] = index, np.arange(1, len(variables) + 1)
+    owners = group_of[np.abs(clauses.literals[clauses.starts[:-1]])]
+    by_owner = np.argsort(owners, kind="stable")
+    for variables, chosen in zip(
+        groups, np.split(by_owner, np.cumsum(np.bincount(owners, minlength=len(groups)))), strict=False
+    ):
+        lengths = clauses.lengths[chosen]
+        starts = np.append(0, np.cumsum(lengths)).astype(np.int32)
+        literals = clauses.literals[np.repeat(clauses.starts[chosen] - starts[:-1], lengths) + np.arange(starts[-1])]
+        weights = clauses.weights[chosen[chosen >= clauses.hard] - clauses.hard]
+        yield Clauses(len(variables), starts, np.sign(literals) * numbers[np.abs(literals)], weights)

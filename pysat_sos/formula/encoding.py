@@ -7,7 +7,8 @@ from itertools import accumulate, combinations
 
 from pysat.card import CardEnc, EncType
 
-from pysat_sos.formula.formula import AtMost, Clause
+from pysat_sos.formula.clause_list import Clause
+from pysat_sos.formula.formula import AtMost
 
 _MOST_DIRECT_CLAUSES = 500  # up to here, no new variable is spent
 

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from itertools import chain, compress
-from typing import Any
+from typing import Any, NamedTuple
 
-from pysat_sos.formula.weights import Exact, Weight, as_weight, common_type, exact
-
-Clause = tuple[int, ...]
+from pysat_sos.formula.clause_list import NO_CLAUSES, Clause, ClauseList, Values
+from pysat_sos.formula.weights import Exact, Weight, common_type, exact_sum, joined
 
 MOST_VARIABLES = 50_000_000
 
 
-@dataclass(frozen=True)
-class AtMost:
+class AtMost(NamedTuple):
     """The true literals' coefficients add up to at most the bound."""
 
     literals: Clause
@@ -36,64 +32,51 @@ class AtMost:
             raise ValueError(f"at-most constraint {constraint!r} needs one coefficient for each literal")
         return cls(literals, coefficients, bound)
 
-    def holds(self, true: set[int]) -> bool:
-        return sum(compress(self.coefficients, map(true.__contains__, self.literals))) <= self.bound
+    def holds(self, values: Values) -> bool:
+        terms = zip(self.literals, self.coefficients, strict=True)
+        return sum(coefficient for literal, coefficient in terms if is_true(literal, values)) <= self.bound
 
 
-class Formula:
-    """Hard constraints and weighted soft clauses. It only ever grows.
+class Formula(NamedTuple):
+    """Hard constraints and weighted soft clauses. It never changes; a formula that grows is a new one."""
 
-    Its variables are 1 to `variables`, and then any others that later clauses name.
-    """
+    variables: int
+    hard: ClauseList = NO_CLAUSES
+    soft: ClauseList = NO_CLAUSES
+    weights: Sequence[Weight] = ()
+    weight_type: type = int
+    at_most: tuple[AtMost, ...] = ()
+    not_all: tuple[ClauseList, ...] = ()  # of each, some clause must be false
 
-    def __init__(self, variables: int, hard: list[Clause], soft: list[Clause], weights: Iterable[Any]) -> None:
-        self.variables = max(variables, max(map(abs, chain.from_iterable(chain(hard, soft))), default=0))
-        if self.variables > MOST_VARIABLES:
-            raise ValueError(f"variable {self.variables} is beyond the limit of {MOST_VARIABLES}")
-        self.later_variables: dict[int, None] = {}  # in order of arrival
-        self.hard = hard
-        self.at_most: list[AtMost] = []
-        self.not_all: list[list[Clause]] = []  # of each group, some clause must be false
-        self.soft = soft
-        self.weights = [as_weight(weight, "the weight of a soft clause") for weight in weights]
-        self.weight_type = common_type(map(type, self.weights))
+    def followed_by(self, more: Formula) -> Formula:
+        return Formula(
+            self.variables,
+            self.hard + more.hard,
+            self.soft + more.soft,
+            joined(self.weights, more.weights),
+            self.weight_type if more.weight_type is int else common_type([self.weight_type, more.weight_type]),
+            self.at_most + more.at_most,
+            self.not_all + more.not_all,
+        )
 
-    def admit(self, literals: Iterable[int]) -> None:
-        """Take note of any new variables."""
-        for variable in map(abs, literals):
-            if variable > self.variables:
-                self.later_variables[variable] = None
+    def falsified(self, values: Values) -> list[int]:
+        """Return the indices of the soft clauses that a full assignment falsifies."""
+        return self.soft.falsified(values)
 
-    def add_hard(self, literals: Iterable[int]) -> None:
-        self.hard.append(as_literals(literals, "hard clause"))
-        self.admit(self.hard[-1])
-
-    def add_at_most(self, constraint: Sequence[Any]) -> None:
-        self.at_most.append(AtMost.of(constraint))
-        self.admit(self.at_most[-1].literals)
-
-    def add_soft(self, literals: Iterable[int], weight: Weight) -> None:
-        clause, weight = as_literals(literals, "soft clause"), as_weight(weight, "the weight of a soft clause")
-        self.admit(clause)
-        self.soft.append(clause)
-        self.weights.append(weight)
-        self.weight_type = common_type([self.weight_type, type(weight)])
-
-    def falsified(self, model: Iterable[int]) -> list[int]:
-        """Return the indices of the soft clauses that a full model falsifies."""
-        return list(compress(range(len(self.soft)), map(set(model).isdisjoint, self.soft)))
-
-    def cost(self, model: Iterable[int]) -> Exact | None:
-        """Return a full model's exact cost, or None if it breaks a hard constraint."""
-        true = set(model)
-        if any(map(true.isdisjoint, self.hard)) or ((self.at_most or self.not_all) and not self._others_hold(true)):
+    def cost(self, values: Values) -> Exact | None:
+        """Return a full assignment's exact cost, or None if it breaks a hard constraint."""
+        if self.hard.falsified(values, 1) or ((self.at_most or self.not_all) and not self._others_hold(values)):
             return None
-        paid: Iterable[Any] = compress(self.weights, map(true.isdisjoint, self.soft))
-        return sum(paid if self.weight_type is int else map(exact, paid))
+        paid: Iterable[Any] = map(self.weights.__getitem__, self.falsified(values))
+        return sum(paid) if self.weight_type is int else exact_sum(paid)
 
-    def _others_hold(self, true: set[int]) -> bool:
-        groups_hold = all(any(map(true.isdisjoint, group)) for group in self.not_all)
-        return groups_hold and all(limit.holds(true) for limit in self.at_most)
+    def _others_hold(self, values: Values) -> bool:
+        groups_hold = all(group.falsified(values, 1) for group in self.not_all)
+        return groups_hold and all(limit.holds(values) for limit in self.at_most)
+
+
+def is_true(literal: int, values: Values) -> bool:
+    return bool((values[abs(literal)] > 0) == (literal > 0))
 
 
 def as_literals(literals: Iterable[int], role: str) -> Clause:

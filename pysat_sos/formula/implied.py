@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Sequence
 
-from pysat_sos.formula.formula import Clause
+from pysat_sos.formula.clause_list import Clause
 
 _TRIES_FOR_EACH = 40  # resolution steps that may be spent on each clause asked for
 

@@ -1,14 +1,13 @@
 """Detects the symmetry of max-cut, under which negating every variable changes nothing."""
 
 from collections import Counter
-from itertools import chain
 
 from pysat_sos.formula.problem import Problem
 
 
 def symmetry_breaker(problem: Problem) -> int | None:
     """Return a variable that may be set true without losing the optimum: the most frequent, if any will do."""
-    if not problem.soft or sum(chain.from_iterable(problem.soft)) != 0:
+    if not problem.soft or sum(problem.soft.literals) != 0:
         return None
     balance: Counter[tuple[frozenset[int], bool]] = Counter()
     for clauses, weights in (problem.soft, problem.weights), (problem.hard, None):
@@ -17,4 +16,4 @@ def symmetry_breaker(problem: Problem) -> int | None:
             balance[frozenset(-literal for literal in clause), not weights] -= weight
     if any(balance.values()):
         return None
-    return Counter(abs(literal) for clause in problem.soft for literal in clause).most_common(1)[0][0]
+    return Counter(map(abs, problem.soft.literals)).most_common(1)[0][0]

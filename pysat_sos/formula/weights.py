@@ -2,7 +2,9 @@
 
 import math
 import numbers
-from collections.abc import Iterable
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -30,6 +32,38 @@ def as_weight(number: Any, role: str) -> Weight:
 
 def exact(weight: Weight) -> Exact:
     return weight if isinstance(weight, int) else Fraction(weight)
+
+
+def exact_sum(weights: Iterable[Weight]) -> Exact:
+    numerators: defaultdict[int, int] = defaultdict(int)  # by denominator, as sums of Fractions are slow
+    for weight in weights:
+        numerator, denominator = weight.as_integer_ratio()
+        numerators[denominator] += numerator
+    return sum(Fraction(numerator, denominator) for denominator, numerator in numerators.items())
+
+
+def as_integers(weights: Sequence[Any], kind: type, denominator: int) -> tuple[Sequence[int], int]:
+    """Return the weights' numerators over a common multiple of `denominator`, and that multiple."""
+    if kind is int:
+        return weights if denominator == 1 else packed([weight * denominator for weight in weights]), denominator
+    ratios = [weight.as_integer_ratio() for weight in weights]
+    common = math.lcm(denominator, *{ratio[1] for ratio in ratios})
+    return packed([above * (common // below) for above, below in ratios]), common
+
+
+def packed(weights: Sequence[Any]) -> Sequence[Any]:
+    """Return an array of int64 if that holds the weights, and otherwise a list."""
+    try:
+        return array("q", weights)
+    except (TypeError, OverflowError):
+        return list(weights)
+
+
+def joined(first: Any, second: Any) -> Sequence[Any]:
+    """Concatenate packed weights."""
+    if not (first and second):
+        return first or second
+    return first + second if type(first) is type(second) else [*first, *second]
 
 
 def common_type(types: Iterable[type]) -> type:

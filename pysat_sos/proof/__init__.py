@@ -1,1 +1,4 @@
-"""Proofs of optimality. The writer and the checker share no code; docs/proofs.md is their contract."""
+"""Proofs. The search fills a `log`, which the `writer` stores.
+
+`check`, `claim` and `leaf` are the checker, which shares only the file reader with the solver.
+"""

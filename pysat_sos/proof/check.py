@@ -11,7 +11,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import IO, Any
 
-from pysat_sos.formula.reader import read_formula
+from pysat_sos.formula.formats.reader import read_formula
 from pysat_sos.proof.claim import Claim, Rejected, integers, require
 from pysat_sos.proof.leaf import check_certificate
 

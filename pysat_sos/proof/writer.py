@@ -8,15 +8,15 @@ import os
 import shutil
 import tempfile
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from pysat_sos.formula.clauses import Restriction
-from pysat_sos.formula.formula import Formula
-from pysat_sos.ledger import Leaf, Ledger
-from pysat_sos.output import require_writable, written_whole
+from pysat_sos.formula.translation import Translation
+from pysat_sos.proof.log import Leaf, SearchLog
+from pysat_sos.runtime.files import require_writable, written_whole
 from pysat_sos.sos.certificate import Certificate
 
 _MAGIC = b"pysat-sos proof 1\n"
@@ -46,45 +46,51 @@ def certificate_record(decisions: Sequence[int], rest: Restriction, certificate:
 
 
 class ProofWriter:
-    """Collects a ledger's leaves on disk, and writes the proof once the search has closed."""
+    """Collects a log's leaves on disk, and writes the proof once the search has closed.
 
-    def __init__(self, path: str | os.PathLike[str], formula: Formula, ledger: Ledger) -> None:
-        if formula.at_most or formula.not_all or formula.later_variables:
+    `standing` returns the incumbent, the bound, and whether the search has closed.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str], translation: Translation, log: SearchLog, standing: Callable[[], Any]
+    ) -> None:
+        formula = translation.formula
+        if formula.at_most or formula.not_all or translation.later_variables:
             raise ValueError(
                 "a proof covers only clauses over the formula's first variables, and no at-most constraints"
             )
         require_writable(path)
         self._path = path
         self._formula = formula
-        self._ledger = ledger
+        self._log = log
+        self._standing = standing
         self._spool = tempfile.TemporaryFile(dir=os.path.dirname(os.path.abspath(path)))  # noqa: SIM115
         self._written: set[tuple[int, ...]] = set()
         self._lock = threading.Lock()
-        ledger.proving = True
-        ledger.leaf_sinks.append(self._add)
+        log.sinks.append(self._add)
 
     def __enter__(self) -> ProofWriter:
         return self
 
     def __exit__(self, kind: type | None, *exception: object) -> None:
         with self._spool:
-            if kind is None and self._ledger.closed:
-                self._write()
+            best, _, closed = self._standing()
+            if kind is None and closed:
+                self._write(best.values if best else None)
 
     def _add(self, leaf: Leaf) -> None:
         with self._lock:
-            if leaf.decisions not in self._written:
+            if leaf.decisions not in self._written and not self._spool.closed:
                 self._written.add(leaf.decisions)
                 self._spool.write(leaf.record or _line({"decisions": leaf.decisions}))
 
-    def _write(self) -> None:
+    def _write(self, values: Any) -> None:
         if not self._written:  # there was no search: the cost is the least conceivable, or a hard clause is empty
             self._add(Leaf((), "cost"))
-        values = self._ledger.values
         header = {
             "formula": self._digest(),
             "model": None if values is None else "".join("01"[value > 0] for value in values[1:]),
-            "derived": self._ledger.derived,
+            "derived": self._log.derived,
             "leaves": len(self._written),
         }
         self._spool.seek(0)
@@ -99,6 +105,6 @@ class ProofWriter:
         ]
         lines = (
             " ".join([lead, *map(str, clause)]) + "\n"
-            for lead, clause in zip(leads, formula.hard + formula.soft, strict=True)
+            for lead, clause in zip(leads, [*formula.hard, *formula.soft], strict=True)
         )
         return hashlib.sha256("".join(lines).encode()).hexdigest()

@@ -10,12 +10,12 @@ from scipy import sparse
 
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.formula import as_literals
-from pysat_sos.formula.problem import Translation, tidied
 from pysat_sos.formula.sources import copy_formula
+from pysat_sos.formula.translation import Translation, tidied
 from pysat_sos.formula.weights import Weight, as_type
 from pysat_sos.options import Monomials, Options
-from pysat_sos.oracle import bound
 from pysat_sos.relaxations.conic import minimise
+from pysat_sos.root_bound import bound
 from pysat_sos.sos.named_bases import checked_table, named_basis
 
 
@@ -33,11 +33,13 @@ def goemans_williamson(formula: Any, roundings: int = 100, seed: int = 0) -> Rel
     values, vectors = np.linalg.eigh(solved.moments)
     points = vectors * np.sqrt(np.maximum(values, 0))
     sides = np.random.default_rng(seed).standard_normal((roundings, len(points))) @ points.T >= 0
-    models = (np.where(sides == sides[:, :1], 1, -1) * np.arange(len(points)))[:, 1 : priced.variables + 1].tolist()
-    feasible = [(cost, model) for model in models if (cost := priced.cost(model)) is not None]
+    rounded = np.where(sides == sides[:, :1], np.int8(1), np.int8(-1))
+    models = (rounded * np.arange(len(points)))[:, 1 : priced.variables + 1].tolist()
+    feasible = [pair for pair in zip(map(priced.cost, rounded), models, strict=True) if pair[0] is not None]
     if not feasible:
         return Relaxed(solved.value, solved.moments)
     cost, model = min(feasible)
+    assert cost is not None
     return Relaxed(solved.value, solved.moments, model, as_type(cost, priced.weight_type))
 
 

@@ -10,8 +10,9 @@ import numpy as np
 from pysat.solvers import Solver
 from scipy import sparse
 
-from pysat_sos.formula.formula import Clause, as_literals
-from pysat_sos.formula.problem import tidied
+from pysat_sos.formula.clause_list import Clause
+from pysat_sos.formula.formula import as_literals
+from pysat_sos.formula.translation import tidied
 from pysat_sos.relaxations.conic import minimise
 
 Subset = frozenset[int]

@@ -1,1 +1,6 @@
-"""Sum-of-squares bounds: bases, index tables, the programs, certificates and their decoder."""
+"""The mathematics of sum-of-squares bounds. docs/method.md gives the theory.
+
+A `basis` (or one of the `named_bases`) and clauses make a `table`. A semidefinite program over it is solved by the
+`prsm`, with its `cone` and `projection` steps, or for the linear basis by the `newton` method with `triangles`.
+Only `certificate` turns a solution into a bound, exactly. The `decoder` then searches inside that certificate.
+"""

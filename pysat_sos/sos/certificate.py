@@ -17,7 +17,7 @@ from fractions import Fraction
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.native import checked, lib, pointer
+from pysat_sos.runtime.native import checked, lib, pointer
 from pysat_sos.sos import lapack
 from pysat_sos.sos.table import Table
 from pysat_sos.sos.triangles import Triangles

@@ -8,22 +8,21 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.linalg import eigh
 
-from pysat_sos.native import lib, pointer
+from pysat_sos.runtime.native import lib, pointer
+from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack
 from pysat_sos.sos.spectrum import lanczos
-from pysat_sos.team import Team
 
 ConeStep = Callable[[np.ndarray, float], None]
 
 
-def exact_step(matrix: np.ndarray, softness: float) -> None:
-    """The cone step by an eigendecomposition."""
-    values, vectors = eigh(matrix.T, lower=False, driver="evd", check_finite=False)
+def exact_step(matrix: np.ndarray, softness: float, workers: Workers | None = None) -> None:
+    """The cone step by an eigendecomposition: X becomes the sum of f(w) v v', with f as above."""
+    values, vectors = lapack.eigen_rows(matrix, workers, least=-math.inf if softness else 0)
     mapped = (values + np.hypot(values.astype(float), softness)) / 2
-    kept = mapped > 0
-    lapack.outer_lower(vectors.T[kept] * np.sqrt(mapped[kept, None]).astype(np.float32), matrix)
+    vectors *= np.sqrt(mapped[:, None]).astype(np.float32)
+    lapack.outer_lower(vectors, matrix, workers)
 
 
 class RationalStep:
@@ -35,16 +34,15 @@ class RationalStep:
     Row i's barrier is 1 + emphasis[i] times as heavy: X becomes (X + sqrt(X^2 + softness^2 (I + diag(emphasis)))) / 2.
     """
 
-    def __init__(self, emphasis: np.ndarray, poles: int, team: Team, poll: Callable[[], None] = lambda: None) -> None:
+    def __init__(self, emphasis: np.ndarray, poles: int, workers: Workers) -> None:
         size = len(emphasis)
         self._emphasis = emphasis
-        self._poll = poll  # may raise, to cut a step short
         self.poles = poles
-        self._team = team
+        self._workers = workers
         self._random = np.random.default_rng(0)
         self._extreme = np.zeros(size, np.float32)
         self._square = np.zeros((size, size), np.float32)
-        self._workspaces = np.zeros((min(poles, team.size), size, size), np.float32)
+        self._workspaces = np.zeros((min(poles, workers.size), size, size), np.float32)
 
     def __call__(self, matrix: np.ndarray, softness: float) -> None:
         size = len(matrix)
@@ -52,21 +50,21 @@ class RationalStep:
         shifts, weights = _fit_root(self.poles, max(reach, 4))
         square = self._square
         lib.sos_mirror(size, pointer(matrix))
-        lapack.outer_lower(matrix, square, self._team)
+        lapack.outer_lower(matrix, square, self._workers)
         square.flat[:: size + 1] += self._emphasis * softness**2
         lib.sos_blend(size, 0.5, pointer(matrix), weights[1] / softness / 2, pointer(square))
         matrix.flat[:: size + 1] += weights[0] * softness / 2
 
         def inverse(pole: int) -> np.ndarray:
-            self._poll()
+            self._workers.turn.checkpoint()
             shifted = self._workspaces[pole % len(self._workspaces)]
             shifted[...] = square
             shifted.flat[:: size + 1] += shifts[pole] * softness**2
             lapack.invert_lower(shifted)
             return shifted
 
-        with lapack.blas_threads(max(self._team.size // self.poles, 1)):
-            for weight, term in zip(weights[2:], self._team.map(inverse, range(self.poles)), strict=True):
+        with lapack.blas_threads(max(self._workers.turn.cores // self.poles, 1), size):
+            for weight, term in zip(weights[2:], self._workers.map(inverse, range(self.poles)), strict=True):
                 lib.sos_blend(size, 1, pointer(matrix), weight * softness**3 / 2, pointer(term))
 
     def _spectral_radius(self, matrix: np.ndarray) -> float:

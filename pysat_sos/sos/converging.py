@@ -1,7 +1,10 @@
 """The PRSM for when the bound itself is wanted."""
 
+from functools import partial
+
 import numpy as np
 
+from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos.anderson import Anderson
 from pysat_sos.sos.cone import exact_step
 from pysat_sos.sos.emphasis import degree_scale
@@ -18,10 +21,10 @@ _MEMORY = 8
 class ConvergingPrsm(Prsm):
     """A barrier that fades speeds up the start, and Anderson acceleration the tail."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Table, workers: Workers) -> None:
         products = bool(table.basis[:, 0].any())
         scale = degree_scale(table.basis) if products else np.ones(table.size, np.float32)
-        super().__init__(table, scale, exact_step, _STEPS, pinned=False)
+        super().__init__(table, scale, partial(exact_step, workers=workers), _STEPS, pinned=False)
         expected_trace = self.projection.spread * max(table.clauses.variables, 1) ** 0.5
         self.aim = _PRICE * expected_trace / table.size
         self.softness = _SOFTNESS * expected_trace / float(scale @ scale)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pysat_sos.native import checked, instruction_set, lib, owned, pointer
+from pysat_sos.runtime.native import checked, instruction_set, lib, owned, pointer
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.walk import Walk
 

@@ -14,8 +14,8 @@ import numpy as np
 from scipy.linalg import cython_blas, cython_lapack
 from threadpoolctl import ThreadpoolController
 
-from pysat_sos.native import ffi, pointer
-from pysat_sos.team import Team
+from pysat_sos.runtime.native import ffi, pointer
+from pysat_sos.runtime.workers import Workers
 
 _capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
 _capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
@@ -40,6 +40,18 @@ _sgemm = _routine(
     cython_blas, "sgemm", f"char *, char *, int *, int *, int *, float *, {_MATRIX}, {_MATRIX}, float *, {_MATRIX}"
 )
 
+_VECTOR, _WORK = "float *", "float *, int *"
+_ssytrd = _routine(
+    cython_lapack, "ssytrd", f"char *, int *, {_MATRIX}, {_VECTOR}, {_VECTOR}, {_VECTOR}, {_WORK}, int *"
+)
+_sstedc = _routine(
+    cython_lapack, "sstedc", f"char *, int *, {_VECTOR}, {_VECTOR}, {_MATRIX}, {_WORK}, int32_t *, int *, int *"
+)
+_sormtr = _routine(
+    cython_lapack, "sormtr", f"char *, char *, char *, int *, int *, {_MATRIX}, {_VECTOR}, {_MATRIX}, {_WORK}, int *"
+)
+
+_PANEL = 64  # LAPACK's blocks have at most this many columns
 _THREADED_FROM = 500  # smaller matrices are slower with several threads
 
 ROUTINES = ffi.new("sos_lapack *", {"spotrf": _spotrf, "dlauum": _dlauum})
@@ -54,15 +66,49 @@ def invert_lower(matrix: np.ndarray) -> None:
             raise np.linalg.LinAlgError("the matrix is not positive definite")
 
 
-def outer_lower(rows: np.ndarray, result: np.ndarray, team: Team | None = None) -> None:
-    """Write the lower triangle of rows' rows, in float32. Each member of a team takes a band of equal area.
+def eigen_rows(matrix: np.ndarray, workers: Workers | None, least: float) -> tuple[np.ndarray, np.ndarray]:
+    """Return the eigenvalues above `least` of a float32 lower triangle, and their eigenvectors as rows.
 
-    The BLAS's own threads would do as well, but they spin afterwards and slow the team's next work by a third.
+    These are the three stages of LAPACK's ssyevd. The workers share the last, and the turn is checked between them.
     """
-    if team is None or len(result) < _THREADED_FROM:
-        team = Team(1)
-    edges = [round(len(result) * math.sqrt(member / team.size)) for member in range(team.size + 1)]
-    list(team.map(lambda band: _outer_band(rows, result, *band), pairwise(edges)))
+    size = len(matrix)
+    if workers is None or size < _THREADED_FROM:
+        workers = Workers(1, workers.turn if workers else None)
+    mirrored, vectors = np.array(matrix.T, order="C"), np.empty((size, size), np.float32)
+    values, beside, factors = np.empty((3, size), np.float32)
+    work, integers = np.empty(size * (size + _PANEL + 4) + 1, np.float32), np.empty(5 * size + 3, np.int32)
+    order, info = ffi.new("int *", size), ffi.new("int *")
+    reflectors, tridiagonal = (pointer(mirrored), order), (pointer(values), pointer(beside))
+    _ssytrd(b"L", order, *reflectors, *tridiagonal, pointer(factors), *_sized(work), info)
+    workers.turn.checkpoint()
+    _sstedc(b"I", order, *tridiagonal, pointer(vectors), order, *_sized(work), *_sized(integers), info)
+    if info[0]:
+        raise np.linalg.LinAlgError("the eigenvalues did not converge")
+    workers.turn.checkpoint()
+    first = int(np.searchsorted(values, least, side="right"))
+
+    def transform(band: np.ndarray) -> None:
+        count, room = ffi.new("int *", len(band)), np.empty(_PANEL * (size + 2 * _PANEL), np.float32)
+        rows = pointer(band), order
+        _sormtr(b"L", b"L", b"N", order, count, *reflectors, pointer(factors), *rows, *_sized(room), ffi.new("int *"))
+
+    workers.each(transform, np.array_split(vectors[first:], workers.size))
+    return values[first:], vectors[first:]
+
+
+def _sized(array: np.ndarray) -> tuple[Any, Any]:
+    return pointer(array), ffi.new("int *", len(array))
+
+
+def outer_lower(rows: np.ndarray, result: np.ndarray, workers: Workers | None = None) -> None:
+    """Write the lower triangle of rows' rows, in float32. Each worker takes a band of equal area.
+
+    The BLAS's own threads would do as well, but they spin afterwards and slow the next work by a third.
+    """
+    if workers is None or len(result) < _THREADED_FROM:
+        workers = Workers(1)
+    edges = [round(len(result) * math.sqrt(rank / workers.size)) for rank in range(workers.size + 1)]
+    workers.each(lambda band: _outer_band(rows, result, *band), list(pairwise(edges)))
 
 
 def _outer_band(rows: np.ndarray, result: np.ndarray, top: int, bottom: int) -> None:

@@ -4,8 +4,9 @@ import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.formula import as_literals
-from pysat_sos.memory import require_room
+from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Monomials, Options
+from pysat_sos.runtime.memory import require_room
 from pysat_sos.sos.basis import LONGEST_EXPRESSED, all_pairs, clause_pairs, linear_basis, variable_weights, with_pairs
 from pysat_sos.sos.table import Table
 
@@ -57,3 +58,9 @@ def checked_table(clauses: Clauses, basis: np.ndarray, options: Options) -> Tabl
         clause = list(clauses.as_tuples()[1][missed[0]])
         raise ValueError(f"the basis cannot express the soft clause {clause}; basis='p' can")
     return table
+
+
+def check_basis(problem: Problem, options: Options) -> None:
+    """Refuse a requested basis that is too large or too poor."""
+    clauses = Clauses.of(problem)
+    checked_table(clauses, named_basis(clauses, options), options)

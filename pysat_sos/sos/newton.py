@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.native import checked, ffi, instruction_set, lib, pointer
+from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, pointer
 from pysat_sos.sos.triangles import Triangles
 
 _MOST_EQUALITIES = 3000  # later hard clauses get no multiplier, since a step's work grows with their square

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from pysat_sos.native import checked, instruction_set, lib, pointer
+from pysat_sos.runtime.native import checked, instruction_set, lib, pointer
 from pysat_sos.sos.table import Table
 
 _CAREFUL_LEVELS = 48  # the tree is widest above this depth; below, one ranking serves

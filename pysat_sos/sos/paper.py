@@ -1,9 +1,11 @@
 """The paper's numerical choices (its section 7): PRSM parameters, the eigenvalue estimate and the rounding."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 
+from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos.cone import exact_step
 from pysat_sos.sos.prsm import LOWEST_VECTORS, Prsm
 from pysat_sos.sos.table import Table
@@ -15,8 +17,10 @@ _ROUNDINGS = 64
 class PaperPrsm(Prsm):
     """No barrier, no scaling, and beta = 2 s / 5."""
 
-    def __init__(self, table: Table) -> None:
-        super().__init__(table, np.ones(table.size, np.float32), exact_step, _STEPS, pinned=False)
+    def __init__(self, table: Table, workers: Workers) -> None:
+        super().__init__(
+            table, np.ones(table.size, np.float32), partial(exact_step, workers=workers), _STEPS, pinned=False
+        )
         self.aim = 5 / (2 * table.size)
         self._guess = np.random.default_rng(0).standard_normal((table.size, LOWEST_VECTORS), np.float32)
 

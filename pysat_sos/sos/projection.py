@@ -4,7 +4,7 @@ hard ones. The matrix and the multipliers are found jointly (the paper's section
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
-from pysat_sos.native import lib, pointer
+from pysat_sos.runtime.native import lib, pointer
 from pysat_sos.sos.table import Table
 
 _MOST_MULTIPLIERS = 3000  # or twice the size of the basis; later hard clauses get none

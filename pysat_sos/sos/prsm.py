@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import eigh
 
-from pysat_sos.native import lib, pointer
+from pysat_sos.runtime.native import lib, pointer
 from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import ConeStep
 from pysat_sos.sos.projection import Projection

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.native import ffi, lib, pointer
+from pysat_sos.runtime.native import ffi, lib, pointer
 
 _MOST_TERMS = 16  # in a clause of four literals, the longest that products of pairs can express
 

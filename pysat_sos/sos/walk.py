@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pysat_sos.native import ffi, lib, pointer
+from pysat_sos.runtime.native import ffi, lib, pointer
 
 
 class Walk:

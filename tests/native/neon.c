@@ -2,7 +2,9 @@
 #include <math.h>
 #include <stdio.h>
 
-#include "support.h"
+#include "common/support.h"
+#include "decoder/decoder.h"
+#include "sos/sos.h"
 
 enum { VARIABLES = 18, MOST_ROWS = 200 };
 

@@ -1,0 +1,32 @@
+/* Sphere decoding: lists the assignments that a certificate cannot rule out. */
+#ifndef SOS_DECODER_H
+#define SOS_DECODER_H
+
+#include "simd/simd.h"
+
+typedef struct sos_decoder sos_decoder; /* read-only once built, so threads may share it */
+typedef struct sos_walk sos_walk;       /* one thread's place in the tree */
+
+/* A longer hard clause cuts off too little to pay for its visits, and is left for the caller to check. */
+enum { SOS_LONGEST_GUARDED = 8 };
+
+/* order[k] is the variable at level k. `basis` names the factor's rows, sorted by level. A soft clause
+ * with a positive charge adds it to the sum of squares once falsified. Returns NULL without memory. */
+sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const float *charges, const int32_t *order,
+                             int32_t size, const int32_t *basis, const float *factor);
+void sos_decoder_free(sos_decoder *decoder);
+
+sos_walk *sos_walk_new(const sos_decoder *decoder);
+void sos_walk_free(sos_walk *walk);
+
+/* Confines the walk to assignments whose level k is true if bit k - 1 of `prefix` is set, for k <= length. */
+void sos_walk_start(sos_walk *walk, uint64_t prefix, int32_t length);
+
+/* Goes on until the next assignment, not known to be infeasible, whose rounded sum is at most `radius`, which it writes
+ * to `values`, or until `budget` nodes have been expanded. Adds the nodes expanded to `nodes`. */
+int sos_walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes, int8_t *values);
+
+/* Estimates the number of nodes on each level, from a population of `samples` paths. */
+int sos_estimate(const sos_decoder *decoder, float radius, int32_t samples, uint64_t seed, double *widths);
+
+#endif

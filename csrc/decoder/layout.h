@@ -1,0 +1,98 @@
+/* The layouts of a triangular factor for sphere decoding.
+ *
+ * The rows of level k are a + x_k b, where a and b depend on x_1 .. x_{k-1} only. Entries are integers and
+ * a row's 1-norm is below 2^24, so a and b are exact in single precision, in any order of summation. Only
+ * the squares and their sums are rounded, and the caller's radius allows for that.
+ */
+#ifndef SOS_LAYOUT_H
+#define SOS_LAYOUT_H
+
+#include "decoder/decoder.h"
+#include "decoder/guard.h"
+#include "simd/isa.h"
+
+/* Quadratic bases: a vector runs across a level's rows.
+ *
+ * A column holds one monomial's coefficients in those rows, padded to `width`. Variables are folded in four at a
+ * time: block r of level k is x_{k-4r} .. x_{k-4r+3}, and the blocks run from the highest r down to 1. State r is the
+ * polynomial before block r, as its constant column and its 4r + 1 linear ones, so state 0 is (a, b).
+ *
+ * A block has a table for each choice of signs in which its last variable is true. The first column sums the block's
+ * inner products, and the others its products with each later variable. The opposite choice negates those others.
+ * The first block may reach below x_1, with zero coefficients. */
+typedef struct {
+    size_t width;
+    int32_t blocks;
+    float *columns; /* blocks 1, 2, ..., then the first state */
+} sos_level;
+
+enum { CHOICES = 8 };
+
+/* These count columns. */
+static inline size_t table_length(int32_t r) { return (size_t)(4 * r - 2); }
+static inline size_t block_start(int32_t r) { return (size_t)(2 * CHOICES * (r - 1) * (r - 1)); }
+static inline size_t state_start(int32_t r) { return (size_t)(2 * r * r); }
+
+/* Successive nodes of a level differ in its last few variables only, so just these blocks are folded again. */
+static inline int32_t stale_blocks(int32_t level, int32_t first_changed) {
+    return first_changed < level ? (level - first_changed + 3) / 4 : 1;
+}
+
+/* The walk is breadth first in batches, unless its clauses need the guard's state along a path.
+ *
+ * A queued node is its sum and its values, WORD_BITS to a word, with bit k - 1 set if x_k is true. A queue that is
+ * short of a batch may get two batches of children, and one more vector may be written past them. */
+#define QUEUE_LENGTH(batch) (3 * (batch) + LANES)
+enum { WORD_BITS = 30, LINEAR_BATCH = 128, QUADRATIC_BATCH = 512 };
+enum { LINEAR_QUEUE = QUEUE_LENGTH(LINEAR_BATCH), QUADRATIC_QUEUE = QUEUE_LENGTH(QUADRATIC_BATCH) };
+
+typedef struct {
+    int32_t depth, start, end;       /* where in which queue */
+    int32_t first_value, last_value; /* to try for the next variable; 0 is true, as in a literal's index */
+} sos_batch;
+
+/* The linear basis: a vector runs across a batch's nodes. Row k is added up from tables indexed by a few bits each,
+ * and binary hard clauses are tests on the words. */
+typedef struct {
+    uint32_t wanted, tested; /* a value is allowed if the tested bits are as wanted */
+} sos_requirement;
+
+static inline int32_t words_for(int32_t bits) { return (bits + WORD_BITS - 1) / WORD_BITS; }
+
+struct sos_decoder {
+    sos_arena arena;
+    const sos_kernels *kernels;
+    int32_t variables, *order;
+    float constant_square;
+    sos_guard guard;
+    int32_t batch;     /* its size, or 0 to walk depth first */
+    sos_level *levels; /* NULL for the linear basis, which has the fields below */
+    int32_t stride;
+    float *rows, *pivots;          /* L without its diagonal, and the diagonal */
+    float **tables;                /* by level; only for batches */
+    sos_requirement *requirements; /* by literal index and word; NULL without hard clauses */
+};
+
+struct sos_walk {
+    sos_arena arena;
+    const sos_decoder *decoder;
+    uint64_t prefix;
+    int32_t prefix_length;
+    int32_t depth;  /* where to go on; -1 once the walk is over */
+    float *signs;   /* by level; signs[0] is 1, and a vector of zeros comes before it */
+    float **states; /* by level, for a quadratic basis */
+
+    /* Depth first. */
+    int at_leaf;              /* the leaf has been reported, so the walk resumes by backtracking */
+    float sum;                /* of the squares and charges down to `depth` */
+    float *pending;           /* by level: the sum with the other value, or infinity if that is done */
+    uint64_t *false_literals; /* by level */
+    int32_t *stale;           /* by level: the first variable to have changed since its last visit */
+
+    /* In batches. By depth: the nodes waiting, as a queue of sums and one of each word. */
+    int32_t *waiting;
+    float **sums;
+    uint32_t **words;
+};
+
+#endif

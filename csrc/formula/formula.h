@@ -1,0 +1,34 @@
+/* Loops over clauses. */
+#ifndef SOS_FORMULA_H
+#define SOS_FORMULA_H
+
+#include "common/common.h"
+
+/* condition.c */
+
+/* Extends `values` by unit propagation, and writes the clauses still open over renumbered variables.
+ * origin[c] and kept[v] give old numbers. `falsified` lists soft clauses, and its length is returned.
+ * Returns SOS_FAILED if a hard clause is falsified. Outputs need the capacity of the input. */
+int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *open, int32_t *origin, int32_t *kept,
+                      int32_t *falsified);
+
+/* clause_list.c. Clause c is literals[starts[c] .. starts[c + 1]), as its author wrote it. */
+
+/* Returns the highest variable, or SOS_FAILED if a literal is 0 or has no negation. */
+int32_t sos_highest_variable(int32_t length, const int32_t *literals);
+
+/* Returns 1 if no clause is empty or has a variable twice, and otherwise 0. */
+int sos_is_tidy(int32_t variables, int32_t count, const int32_t *starts, const int32_t *literals);
+
+/* Drops repeated literals and tautologies in place, and empty clauses if asked. kept[c] is 1 if clause c stays, 0 for
+ * a tautology and 2 for a dropped empty clause. Returns the new count. */
+int32_t sos_tidy(int32_t variables, int32_t count, int32_t *starts, int32_t *literals, int drop_empty, int8_t *kept);
+
+/* Lists up to `most` clauses that a full assignment falsifies, and returns their number. */
+int32_t sos_falsified(int32_t count, const int32_t *starts, const int32_t *literals, const int8_t *values, int32_t most,
+                      int32_t *falsified);
+
+/* Writes `count` starts, each raised by `shift`. */
+void sos_shift(int32_t count, const int32_t *starts, int32_t shift, int32_t *shifted);
+
+#endif

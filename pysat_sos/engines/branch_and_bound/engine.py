@@ -1,0 +1,40 @@
+"""The branch and bound in the portfolio. Only `run` imports SciPy."""
+
+import sys
+from collections.abc import Callable
+
+from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.runtime.turn import Turn
+
+MOST_VARIABLES = 400  # unless it is asked for by name
+_IMPORT_SECONDS = 0.2
+
+
+class BranchAndBound(Engine):
+    name = "branch_and_bound"
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self._threads = 1
+        self._report: Callable[[], None] = lambda: None
+
+    @classmethod
+    def suits(cls, job: Job) -> bool:
+        if job.options.sos_only or job.proving:
+            return True
+        return job.options.engine == "auto" and not job.is_split and job.problem.variables <= MOST_VARIABLES
+
+    def demand(self, used: float) -> Demand:
+        start_up = 0 if used or "scipy.linalg" in sys.modules else _IMPORT_SECONDS
+        return Demand(threads=self._threads, interpreted=True, start_up=start_up)
+
+    def run(self, turn: Turn) -> None:
+        from pysat_sos.engines.branch_and_bound.search import Search
+
+        search = Search(self.job, turn)
+        search.find_incumbent()
+        self._threads, self._report = search.threads, search.report
+        search.run()
+
+    def report(self) -> None:
+        self._report()

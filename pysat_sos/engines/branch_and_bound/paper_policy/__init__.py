@@ -1,0 +1,1 @@
+"""The published algorithm: its `policy`, and its semidefinite program, `sdp`."""

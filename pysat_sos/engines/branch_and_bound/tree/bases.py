@@ -1,0 +1,46 @@
+"""Which basis a node gets."""
+
+import math
+
+import numpy as np
+
+from pysat_sos.engines.branch_and_bound.tree.context import Context
+from pysat_sos.engines.branch_and_bound.tree.visit import Visit
+from pysat_sos.formula.clauses import Clauses
+from pysat_sos.options import Options
+from pysat_sos.runtime.memory import basis_bytes
+from pysat_sos.sos.basis import LONGEST_EXPRESSED, with_pairs
+from pysat_sos.sos.named_bases import listed_basis, named_basis
+
+_TINY = 20  # variables that the decoder enumerates faster than a quadratic program is solved
+_MOST_QUADRATIC_VARIABLES = 220
+_MOST_ROWS = 6000  # beyond, one iteration takes longer than a time limit may be overrun
+
+
+def wants_products(clauses: Clauses, options: Options) -> bool:
+    """Whether products are asked for, or enough of the weight lies in clauses that only they can express."""
+    if options.basis != "auto":
+        return options.basis != "linear"
+    return clauses.variables <= _MOST_QUADRATIC_VARIABLES and beyond_linear(clauses, LONGEST_EXPRESSED)
+
+
+def beyond_linear(clauses: Clauses, longest: float = math.inf, shortest: int = 3) -> bool:
+    """Whether the linear basis would miss much weight, in clauses of these lengths, of a formula not tiny."""
+    lengths = clauses.lengths[clauses.hard :]
+    missed = (lengths >= shortest) & (lengths <= longest)
+    return bool(
+        clauses.variables > _TINY and missed.any() and clauses.relative_weights()[missed].sum() > 0.1 * len(lengths)
+    )
+
+
+def requested_basis(visit: Visit) -> np.ndarray:
+    """Return the caller's basis at this node. The search needs every variable's own row, and adds it."""
+    options, variables = visit.context.options, visit.clauses.variables
+    if isinstance(options.basis, str):
+        return named_basis(visit.clauses, options)
+    return with_pairs(variables, visit.rest.renumbered(listed_basis(options.basis, visit.context.clauses.variables)))
+
+
+def fits(basis: np.ndarray, context: Context) -> bool:
+    reasonable = len(basis) <= _MOST_ROWS or context.options.basis != "auto"
+    return reasonable and basis_bytes(len(basis)) <= context.memory

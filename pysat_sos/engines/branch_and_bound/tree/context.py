@@ -1,0 +1,59 @@
+"""What all nodes of one search share."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from pysat_sos.engines.ledger import Ledger
+from pysat_sos.engines.ties import Ties
+from pysat_sos.formula.clauses import Clauses, Restriction
+from pysat_sos.options import Options
+from pysat_sos.proof.log import SearchLog
+from pysat_sos.runtime.counters import Counters
+from pysat_sos.runtime.remote import Remote
+from pysat_sos.runtime.workers import Workers
+from pysat_sos.sos.certificate import Certificate
+
+NAME = "branch_and_bound"
+
+
+class RootCertificate(NamedTuple):
+    """A certificate that closed the root. More hard clauses leave it valid, but more soft ones do not."""
+
+    certificate: Certificate
+    rest: Restriction
+    work: float  # that the program and its decode took
+
+
+@dataclass
+class Context:
+    clauses: Clauses
+    given_hard: int  # the hard clauses after these are derived
+    options: Options
+    ledger: Ledger
+    stats: Counters
+    log: SearchLog
+    workers: Workers  # the threads of one node
+    memory: float  # the bytes that one node may use
+    ties: Ties = field(default_factory=Ties)
+    remote: Remote | None = None  # takes the slices of long walks
+    root_certificate: RootCertificate | None = None
+
+    @property
+    def target(self) -> int:
+        """The most that an assignment may cost, if the search is still to find it."""
+        best = self.ledger.best
+        return best.cost if best and self.ties.listing else self.ledger.target
+
+    def offer(self, values: np.ndarray, cost: int) -> None:
+        if self.ties.listing and cost <= self.target:
+            self.ties.add(values, cost)
+        self.ledger.offer(values, cost, NAME)
+
+    def finish(self) -> None:
+        """Record that the whole tree has been searched."""
+        self.ties.finish()
+        self.ledger.close(NAME)

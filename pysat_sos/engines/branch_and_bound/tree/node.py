@@ -1,0 +1,33 @@
+"""A node of the branch and bound."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from pysat_sos.engines.branch_and_bound.tree.decoding import Decode
+from pysat_sos.proof.log import Leaf
+
+
+@dataclass(eq=False)
+class Node:
+    decisions: tuple[int, ...] = ()  # the literals branched on, from the root down
+    lower: int = 0  # no wanted assignment below this node costs less
+    warm_start: Any = None  # whatever the policy hands down
+    bounded_by: Leaf | None = None  # the certificate, here or above, that gave `lower`
+    decode: Decode | None = None  # while one is running
+
+    @property
+    def share(self) -> float:
+        return 0.5 ** len(self.decisions)
+
+    def share_done(self) -> float:
+        decode = self.decode
+        return decode.share_done if decode else 0
+
+    def grounds(self) -> Leaf:
+        """Return why the node is closed, given that `lower` is too high."""
+        return self.bounded_by or Leaf(self.decisions, "cost")
+
+    def child(self, literal: int, warm_start: Any) -> Node:
+        return Node((*self.decisions, literal), self.lower, warm_start, self.bounded_by)

@@ -1,0 +1,36 @@
+"""A search whose bound costs microseconds, for subtrees in which few clauses must be falsified."""
+
+import numpy as np
+
+from pysat_sos.formula.clauses import Clauses
+from pysat_sos.runtime.native import lib, owned, pointer
+from pysat_sos.sos.walk import Walk
+
+_MOST_VARIABLES, _MOST_CLAUSES, _MOST_SLACK = 400, 20_000, 2**30  # which keep C's small integers in range
+
+
+class Refuter:
+    """Finds assignments that cost at most `slack`, the best among them included. Ties may be missed."""
+
+    def __init__(self, clauses: Clauses, slack: int) -> None:
+        self.clauses = clauses.capped(slack + 1)
+        self.slack = slack
+        self.variables = clauses.variables
+        self.node_work = (90.0 if len(np.unique(clauses.weights)) < 2 else 220.0) * clauses.count  # nominal nanoseconds
+
+    @staticmethod
+    def suits(clauses: Clauses, slack: int) -> bool:
+        small = clauses.variables <= _MOST_VARIABLES and clauses.count <= _MOST_CLAUSES
+        return small and 0 <= slack < _MOST_SLACK
+
+    def walk(self) -> Walk:
+        weights = self.clauses.weights.astype(np.int32)
+        native = owned(lib.sos_refuter_new(self.clauses.native, pointer(weights), self.slack), lib.sos_refuter_free)
+        return Walk(native, lib.sos_refuter_start, lib.sos_refuter_run, self._limit, self.variables)
+
+    def estimate_nodes(self, dives: int, seed: int) -> float:
+        mean_weight = max(self.clauses.total_weight, 1) / max(len(self.clauses.weights), 1)
+        return float(lib.sos_refuter_estimate(self.walk().native, mean_weight, dives, seed))
+
+    def _limit(self, cost: int) -> int:
+        return min(max(cost, -1), self.slack)

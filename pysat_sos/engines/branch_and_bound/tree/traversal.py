@@ -1,0 +1,57 @@
+"""The one branch and bound. It keeps the open nodes; a policy decides what happens at each."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from pysat_sos.engines.branch_and_bound.tree.context import NAME, Context
+from pysat_sos.engines.branch_and_bound.tree.node import Node
+from pysat_sos.engines.branch_and_bound.tree.visit import Visit
+from pysat_sos.runtime.workers import Workers, WorkStack
+
+Policy = Callable[[Visit], list[Node]]  # closes the visit and returns nothing, or returns the nodes left below it
+
+
+def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
+    visit = Visit.open(context, node)
+    if visit is None:
+        return []
+    with np.errstate(all="ignore"):  # certificates check for what is not finite
+        try:
+            children = policy(visit)
+        except np.linalg.LinAlgError:
+            context.stats.count("failed_programs")
+            children = visit.branch_blindly()
+    if not children and not visit.closed:
+        raise RuntimeError("internal error: a node was dropped without having been closed")
+    return children
+
+
+class Tree:
+    """Depth first, with any number of workers on one stack."""
+
+    def __init__(self, context: Context, policy: Policy, workers: Workers) -> None:
+        self._context = context
+        self._policy = policy
+        self._workers = workers
+        self._open = WorkStack([Node()])
+
+    def run(self) -> None:
+        """Search the whole tree. Raises Cancelled if the turn ends first."""
+        context = self._context
+        try:
+            self._open.work_off(self._workers, lambda node: expand(context, self._policy, node))
+        finally:
+            self.report()
+            if context.ledger.closed:  # a better incumbent has let the remaining nodes' inherited bounds prune them
+                for node in self._open.unfinished():
+                    context.log.record(node.grounds())
+
+    def report(self) -> None:
+        context, nodes = self._context, self._open.unfinished()
+        if not nodes:
+            return
+        context.stats.share_done = 1 - sum(node.share * (1 - node.share_done()) for node in nodes)
+        lower = min(node.lower for node in nodes)
+        # A closed ledger would end the listing of ties.
+        context.ledger.raise_lower(min(lower, context.ledger.target) if context.ties.listing else lower, NAME)

@@ -1,0 +1,136 @@
+"""What a policy may do at a node. A node closes only through this class, and only on rigorous grounds."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pysat_sos.engines.branch_and_bound.tree.context import Context
+from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, Walkable
+from pysat_sos.engines.branch_and_bound.tree.node import Node
+from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
+from pysat_sos.engines.local_search.tabu import tabu_search
+from pysat_sos.formula.clauses import Restriction
+from pysat_sos.proof.log import Leaf
+from pysat_sos.proof.writer import certificate_record
+from pysat_sos.sos.basis import variable_weights
+from pysat_sos.sos.certificate import Certificate
+from pysat_sos.sos.decoder import Decoder
+
+
+def _offer(context: Context, rest: Restriction, values: np.ndarray, cost: int) -> None:
+    if rest.paid + cost <= context.target:
+        if not rest.decides_all:
+            context.ties.may_miss_some()
+        context.offer(rest.extend(values), rest.paid + cost)
+
+
+class Visit:
+    """An open node, with the formula that its decisions leave."""
+
+    def __init__(self, context: Context, node: Node, rest: Restriction) -> None:
+        self.context = context
+        self.node = node
+        self.rest = rest
+        self.turn, self.stats = context.workers.turn, context.stats
+        # Capping keeps one heavy clause from drowning the others in floating point.
+        self.clauses = rest.clauses.capped(max(self.slack(), 0) + 1)
+        self.seed = hash((context.options.seed, *node.decisions)) % 2**63
+        self.closed = False
+
+    @classmethod
+    def open(cls, context: Context, node: Node) -> Visit | None:
+        """Propagate the node's decisions. Returns None if that alone closes it."""
+        context.workers.turn.checkpoint()
+        context.stats.count("nodes")
+        values, decisions = context.clauses.free_values(), np.array(node.decisions, int)
+        values[np.abs(decisions)] = np.sign(decisions)
+        rest = context.clauses.restrict(values)
+        if rest is None:
+            context.log.record(Leaf(node.decisions, "conflict"))
+            return None
+        if rest.paid >= node.lower or not rest.clauses.variables:
+            node.lower, node.bounded_by = rest.paid, None
+        if not rest.clauses.variables:
+            _offer(context, rest, values[:1], 0)
+        elif node.lower <= context.target:
+            return cls(context, node, rest)
+        context.log.record(node.grounds())
+        return None
+
+    def slack(self) -> int:
+        """Return the most that the remaining clauses may cost in an assignment that is still wanted."""
+        return self.context.target - self.rest.paid
+
+    def offer(self, values: np.ndarray) -> None:
+        """Price a full assignment of the remaining variables, and keep it if it is the best so far."""
+        cost = self.rest.clauses.cost(values)
+        if cost is not None:
+            _offer(self.context, self.rest, values, cost)
+
+    def polish(self, values: np.ndarray, flips: int) -> None:
+        """Offer an assignment, improved by local search if that is on."""
+        if not self.context.options.local_search:
+            self.offer(values)
+        elif (best := tabu_search(self.clauses, values, flips, self.seed, self.turn)) is not None:
+            self.offer(best)
+
+    def prune(self, certificate: Certificate) -> bool:
+        """Raise the node's bound, and return whether that closes it."""
+        node, lower = self.node, self.rest.paid + math.ceil(certificate.bound)
+        if lower > node.lower:
+            node.lower, node.bounded_by = lower, self._leaf("bound", certificate, 0)
+        if node.lower > self.context.target:
+            self._close(node.grounds())
+        return self.closed
+
+    def decode(self, tree: Walkable, expected_nodes: float, budget: float) -> bool:
+        """Walk a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
+        decode = self.node.decode = Decode(tree, self.slack, self.offer, self.context)
+        try:
+            finished = decode.run(expected_nodes, budget)
+        finally:
+            self.node.decode = None
+        if finished and isinstance(tree, Decoder):
+            self._close(self._leaf("decoded", tree.certificate, decode.nodes))
+        elif finished:
+            self._close_refuted()
+        self.stats.count("decodes" if finished else "abandoned_decodes")
+        return finished
+
+    def rule_out(self, refuter: Refuter, expected_nodes: float, budget: float) -> bool:
+        """Raise the node's bound above a refuter's own slack, and return whether the budget sufficed for that."""
+        decode = Decode(refuter, lambda: min(self.slack(), refuter.slack), self.offer, self.context)
+        finished = decode.run(expected_nodes, budget)
+        if finished and self.slack() <= refuter.slack:
+            self._close_refuted()
+        elif finished and (lower := self.rest.paid + refuter.slack + 1) > self.node.lower:
+            self.node.lower, self.node.bounded_by = lower, None
+        return finished
+
+    def root_literal(self, literal: int) -> int:
+        return int(self.rest.variables[abs(literal)]) * (1 if literal > 0 else -1)
+
+    def branch(self, literal: int, warm_start: Any) -> list[Node]:
+        """Split on a literal of the remaining formula. The child in which it is true comes first."""
+        decided = self.root_literal(literal)
+        return [self.node.child(decided, warm_start), self.node.child(-decided, warm_start)]
+
+    def branch_blindly(self) -> list[Node]:
+        """Split on the heaviest variable, where no program can guide the choice."""
+        return self.branch(int(np.argmax(variable_weights(self.clauses)[1:])) + 1, None)
+
+    def _leaf(self, reason: str, certificate: Certificate, nodes: int) -> Leaf:
+        decisions = self.node.decisions
+        record = certificate_record(decisions, self.rest, certificate, nodes) if self.context.log.proving else None
+        return Leaf(decisions, reason, record)
+
+    def _close_refuted(self) -> None:
+        self.context.ties.may_miss_some()
+        self._close(Leaf(self.node.decisions, "refuted"))
+
+    def _close(self, leaf: Leaf) -> None:
+        self.closed = True
+        self.context.log.record(leaf)

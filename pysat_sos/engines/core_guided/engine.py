@@ -1,0 +1,95 @@
+"""RC2 in the portfolio."""
+
+import time
+from bisect import bisect_right
+
+from pysat_sos.engines.core_guided.rc2 import NAME, Rc2
+from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.runtime.turn import Turn
+
+_WEIGHT_WHEN_HOPELESS = 0.015  # in case the looks deceive
+_SMALL = 400  # variables, up to which the branch and bound is soon done with a dense problem
+_PROMISING_DOUBLINGS = 4  # of its time, in which RC2 must close the gap at its present pace,
+_PROMISING_SECONDS = 20  # or on a larger problem, seconds
+_SAMPLE_SECONDS = 0.005
+
+
+class CoreGuided(Engine):
+    """It keeps a core to itself, so that nobody loses by leaving PySAT, unless it is plainly stalling."""
+
+    name = NAME
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self._rc2: Rc2 | None = None
+        self._times, self._bounds = [0.0], [0]  # its bound, by the seconds used
+        self._sampled = 0.0, 0.0  # the wall clock and the thread's clock
+        problem = job.problem
+        self._mean_weight = max(sum(problem.weights[:1000]) // max(min(len(problem.weights), 1000), 1), 1)
+        # Beyond a small size, only pairs: circuits that are all soft look dense too, and are RC2's home ground.
+        pairwise = len(problem.soft.literals) <= 2 * len(problem.soft)
+        self.may_stall = problem.looks_dense and (problem.variables <= _SMALL or pairwise)
+
+    @classmethod
+    def suits(cls, job: Job) -> bool:
+        return not (job.options.sos_only or job.proving)
+
+    def demand(self, used: float) -> Demand:
+        if self.may_stall and self.job.options.engine != "core" and not self._is_promising(used):
+            return Demand(_WEIGHT_WHEN_HOPELESS)
+        return Demand(reserved=True)
+
+    def run(self, turn: Turn) -> None:
+        job, ledger = self.job, self.job.ledger
+        self._sampled = time.monotonic(), time.thread_time()
+
+        def poll() -> None:
+            if turn.cancelled or not turn.cores:
+                turn.checkpoint()
+                self._sampled = time.monotonic(), time.thread_time()
+            elif time.monotonic() - self._sampled[0] > _SAMPLE_SECONDS:
+                self._measure_delay()
+
+        rc2 = job.cache.pop(NAME, None) if job.cache is not None else None
+        rc2 = self._rc2 = rc2 or Rc2(job.problem, job.options, job.will_grow, poll)
+        try:
+            rc2.sat.stop_slicing()
+            if job.phases:
+                rc2.prefer(job.phases)
+            found = rc2.optimise(job.problem, poll)
+        finally:
+            self.report()
+            self._rc2 = None
+            job.stats.add(rc2.take_effort())
+        if found and rc2.extensible and job.cache is not None and not turn.cancelled:
+            job.cache[NAME] = rc2
+        if found:
+            ledger.offer(found[0], found[1], NAME)
+        ledger.close(NAME)
+
+    def preempt(self) -> None:
+        if rc2 := self._rc2:
+            rc2.sat.interrupt()
+
+    def report(self) -> None:
+        if rc2 := self._rc2:
+            self.job.ledger.raise_lower(rc2.lower_bound, NAME)
+
+    def _measure_delay(self) -> None:
+        (wall, work), now = self._sampled, (time.monotonic(), time.thread_time())
+        self.delay += (now[0] - wall) - (now[1] - work)
+        self._sampled = now
+
+    def _is_promising(self, used: float) -> bool:
+        """Extrapolate what the bound has gained in the second half of the time."""
+        bound, small = rc2.lower_bound if (rc2 := self._rc2) else 0, self.job.problem.variables <= _SMALL
+        if bound > self._bounds[-1]:
+            self._times.append(used)
+            self._bounds.append(bound)
+        if (cost := self.job.ledger.cost) is None:
+            return not small
+        gain = bound - self._bounds[bisect_right(self._times, used / 2) - 1]
+        if small:
+            return cost - bound <= _PROMISING_DOUBLINGS * gain
+        periods = max(_PROMISING_DOUBLINGS, int(2 * _PROMISING_SECONDS / max(used, 0.01)))
+        return cost - bound <= periods * gain + 10 * self._mean_weight or not bound

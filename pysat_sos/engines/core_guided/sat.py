@@ -1,0 +1,96 @@
+"""Makes the calls of a PySAT solver pausable."""
+
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from pysat.solvers import SolverNames
+
+_SLICE_SECONDS = 0.04
+_FIRST_SLICE_CONFLICTS = 300
+
+
+class Abilities(NamedTuple):
+    interrupts: bool = True  # and releases the GIL
+    budgets: bool = True
+    propagates: bool = True
+
+
+def abilities(name: str) -> Abilities:
+    if name in SolverNames.lingeling:
+        return Abilities(False, False, False)
+    if name in SolverNames.cadical103:
+        return Abilities(False, True, False)
+    return Abilities(interrupts=not name.startswith(("cd", "cadical")))
+
+
+def no_poll() -> None:
+    pass
+
+
+class PausableSat:
+    """Takes over the calls of a `pysat.solvers.Solver`, and polls before each.
+
+    A long call is cut short by `interrupt`, and then made again. So unless that happens, the solver takes the very path
+    that it would take alone. If it is `sliced`, as nobody can interrupt it, conflict budgets cut its calls instead.
+    """
+
+    def __init__(self, solver: Any, can: Abilities) -> None:
+        self.poll: Callable[[], None] = no_poll  # may wait, or raise
+        self.sliced = False
+        self._backend = solver.solver
+        self._can = can
+        self._callers_budget = -1
+        self._slice = _FIRST_SLICE_CONFLICTS
+        solver.solve, solver.solve_limited = self._solve, self._solve_limited
+        solver.conf_budget, solver.propagate = self._set_budget, self._propagate
+
+    def interrupt(self) -> None:
+        """Safe in any thread that keeps the solver alive meanwhile."""
+        if self._can.interrupts:
+            self._backend.interrupt()
+
+    def _propagate(self, assumptions: Sequence[int] = (), phase_saving: int = 0) -> Any:
+        self.poll()
+        return self._backend.propagate(assumptions, phase_saving)
+
+    def _set_budget(self, budget: int = -1) -> None:
+        self._callers_budget = budget
+        if self._can.budgets:
+            self._backend.conf_budget(budget)
+
+    def _solve(self, assumptions: Sequence[int] = ()) -> Any:
+        self._set_budget()
+        return self._solve_limited(assumptions)
+
+    def _solve_limited(self, assumptions: Sequence[int] = (), expect_interrupt: bool = False) -> Any:
+        backend, can = self._backend, self._can
+        while True:
+            self.poll()
+            if not can.budgets:
+                return backend.solve(assumptions)
+            if self._callers_budget > 0:
+                if not can.interrupts:  # CaDiCaL forgets a budget after one call
+                    backend.conf_budget(self._callers_budget)
+                answer = backend.solve_limited(assumptions, True)
+            elif self.sliced or not can.interrupts:
+                answer = self._solve_a_slice(assumptions)
+            else:
+                answer = backend.solve_limited(assumptions, True)
+            if answer is None and can.interrupts:
+                backend.clear_interrupt()
+            if answer is not None or self._callers_budget > 0:
+                return answer
+
+    def _solve_a_slice(self, assumptions: Sequence[int]) -> Any:
+        self._backend.conf_budget(self._slice)
+        started = time.monotonic()
+        if (answer := self._backend.solve_limited(assumptions, True)) is None:
+            factor = _SLICE_SECONDS / max(time.monotonic() - started, _SLICE_SECONDS / 2)
+            self._slice = max(int(self._slice * factor), 50)
+        return answer
+
+    def stop_slicing(self) -> None:
+        if self.sliced:
+            self.sliced = False
+            self._set_budget()

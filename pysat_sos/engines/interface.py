@@ -1,0 +1,111 @@
+"""What an engine is, and what it is given."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+
+from pysat_sos.engines.ledger import Ledger
+from pysat_sos.engines.ties import Ties
+from pysat_sos.formula.clause_list import Values
+from pysat_sos.formula.problem import Problem
+from pysat_sos.options import Options
+from pysat_sos.proof.log import SearchLog
+from pysat_sos.runtime.counters import Counters
+from pysat_sos.runtime.turn import Turn
+
+if TYPE_CHECKING:
+    from pysat_sos.formula.clauses import Clauses
+
+
+@dataclass
+class Job:
+    """One problem, and all that its engines share."""
+
+    problem: Problem
+    ledger: Ledger
+    options: Options
+    stats: Counters = field(default_factory=Counters)
+    deadline: float = math.inf  # on the monotonic clock
+    hint: Values | None = None  # a place to start from, feasible or not
+    phases: Sequence[int] = ()  # literals that the caller prefers
+    # By engine, what it leaves for a later solve, whose problem extends this one. An engine takes its entry out while
+    # it changes it. None if there will be no such solve.
+    cache: dict[str, Any] | None = None
+    will_grow: bool = False  # whether that later solve is likely
+    ties: Ties | None = None  # if an enumeration wants all the optima
+    log: SearchLog | None = None  # if the search tree is recorded
+    is_split: bool = False  # whether its independent parts are being solved too
+    is_part: bool = False  # whether it is such a part
+
+    @cached_property
+    def clauses(self) -> Clauses:
+        """The problem in NumPy arrays."""
+        from pysat_sos.formula.clauses import Clauses
+
+        return Clauses.of(self.problem)
+
+    @property
+    def proving(self) -> bool:
+        """If so, only steps that the checker can verify may raise the bound."""
+        return self.log is not None and self.log.proving
+
+
+class Demand(NamedTuple):
+    """What an engine asks of the scheduler for now."""
+
+    weight: float = 1.0  # cores are shared in proportion; 1 is for an engine that expects to succeed
+    threads: int = 1  # the most that it can use
+    reserved: bool = False  # whether it gets a core to itself, or half of the only one
+    interpreted: bool = False  # whether it holds the GIL much, and so slows a reserved engine
+    start_up: float = 0.0  # the seconds for which it will hold the GIL before its first checkpoint
+
+
+class Engine(ABC):
+    """One method at work on one job. `run` has a thread of its own; the scheduler's thread calls the rest."""
+
+    name: ClassVar[str]
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.delay = 0.0  # the seconds that it has had a core but waited for the GIL, if it measures them
+
+    @classmethod
+    @abstractmethod
+    def suits(cls, job: Job) -> bool: ...
+
+    @abstractmethod
+    def demand(self, used: float) -> Demand:
+        """Ask for a share, by prediction at first and by progress later, having had `used` seconds of a core."""
+
+    @abstractmethod
+    def run(self, turn: Turn) -> None:
+        """Work in slices of some milliseconds, with `turn.checkpoint()` between them, and report to the ledger."""
+
+    def preempt(self) -> None:  # noqa: B027
+        """Cut a long slice short, as the turn has just lost its cores."""
+
+    def report(self) -> None:  # noqa: B027
+        """Bring the ledger up to date, for an engine that does not do so as it goes."""
+
+
+class Patience:
+    """The weight of a heuristic, which falls with the time that it has spent since it last found something."""
+
+    def __init__(self, seconds: float, least: float = 0.01) -> None:
+        self._seconds = seconds
+        self._least = least
+        self._rewarded = False
+        self._useful = 0.0
+
+    def reward(self) -> None:
+        self._rewarded = True
+
+    def weight(self, used: float) -> float:
+        if self._rewarded:
+            self._rewarded, self._useful = False, used
+        return max(min((self._useful + self._seconds) / max(used, 1e-9), 1) ** 3, self._least)

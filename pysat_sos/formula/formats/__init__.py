@@ -1,0 +1,1 @@
+"""File formats. `text` turns a file into lines, and `reader` turns those into a formula."""

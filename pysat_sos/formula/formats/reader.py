@@ -1,0 +1,234 @@
+"""Reads `p cnf`, `p wcnf`, PySAT's `+` forms of both, and the header-less WCNF format of 2022."""
+
+import json
+import os
+import re
+import warnings
+from decimal import Decimal
+from itertools import chain
+from typing import IO, Any
+
+from pysat.formula import WCNF, WCNFPlus
+
+from pysat_sos.formula.formats.text import LONGEST_WORD, Pieces
+from pysat_sos.formula.formula import MOST_VARIABLES
+
+_INTEGER = re.compile(r"[+-]?[0-9]+")
+_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
+_HARD = "h"
+# The fast path, without and with weights: lines that are each one whole clause, of numbers within the limits.
+_PLAIN_WEIGHT, _PLAIN_LITERALS = r"(?:h|0|[1-9][0-9]{0,29}) +", r"(?:-?[1-9][0-9]{0,6} +)+0 *\n"
+_PLAIN_LINES = [re.compile(f"(?: *{weight}{_PLAIN_LITERALS})+").fullmatch for weight in ("", _PLAIN_WEIGHT)]
+
+
+class FormatError(ValueError):
+    """A file cannot be read. The message names the file, the line and the cause."""
+
+
+class FormatWarning(UserWarning):
+    """A file has been read, but something in it is suspect."""
+
+
+def read_formula(source: str | os.PathLike[str] | IO[bytes]) -> WCNF:
+    """Read a path or a binary stream into a PySAT WCNF, or a WCNFPlus if it has cardinality constraints.
+
+    The clauses of a `p cnf` file are soft, with weight 1. Weights are integers, or else Decimals.
+    """
+    if isinstance(source, str | os.PathLike):
+        with open(source, "rb") as stream:
+            return _Parser(stream, os.fsdecode(source)).formula()
+    stream_name = getattr(source, "name", None)
+    return _Parser(
+        getattr(source, "buffer", source), stream_name if isinstance(stream_name, str) else "<input>"
+    ).formula()
+
+
+class _Parser:
+    def __init__(self, stream: IO[bytes], name: str) -> None:
+        self._pieces = Pieces(stream, self._take_plain)
+        self._name = name
+        self._hard: list[list[int]] = []
+        self._soft: list[list[int]] = []
+        self._weights: list[int | Decimal] = []
+        self._at_most: list[list[Any]] = []
+
+        self._header_line = self._declared_variables = self._declared_clauses = 0
+        self._weighted = True
+        self._top: int | Decimal | None = None
+        self._first_line = self._negative_line = 0  # where the first clause and the first negative weight are
+
+        # The constraint being read.
+        self._opened = 0  # its first line, or 0 between constraints
+        self._weight: Any = None
+        self._literals: list[int] = []
+        self._coefficients: list[int] | None = None
+        self._relation = ""
+
+    def formula(self) -> WCNF:
+        try:
+            self._read()
+        except ValueError as error:
+            raise FormatError(self._at(self._pieces.line, str(error))) from None
+        if self._opened:
+            raise FormatError(self._at(self._opened, "the file ends inside this clause, so it may have been cut off"))
+        self._check_kind()
+        formula = WCNFPlus() if self._at_most else WCNF()
+        formula.hard, formula.soft, formula.wght = self._hard, self._soft, self._weights
+        if self._at_most:
+            formula.atms = self._at_most
+        formula.nv = self._checked_variables()
+        formula.topw = 1 + sum(max(weight, -weight) for weight in self._weights)
+        return formula
+
+    def _read(self) -> None:
+        for piece in self._pieces:
+            if self._take_plain(piece) or not (words := piece.split()):
+                continue
+            at_start = self._pieces.starts_line
+            if at_start and words[0] == "%":  # SATLIB's trailer
+                return
+            if at_start and words[0] in ("p", "P"):
+                self._read_header(words)
+                continue
+            for index, word in enumerate(words):
+                if word[0] in "cC" and (not self._opened or word in "cC" or (at_start and not index)):
+                    self._pieces.skip_line()
+                    break
+                self._read_word(word)
+
+    def _take_plain(self, lines: str) -> bool:
+        """Read these lines at once if all are plain clauses. JSON's parser is the fastest way to lists of integers."""
+        if self._opened or not _PLAIN_LINES[self._weighted](lines):
+            return False
+        rows = json.loads("[[" + ",".join(lines.split())[:-2].replace(",0,", "],[").replace("h", "null") + "]]")
+        self._first_line = self._first_line or self._pieces.line
+        top = self._top
+        for row in rows:
+            weight = row.pop(0) if self._weighted else 1
+            if weight is None or (top is not None and weight >= top):
+                self._hard.append(row)
+            else:
+                self._soft.append(row)
+                self._weights.append(weight)
+        return True
+
+    def _read_header(self, words: list[str]) -> None:
+        if self._header_line or self._first_line or self._opened:
+            raise ValueError("a header must come once, before the clauses")
+        words = next((words[:at] for at, word in enumerate(words) if at > 3 and word[0] in "cC"), words)
+        kind = words[1].lower().rstrip("+") if len(words) > 1 else ""
+        counts_given = len(words) > 3 and all(word.isascii() and word.isdigit() for word in words[2:4])
+        if not counts_given or len(words) > {"cnf": 4, "wcnf": 5}.get(kind, 0):
+            raise ValueError("the header is not 'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]'")
+        self._header_line, self._weighted = self._pieces.line, kind == "wcnf"
+        self._declared_variables, self._declared_clauses = (_integer(word, "a count") for word in words[2:4])
+        self._top = _weight(words[4]) if words[4:] else None
+
+    def _read_word(self, word: str) -> None:
+        if not self._opened:
+            self._opened, self._weight, self._literals = self._pieces.line, 1, []
+            if self._weighted:
+                self._weight = _HARD if word in ("h", "H") else _weight(word)
+                return
+        if self._relation:
+            self._add_at_most(_integer(word, "a bound"))
+        elif word in ("<=", ">="):
+            self._relation = word
+        elif word == "w" and not self._literals and self._coefficients is None:
+            self._coefficients = []
+        elif self._coefficients is not None:
+            coefficient, _, literal = word.partition("*")
+            self._coefficients.append(_integer(coefficient, "a coefficient"))
+            self._literals.append(_literal(literal))
+        elif _integer(word, "a literal"):
+            self._literals.append(_literal(word))
+        else:
+            self._add_clause(self._weight, self._literals)
+            self._opened = 0
+
+    def _add_clause(self, weight: Any, literals: list[int]) -> None:
+        self._first_line = self._first_line or self._pieces.line
+        if weight is _HARD or (self._top is not None and weight >= self._top):
+            self._hard.append(literals)
+            return
+        self._soft.append(literals)
+        self._weights.append(weight)
+        if weight < 0 and not self._negative_line:
+            self._negative_line = self._pieces.line
+
+    def _add_at_most(self, bound: int) -> None:
+        if self._weighted and self._weight is not _HARD and (self._top is None or self._weight < self._top):
+            raise ValueError("a cardinality constraint must be hard")
+        literals, coefficients = self._literals, self._coefficients
+        if self._relation == ">=":
+            literals, bound = (
+                [-x for x in literals],
+                (len(literals) if coefficients is None else sum(coefficients)) - bound,
+            )
+        self._at_most.append([literals, bound] if coefficients is None else [literals, bound, coefficients])
+        self._first_line = self._first_line or self._pieces.line
+        self._opened, self._relation, self._coefficients = 0, "", None
+
+    def _check_kind(self) -> None:
+        """Without a header or an `h`, only the name tells a WCNF from a CNF that has lost its header."""
+        if self._header_line or self._hard or self._at_most:
+            return
+        suffixes = os.path.basename(self._name).lower().split(".")[1:]
+        named_wcnf = any(suffix.startswith("wcnf") for suffix in suffixes)
+        if not self._soft:
+            if not named_wcnf:  # as a failed pipe or download leaves it
+                self._warn(1, "there is no header and no clause")
+            return
+        if not all(isinstance(weight, int) and 0 < abs(weight) <= MOST_VARIABLES for weight in self._weights):
+            return  # these cannot be literals
+        line = self._negative_line or self._first_line
+        cause = "there is no header, so the first number could be a weight or a literal"
+        if not named_wcnf and (self._negative_line or "cnf" in suffixes):
+            raise FormatError(self._at(line, f"{cause}; add a 'p cnf' or 'p wcnf' line"))
+        if not named_wcnf or self._negative_line:
+            self._warn(line, f"{cause}; it is read as a weight")
+
+    def _checked_variables(self) -> int:
+        constraints = [*self._hard, *self._soft, *(limit[0] for limit in self._at_most)]
+        used, declared = max(map(abs, chain.from_iterable(constraints)), default=0), self._declared_variables
+        if self._header_line and len(constraints) != self._declared_clauses:
+            self._warn(
+                self._header_line, f"the header says {self._declared_clauses} clauses, but there are {len(constraints)}"
+            )
+        if self._header_line and not used <= declared <= MOST_VARIABLES:
+            self._warn(self._header_line, f"the header says {declared} variables, but the highest is {used}")
+            return used
+        return max(used, declared)
+
+    def _at(self, line: int, message: str) -> str:
+        return f"{self._name}: line {line}: {message}"
+
+    def _warn(self, line: int, message: str) -> None:
+        warnings.warn(self._at(line, message), FormatWarning, stacklevel=5)
+
+
+def _refusal(word: str, role: str) -> ValueError:
+    if len(word) > LONGEST_WORD:
+        return ValueError(f"a word is longer than the limit of {LONGEST_WORD} characters")
+    advice = "; a decimal comma must be a point" if re.fullmatch(r"[+-]?[0-9.]*,[0-9,]+", word) else ""
+    return ValueError(f"{word[:40]!a} is not {role}{advice}")
+
+
+def _integer(word: str, role: str) -> int:
+    if len(word) > LONGEST_WORD or not _INTEGER.fullmatch(word):
+        raise _refusal(word, role)
+    return int(word)
+
+
+def _literal(word: str) -> int:
+    literal = _integer(word, "a literal")
+    if not 0 < abs(literal) <= MOST_VARIABLES:
+        raise ValueError(f"variable {word[:40].lstrip('-')} is not within the limits of 1 and {MOST_VARIABLES}")
+    return literal
+
+
+def _weight(word: str) -> int | Decimal:
+    if len(word) > LONGEST_WORD or not _DECIMAL.fullmatch(word):
+        raise _refusal(word, "a weight")
+    value = Decimal(word)
+    return int(value) if value == int(value) else value

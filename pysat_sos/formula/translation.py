@@ -1,0 +1,172 @@
+"""Turns a formula into a problem, and the problem's assignments and costs back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from itertools import compress, islice
+from operator import mul
+
+from pysat_sos.formula.additions import Addition, Kind
+from pysat_sos.formula.clause_list import DROPPED_EMPTY, KEPT, NO_CLAUSES, Clause, ClauseList, Values
+from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.problem import Problem
+from pysat_sos.formula.weights import Exact, as_integers, common_type, joined, packed
+
+
+class Translation:
+    """A formula and its problem. The formula's cost is (offset + the problem's) / denominator.
+
+    The formula's first variables keep their numbers. Its later ones, and auxiliary ones, follow as they come, and
+    `formula` itself is held in those numbers. A translation never changes once built, so no interrupt can damage it.
+    """
+
+    def __init__(self, formula: Formula) -> None:
+        self.formula = formula
+        self.problem = Problem(formula.variables, NO_CLAUSES, NO_CLAUSES, ())
+        self.offset = self.total_weight = 0
+        self.denominator = 1
+        self.has_empty_clause = False  # among the hard ones
+        self.later_variables: dict[int, int] = {}  # the caller's name, and our number; sorted by name
+        self._variables = formula.variables
+        self._falsifiers: dict[Clause, int] = {}
+        self._translate(formula)
+
+    def extended(self, additions: Sequence[Addition]) -> Translation:
+        """All weights are rescaled if a new one needs a finer unit."""
+        grown = object.__new__(Translation)
+        grown.__dict__.update(self.__dict__)
+        more = grown._as_formula(additions)
+        grown.formula = self.formula.followed_by(more)
+        grown._translate(more)
+        return grown
+
+    def knows(self, variable: int) -> bool:
+        return 0 < variable <= self.formula.variables or variable in self.later_variables
+
+    def literals(self, literals: Clause) -> Clause:
+        """Put the caller's literals, of known variables, into our numbers."""
+        return _renamed(literals, self.later_variables) if self.later_variables else literals
+
+    def callers_clauses(self, clauses: Sequence[Clause]) -> list[Clause]:
+        names = {number: name for name, number in self.later_variables.items()}
+        return [_renamed(clause, names) for clause in clauses]
+
+    def model(self, values: Values) -> list[int]:
+        """Return the formula's signed literals, sorted by variable."""
+        model = list(map(mul, islice(values, 1, None), range(1, self.formula.variables + 1)))
+        if self.later_variables:
+            model += [name * values[number] for name, number in self.later_variables.items()]
+        return model
+
+    def to_formula(self, cost: int | Fraction) -> Exact:
+        return cost + self.offset if self.denominator == 1 else Fraction(cost + self.offset, self.denominator)
+
+    def to_problem(self, cost: Exact) -> Exact:
+        return cost * self.denominator - self.offset
+
+    def _as_formula(self, additions: Sequence[Addition]) -> Formula:
+        first, later = self.formula.variables, self.later_variables
+        unknown = [
+            variable
+            for addition in additions
+            for clause in addition.clauses
+            for variable in map(abs, clause)
+            if variable > first and variable not in later
+        ]
+        if unknown:
+            numbered = {variable: self._fresh() for variable in dict.fromkeys(unknown)}
+            self.later_variables = dict(sorted({**later, **numbered}.items()))
+        hard: list[Clause] = []
+        soft: list[Clause] = []
+        weights, at_most, not_all = [], [], []
+        for kind, clauses, detail in additions:
+            if self.later_variables:
+                clauses = list(map(self.literals, clauses))
+            if kind is Kind.HARD:
+                hard += clauses
+            elif kind is Kind.SOFT:
+                soft += clauses
+                weights.append(detail)
+            elif kind is Kind.AT_MOST:
+                at_most.append(detail._replace(literals=clauses[0]))
+            elif kind is Kind.NOT_ALL:
+                not_all.append(ClauseList.of(clauses))
+        weighted = (
+            (ClauseList.of(soft), packed(weights), common_type(map(type, weights))) if soft else (NO_CLAUSES, (), int)
+        )
+        return Formula(first, ClauseList.of(hard), *weighted, tuple(at_most), tuple(not_all))
+
+    def _translate(self, more: Formula) -> None:
+        """Only for a translation that is still being built."""
+        _, hard, soft, weights = self.problem
+        new_hard = more.hard + self._encoded(more) if more.at_most or more.not_all else more.hard
+        if len(new_hard) and not new_hard.is_tidy(self._variables):
+            new_hard = new_hard.tidied(self._variables, drop_empty=False)[0]
+            self.has_empty_clause |= not new_hard.is_tidy(self._variables)
+        if more.weights:
+            new_weights, denominator = as_integers(more.weights, more.weight_type, self.denominator)
+            if (factor := denominator // self.denominator) > 1:
+                weights = packed([weight * factor for weight in weights])
+                self.offset, self.total_weight = self.offset * factor, self.total_weight * factor
+                self.denominator = denominator
+            new_soft, new_weights = self._positive(more.soft, new_weights)
+            soft, weights = soft + new_soft, joined(weights, new_weights)
+            self.total_weight += sum(new_weights)
+        self.problem = Problem(self._variables, hard + new_hard, soft, weights)
+
+    def _positive(self, clauses: ClauseList, weights: Sequence[int]) -> tuple[ClauseList, Sequence[int]]:
+        """Return tidy clauses with positive weights that cost the same, up to what goes into the offset."""
+        if not clauses.is_tidy(self._variables):
+            clauses, fates = clauses.tidied(self._variables, drop_empty=True)
+            self.offset += sum(compress(weights, map(DROPPED_EMPTY.__eq__, fates)))
+            weights = packed(list(compress(weights, map(KEPT.__eq__, fates))))
+        if not weights or min(weights) > 0:
+            return clauses, weights
+        kept: list[Clause] = []
+        positive: list[int] = []
+        for clause, weight in zip(clauses, weights, strict=True):
+            if weight:
+                self.offset += min(weight, 0)
+                kept += [clause] if weight > 0 else complement(clause)
+                positive += [weight] if weight > 0 else [-weight] * len(clause)
+        return ClauseList.of(kept), packed(positive)
+
+    def _encoded(self, more: Formula) -> ClauseList:
+        """Return hard clauses for the constraints that are not clauses."""
+        from pysat_sos.formula.encoding import encode_at_most
+
+        self._falsifiers = self._falsifiers.copy()
+        hard = [clause for limit in more.at_most for clause in encode_at_most(limit, self._fresh)]
+        for group in more.not_all:
+            some_false = tuple(self._falsifier(clause, hard) for clause in group)
+            hard.append(some_false)
+        return ClauseList.of(hard)
+
+    def _fresh(self) -> int:
+        self._variables += 1
+        return self._variables
+
+    def _falsifier(self, clause: Clause, hard: list[Clause]) -> int:
+        """Return a literal that implies that the clause is false, and can be true whenever it is."""
+        if len(clause) == 1:
+            return -clause[0]
+        if clause not in self._falsifiers:
+            selector = self._falsifiers[clause] = self._fresh()
+            hard += [(-selector, -literal) for literal in clause]
+        return self._falsifiers[clause]
+
+
+def _renamed(literals: Clause, names: dict[int, int]) -> Clause:
+    return tuple([names.get(x, x) if x > 0 else -names.get(-x, -x) for x in literals])
+
+
+def tidied(clause: Clause) -> Clause | None:
+    """Drop repeated literals. Returns None for a tautology."""
+    literals = dict.fromkeys(clause)
+    return None if any(-literal in literals for literal in literals) else tuple(literals)
+
+
+def complement(clause: Clause) -> list[Clause]:
+    """Return clauses of which exactly one is false if `clause` is true, and none if it is false."""
+    return [(*clause[:first_true], -literal) for first_true, literal in enumerate(clause)]

@@ -1,0 +1,84 @@
+"""Simplifies a job by unit propagation, and finds its independent parts."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from pysat_sos.engines.branch_and_bound.engine import MOST_VARIABLES, BranchAndBound
+from pysat_sos.engines.interface import Job
+from pysat_sos.engines.ledger import Ledger
+from pysat_sos.formula.clauses import Restriction
+from pysat_sos.formula.components import component_labels
+from pysat_sos.runtime.turn import Turn
+
+NAME = "presolve"
+
+_FEWEST_VARIABLES = 8  # of a component that is a part by itself
+_WORTHWHILE = 0.9  # a small problem must shrink to this share, since that loses its certificate for the next solve
+
+
+def presolve(job: Job, turn: Turn) -> tuple[Job, list[np.ndarray]]:
+    """Return a job whose models and bounds reach the given one's ledger, and the variables of its parts, if any."""
+    if job.is_part or job.options.sos_only or job.log or _needs_its_own_variables(job):
+        return job, []
+    rest = job.clauses.restrict(job.clauses.free_values())
+    if rest is None:
+        job.ledger.close(NAME)
+        return job, []
+    turn.checkpoint()
+    variables = job.problem.variables
+    if rest.clauses.variables < (_WORTHWHILE * variables if variables <= MOST_VARIABLES else variables):
+        job = _reduced(job, rest)
+    parts = _parts(job)
+    job.is_split = bool(parts)
+    return job, parts
+
+
+def _needs_its_own_variables(job: Job) -> bool:
+    """Listed ties and a kept certificate are in the numbering of the problem as it was given."""
+    return BranchAndBound.suits(job) and (job.ties is not None or BranchAndBound.name in (job.cache or {}))
+
+
+def _reduced(job: Job, rest: Restriction) -> Job:
+    whole, ledger = job.ledger, Ledger(job.ledger.target - rest.paid)
+    problem = rest.clauses.as_problem()
+
+    def lift() -> None:
+        best, lower, _ = ledger.standing()
+        if best and rest.paid + best.cost <= whole.target:
+            whole.offer(rest.extend(np.asarray(best.values)), rest.paid + best.cost, best.engine)
+        whole.raise_lower(rest.paid + lower, ledger.bound_engine or NAME)
+
+    def project() -> None:
+        if (best := whole.best) and best.cost - rest.paid <= ledger.target:
+            ledger.offer_priced(problem, np.asarray(best.values)[rest.variables], best.engine)
+
+    ledger.listeners.append(lift)
+    whole.listeners.append(project)
+    project()
+    if not problem.variables:
+        ledger.offer(np.ones(1, np.int8), 0, NAME)
+    lift()
+    hint = None if job.hint is None else np.asarray(job.hint)[rest.variables]
+    reduced = replace(job, problem=problem, ledger=ledger, hint=hint, phases=(), cache=None, ties=None)
+    reduced.clauses = rest.clauses
+    return reduced
+
+
+def _parts(job: Job) -> list[np.ndarray]:
+    """Each component that suits the branch and bound is a part, and all others together make one more.
+
+    Returns them by rising size, or nothing unless there are several.
+    """
+    if job.options.engine != "auto":
+        return []
+    labels = component_labels(job.clauses)[1:]
+    sizes = np.bincount(labels, minlength=1)
+    suitable = (sizes >= _FEWEST_VARIABLES) & (sizes <= MOST_VARIABLES)
+    labels = np.where(suitable[labels], labels, 0)
+    by_label = np.argsort(labels, kind="stable")
+    groups = np.split(by_label + 1, np.flatnonzero(np.diff(labels[by_label])) + 1)
+    small_anyway = job.problem.variables <= MOST_VARIABLES and np.count_nonzero(suitable) < 2
+    return sorted(groups, key=len) if len(groups) > 1 and not small_anyway else []

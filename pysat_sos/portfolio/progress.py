@@ -1,0 +1,51 @@
+"""Aligned progress lines."""
+
+import sys
+from collections.abc import Callable
+
+from pysat_sos.formula.weights import Weight, exact
+from pysat_sos.result import Progress
+
+_HEADER_EVERY = 20
+
+
+def _number(value: Weight | None) -> str:
+    return "-" if value is None else str(value) if isinstance(value, int) else f"{float(value):.8g}"
+
+
+def _gap(progress: Progress) -> str:
+    return _number(None if progress.cost is None else exact(progress.cost) - exact(progress.lower_bound))
+
+
+_COLUMNS: list[tuple[str, int, Callable[[Progress], str]]] = [
+    ("seconds", 9, lambda progress: f"{progress.seconds:.1f}"),
+    ("lower", 12, lambda progress: _number(progress.lower_bound)),
+    ("upper", 12, lambda progress: _number(progress.cost)),
+    ("gap", 12, _gap),
+    ("iterations", 10, lambda progress: str(progress.iterations)),
+    ("nodes", 14, lambda progress: str(progress.nodes)),
+    ("done", 6, lambda progress: f"{progress.share_done:.1%}"),
+    ("model by", 16, lambda progress: progress.model_engine or "-"),
+    ("bound by", 16, lambda progress: progress.bound_engine or "-"),
+]
+
+
+class ProgressPrinter:
+    """Prints `c` lines to standard output, ever more sparsely as a run goes on."""
+
+    def __init__(self) -> None:
+        self._lines = 0
+        self._due = 1.0
+
+    def __call__(self, progress: Progress) -> None:
+        if progress.seconds < self._due:
+            return
+        self._due = progress.seconds + min(max(1, progress.seconds / 10), 30)
+        if self._lines % _HEADER_EVERY == 0:
+            self._print([title.rjust(width) for title, width, _ in _COLUMNS])
+        self._print([show(progress).rjust(width) for _, width, show in _COLUMNS])
+        self._lines += 1
+
+    @staticmethod
+    def _print(cells: list[str]) -> None:
+        print("c", *cells, file=sys.stdout, flush=True)

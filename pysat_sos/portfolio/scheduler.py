@@ -1,0 +1,179 @@
+"""Shares cores and time among engines, by weighted fair queueing."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from queue import Empty, SimpleQueue
+
+from pysat_sos.engines.interface import Demand, Engine
+from pysat_sos.engines.ledger import Ledger
+from pysat_sos.runtime.background import GRACE_SECONDS, Background
+from pysat_sos.runtime.turn import Turn
+
+_SHORTEST_QUANTUM, _LONGEST_QUANTUM = 0.015, 0.05  # seconds
+_MOST_CREDIT = 0.3  # seconds of a core that an engine can save up
+# Engines that hold the GIL may delay a reserved one by these seconds, and by this share of the time.
+_FREE_DELAY, _DELAY_SHARE = 0.13, 0.07
+_LEAST_SHARE = 0.03  # they keep this much, as a busy machine delays it too
+
+
+class _Task:
+    def __init__(self, engine: Engine, wake: Callable[[], None]) -> None:
+        self.engine = engine
+        self.turn = Turn(0, wake)
+        self.thread: Background | None = None  # from its first turn on
+        self.demand = Demand()
+        self.rate = 0.0  # its fair number of cores
+        self.used = self.credit = 0.0  # in seconds of a core
+
+    @property
+    def busy_cores(self) -> int:
+        """An engine that has lost its cores holds one until its next checkpoint."""
+        return self.turn.cores or int(self.thread is not None and not self.turn.paused)
+
+
+class Scheduler:
+    """Its thread runs no engine, and so stays free for the clock and for signals."""
+
+    def __init__(self, ledger: Ledger, cores: Callable[[], int], deadline: float) -> None:
+        self._ledger = ledger
+        self._cores = cores
+        self._tasks: list[_Task] = []
+        self._arrivals: deque[Engine] = deque()
+        self._events: SimpleQueue[None] = SimpleQueue()
+        self._started = self._last = time.monotonic()
+        self._impatient_from = self._started + (deadline - self._started) / 5
+        self._deadline = deadline
+        events = self._events
+        self._wake = lambda: events.put(None)
+
+    def add(self, engine: Engine) -> None:
+        """Safe in any thread."""
+        self._arrivals.append(engine)
+        self._wake()
+
+    def run(self, goes_on: Callable[[], bool], seconds: float = math.inf) -> bool:
+        """Work until the ledger is closed or `goes_on` says no, and return True; or for so long, and return False."""
+        until = time.monotonic() + seconds
+        while not self._ledger.closed and goes_on():
+            if (now := time.monotonic()) >= until:
+                return False
+            self._account(now)
+            if not self._tasks:
+                return True
+            quantum = min(max((now - self._started) / 20, _SHORTEST_QUANTUM), _LONGEST_QUANTUM)
+            self._share(now, quantum)
+            with suppress(Empty):
+                self._events.get(timeout=max(min(quantum, until - now, self._deadline - now), 0))
+            for task in self._tasks:
+                task.engine.report()
+        return True
+
+    def notice_closing(self) -> None:
+        """A listener for the ledger."""
+        if self._ledger.closed:
+            self._wake()
+
+    def cancel(self) -> None:
+        for task in self._tasks:
+            task.turn.cancel()
+            task.engine.preempt()
+
+    def join(self, patiently: bool) -> None:
+        """Wait for the cancelled engines, and raise the error of any."""
+        deadline = time.monotonic() + GRACE_SECONDS
+        for task in self._tasks:
+            if task.thread:
+                task.thread.wait(None if patiently else deadline - time.monotonic())
+        self._reap()
+
+    def pause(self) -> None:
+        """Take all cores away, until `run` goes on."""
+        for task in self._tasks:
+            self._grant(task, 0)
+
+    def resume(self) -> None:
+        self._last = time.monotonic()
+
+    def _reap(self) -> None:
+        ended = [task for task in self._tasks if task.thread and not task.thread.running]
+        self._tasks = [task for task in self._tasks if task not in ended]
+        for task in ended:
+            if task.thread and task.thread.error:
+                raise task.thread.error
+
+    def _account(self, now: float) -> None:
+        elapsed, self._last = now - self._last, now
+        for task in self._tasks:
+            task.used += task.busy_cores * elapsed
+            task.credit = min(task.credit + (task.rate - task.busy_cores) * elapsed, _MOST_CREDIT)
+        self._reap()
+        while self._arrivals:
+            self._tasks.append(_Task(self._arrivals.popleft(), self._wake))
+
+    def _share(self, now: float, quantum: float) -> None:
+        for task in self._tasks:
+            task.demand = task.engine.demand(task.used)
+        cores, tasks = self._cores(), self._eligible(now)
+        for task in self._tasks:
+            task.rate = 0
+        _set_rates(tasks, cores)
+        grants = {task: int(task.demand.reserved and task.rate >= 1) for task in tasks}
+        for _ in range(cores - sum(grants.values())):
+            if hungry := [task for task in tasks if grants[task] < task.demand.threads]:
+                grants[max(hungry, key=lambda task: task.credit + (task.rate - grants[task]) * quantum)] += 1
+        for task in self._tasks:
+            self._grant(task, min(task.turn.cores, grants.get(task, 0)))
+        free = cores - sum(task.busy_cores for task in self._tasks)
+        for task, wanted in grants.items():
+            held = task.busy_cores
+            if (granted := min(wanted, held + max(free, 0))) > task.turn.cores:
+                free -= granted - held
+                self._grant(task, granted)
+
+    def _eligible(self, now: float) -> list[_Task]:
+        """Leave out the engines that would now take too much of the GIL from a reserved one."""
+        tasks = [task for task in self._tasks if task.demand.weight > 0]
+        delays = [task.engine.delay for task in tasks if task.demand.reserved]
+        if not delays:
+            return tasks
+        elapsed = now - self._started
+        room = _FREE_DELAY + _DELAY_SHARE * elapsed - max(delays)
+
+        def fits(task: _Task) -> bool:
+            if task.demand.start_up:
+                return (
+                    task.demand.start_up <= room or now >= self._impatient_from or elapsed > 10 * task.demand.start_up
+                )
+            return not task.demand.interpreted or room > 0 or task.used < _LEAST_SHARE * elapsed
+
+        return list(filter(fits, tasks))
+
+    def _grant(self, task: _Task, cores: int) -> None:
+        if cores == task.turn.cores:
+            return
+        task.turn.grant(cores)
+        if not cores:
+            task.engine.preempt()
+        elif task.thread is None:
+            engine, turn = task.engine, task.turn
+            task.thread = Background(lambda: engine.run(turn), self._wake)
+
+
+def _set_rates(tasks: list[_Task], cores: int) -> None:
+    """Water-filling: after the reservations, cores go by weight, and what one engine cannot use goes to the others."""
+    left = float(cores)
+    others = [task for task in tasks if not task.demand.reserved]
+    for task in tasks:
+        if task.demand.reserved:
+            task.rate = min(left / 2 if others else left, 1)
+            left -= task.rate
+    others.sort(key=lambda task: task.demand.threads / task.demand.weight)
+    weight = sum(task.demand.weight for task in others)
+    for task in others:
+        task.rate = min(left * task.demand.weight / max(weight, task.demand.weight), task.demand.threads)
+        left, weight = left - task.rate, weight - task.demand.weight

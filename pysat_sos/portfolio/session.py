@@ -1,0 +1,186 @@
+"""One solver's formula and its solves."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections import Counter
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from time import monotonic
+from typing import Any, NamedTuple
+
+from pysat_sos.engines.core_guided import rc2
+from pysat_sos.engines.core_guided.inline import solve_inline, suits_inline
+from pysat_sos.engines.interface import Job
+from pysat_sos.engines.ledger import Ledger
+from pysat_sos.engines.ties import Ties
+from pysat_sos.formula.additions import Addition, Kind
+from pysat_sos.formula.clause_list import Clause, Values
+from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.translation import Translation
+from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
+from pysat_sos.options import Options
+from pysat_sos.portfolio.knowledge import Knowledge
+from pysat_sos.portfolio.progress import ProgressPrinter
+from pysat_sos.portfolio.race import race
+from pysat_sos.portfolio.report import Report, checked_model
+from pysat_sos.portfolio.start import offer_start
+from pysat_sos.proof.log import SearchLog
+from pysat_sos.result import Progress, Result, Status
+from pysat_sos.runtime.clock import Clock
+from pysat_sos.runtime.workers import allowed_cores
+
+_QUICK_SECONDS = 0.004  # after a longer solve, a thread's start hardly counts
+
+
+class Request(NamedTuple):
+    """The arguments of `SOSMS.solve`, checked."""
+
+    assumptions: Clause = ()
+    time_limit: float | None = None
+    cutoff: Weight | None = None
+    initial_model: Clause | None = None
+    lower_bound: Weight | None = None
+    on_progress: Callable[[Progress], object] | None = None
+    proof: str | os.PathLike[str] | None = None
+    enumerating: bool = False
+
+
+class Session:
+    """Its state is a list of additions, which only grows, and its `Knowledge`. Each changes in one step."""
+
+    def __init__(self, formula: Formula, options: Options) -> None:
+        self.options = options
+        self.additions: list[Addition] = []
+        self.phases: Sequence[int] = ()
+        self.interrupt_pending = False
+        self.interrupted = False  # whether an interrupt cut the last solve short
+        self._knowledge = Knowledge(Translation(formula), {})
+        self._has_solved = False
+        self._quick_at: int | None = 0  # the number of clauses at the last solve, if that was quick
+        self._sat_efforts: list[dict[str, float]] = []
+
+    @property
+    def translation(self) -> Translation:
+        if self._knowledge.translated < len(self.additions):
+            self._knowledge = self._knowledge.extended(self.additions)
+        return self._knowledge.translation
+
+    def release(self) -> None:
+        """Free the SAT solver and the certificates."""
+        if kept := self._knowledge.cache.get(rc2.NAME):
+            self._sat_efforts.append(kept.take_effort())
+        self._knowledge.cache.clear()
+
+    def sat_effort(self) -> dict[str, float]:
+        """Return the seconds and the counts of RC2's SAT solvers."""
+        total: Counter[str] = Counter()
+        kept = self._knowledge.cache.get(rc2.NAME)
+        for effort in [*self._sat_efforts, kept.take_effort() if kept else {}]:
+            total.update(effort)
+        self._sat_efforts = [dict(total)]
+        return {name.removeprefix("sat_"): amount for name, amount in total.items()}
+
+    def solve_quickly(self, enumerating: bool) -> tuple[list[int], Weight] | None:
+        """Return an optimal model and its cost, if a moment suffices. Hitting-set loops make thousands of calls."""
+        if self.interrupt_pending or self.phases or self.options.verbose:
+            return None
+        translation = self.translation
+        if (found := self._solve_inline(translation, enumerating)) is None:
+            return None
+        self.interrupted = False
+        cost = as_type(translation.to_formula(found[1]), translation.formula.weight_type)
+        return checked_model(translation, *found), cost
+
+    def solve(self, request: Request) -> Result:
+        clock = Clock(request.time_limit, lambda: self.interrupt_pending)
+        if not all(map(self.translation.knows, map(abs, request.assumptions))):
+            self.additions.append(Addition(Kind.VARIABLES, [request.assumptions]))
+        job = self._job(request, clock)
+        report = Report(self.translation, job, clock)
+        report.listeners += filter(None, [request.on_progress, ProgressPrinter() if self.options.verbose else None])
+        clock.on_tick = report.publish
+        claimed = 0 if request.lower_bound is None else math.ceil(self._in_problem(request.lower_bound, "lower_bound"))
+        job.ledger.raise_lower(claimed)
+
+        self.interrupted = False
+        try:
+            with self._proof_writer(request.proof, job):
+                self._run(job, clock, bool(request.assumptions))
+                result = report.result()
+        finally:
+            asked, self.interrupt_pending = self.interrupt_pending, False
+        if job.ledger.cost is not None and job.ledger.cost < claimed:
+            raise ValueError(f"lower_bound is {request.lower_bound}, but there is a model of cost {result.cost}")
+        if not request.assumptions and request.lower_bound is None:
+            self._knowledge = self._knowledge.after(job, keep_model=rc2.NAME not in self._knowledge.cache)
+        self._sat_efforts.append({name: x for name, x in job.stats.snapshot().items() if name.startswith("sat_")})
+        self.interrupted = asked and result.status in (Status.FEASIBLE, Status.UNKNOWN)
+        return result
+
+    def _job(self, request: Request, clock: Clock) -> Job:
+        translation = self.translation
+        self._knowledge = knowledge = self._knowledge.without_blocked_ties()
+        ceiling = translation.total_weight
+        if request.cutoff is not None and request.cutoff != math.inf:
+            ceiling = min(ceiling, math.floor(self._in_problem(request.cutoff, "cutoff")))
+        job = Job(translation.problem, Ledger(ceiling), self.options, deadline=clock.deadline, cache=knowledge.cache)
+        job.phases = self._known(self.phases)
+        job.will_grow = request.enumerating or self._has_solved
+        job.ties = Ties() if request.enumerating else None
+        if request.assumptions:
+            job.problem = job.problem.with_hard([(x,) for x in translation.literals(request.assumptions)])
+            # What is learnt under assumptions must not outlive them.
+            job.cache, job.will_grow = {name: kept for name, kept in knowledge.cache.items() if name != rc2.NAME}, False
+        if request.proof is not None or self.options.record_tree:
+            job.log = SearchLog(proving=request.proof is not None)
+        if request.proof is None:
+            knowledge.start(job)
+        if request.initial_model is not None:
+            offer_start(job, self._known(request.initial_model))
+        return job
+
+    def _run(self, job: Job, clock: Clock, assuming: bool) -> None:
+        ledger, translation = job.ledger, self.translation
+        if translation.has_empty_clause:
+            ledger.close()
+        plain = not (ledger.closed or assuming or job.phases or job.proving) and clock.goes_on()
+        if plain and (found := self._solve_inline(translation, job.will_grow)):
+            ledger.offer(*found, rc2.NAME)
+            ledger.close(rc2.NAME)
+        if ledger.closed:
+            return
+        self._has_solved = True
+        race(job, clock, self.options.threads or allowed_cores())
+        if ledger.best is None and not ledger.closed:
+            offer_start(job, ())
+        if rc2.NAME in self._knowledge.cache and clock.seconds < _QUICK_SECONDS:
+            self._quick_at = len(job.problem.hard) + len(job.problem.soft)
+
+    def _solve_inline(self, translation: Translation, will_grow: bool) -> tuple[Values, int] | None:
+        problem, cache, quick_at = translation.problem, self._knowledge.cache, self._quick_at
+        clauses, self._quick_at = len(problem.hard) + len(problem.soft), None
+        if quick_at is None or not suits_inline(clauses - (quick_at if rc2.NAME in cache else 0), self.options):
+            return None
+        started = monotonic()
+        found = solve_inline(problem, self.options, cache, will_grow or self._has_solved, self._sat_efforts)
+        if found:
+            self._has_solved = True
+            self._quick_at = clauses if monotonic() - started < _QUICK_SECONDS else None
+        return found
+
+    def _proof_writer(self, path: str | os.PathLike[str] | None, job: Job) -> AbstractContextManager[Any]:
+        if path is None or job.log is None:
+            return nullcontext()
+        from pysat_sos.proof.writer import ProofWriter
+
+        return ProofWriter(path, self.translation, job.log, job.ledger.standing)
+
+    def _in_problem(self, cost: Weight, name: str) -> Any:
+        return self.translation.to_problem(exact(as_weight(cost, name)))
+
+    def _known(self, literals: Sequence[int]) -> Clause:
+        """Return those of the caller's literals that the problem has, in its numbers."""
+        translation = self.translation
+        return translation.literals(tuple(x for x in literals if translation.knows(abs(x))))

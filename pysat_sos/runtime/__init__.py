@@ -1,0 +1,6 @@
+"""What every layer needs of the machine. Nothing here knows about formulas.
+
+`turn` is a thread's permission to run, `workers` spreads work over the cores of a turn, and `remote` over an executor.
+`background` starts threads, `clock` keeps a call's limits, `counters` its statistics and `memory` its room.
+`native` is the bridge to C, and `files` writes whole files.
+"""

@@ -1,0 +1,31 @@
+"""The limits of one call, which the caller's thread checks."""
+
+import math
+import time
+from collections.abc import Callable
+
+TICK = 0.05  # seconds between progress reports
+
+
+class Clock:
+    def __init__(self, time_limit: float | None, interrupted: Callable[[], bool] = lambda: False) -> None:
+        self.started = time.monotonic()
+        self.deadline = math.inf if time_limit is None else self.started + time_limit
+        self.on_tick: Callable[[], object] | None = None
+        self._interrupted = interrupted
+        self._next_tick = self.started + TICK
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def seconds_left(self) -> float:
+        return self.deadline - time.monotonic()
+
+    def goes_on(self) -> bool:
+        """Report progress if that is due, and return whether the call may go on."""
+        if self.on_tick and time.monotonic() >= self._next_tick:
+            self._next_tick = time.monotonic() + TICK
+            self.on_tick()
+        return time.monotonic() < self.deadline and not self._interrupted()

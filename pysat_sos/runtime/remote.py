@@ -1,0 +1,84 @@
+"""Runs tasks on a caller's `concurrent.futures.Executor`. Scheduling and transport are the executor's."""
+
+import pickle
+import threading
+import uuid
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Executor, Future, wait
+from typing import Any
+
+from pysat_sos.runtime.counters import Counters
+from pysat_sos.runtime.turn import Turn
+from pysat_sos.runtime.workers import Workers, allowed_cores
+
+_ATTEMPTS = 3
+MOST_IN_FLIGHT = 512  # each such task has a thread here
+_PAYLOADS_KEPT = 2
+_POLL_SECONDS = 0.05
+
+# A worker's unpacked payloads, the most recently used last.
+_payloads: OrderedDict[str, Any] = OrderedDict()
+_payloads_lock = threading.Lock()
+
+
+class Payload:
+    """Data that many tasks share. It travels only to a worker that has reported it missing."""
+
+    def __init__(self, content: Any) -> None:
+        self.key = uuid.uuid4().hex
+        self.packed = pickle.dumps(content)
+
+
+def _perform(function: Callable[..., Any], key: str, packed: bytes | None, arguments: tuple[Any, ...]) -> Any:
+    """Runs on a worker. Returns None if it needs the payload."""
+    with _payloads_lock:
+        if key not in _payloads:
+            if packed is None:
+                return None
+            _payloads[key] = pickle.loads(packed)
+        _payloads.move_to_end(key)
+        while len(_payloads) > _PAYLOADS_KEPT:
+            _payloads.popitem(last=False)
+        content = _payloads[key]
+    return function(content, *arguments)
+
+
+class Remote:
+    def __init__(self, executor: Executor, turn: Turn, stats: Counters) -> None:
+        self._turn = turn
+        self._stats = stats
+        self._executor = executor
+        # Executors have no public size. These are where the standard library's and Dask's keep it.
+        if client := getattr(executor, "_client", None):
+            self.cores: int = max(sum(client.nthreads().values()), 1)
+        else:
+            self.cores = getattr(executor, "_max_workers", None) or allowed_cores()
+        self.callers = Workers(min(self.cores, MOST_IN_FLIGHT), turn, idle=True)  # one for each task in flight
+
+    def call(self, function: Callable[..., Any], payload: Payload, *arguments: Any) -> Any:
+        """Return `function(the payload's content, *arguments)`. A task that fails is tried again, and then raises."""
+        packed, failures = None, 0
+        while True:
+            try:
+                future = self._executor.submit(_perform, function, payload.key, packed, arguments)
+                error = self._await(future)
+            except (RuntimeError, OSError) as refusal:  # the executor is broken or shut down
+                error = refusal
+            if error is None and (outcome := future.result()) is not None:
+                self._stats.count("tasks")
+                return outcome
+            if error is None:
+                packed = payload.packed
+                self._stats.count("payloads_sent")
+            elif (failures := failures + 1) == _ATTEMPTS:
+                raise RuntimeError(f"a task failed {failures} times on the executor: {error!r}") from error
+
+    def _await(self, future: Future[Any]) -> BaseException | None:
+        try:
+            while not future.done():
+                self._turn.checkpoint()
+                wait([future], _POLL_SECONDS)
+            return CancelledError() if future.cancelled() else future.exception()
+        finally:
+            future.cancel()

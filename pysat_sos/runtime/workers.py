@@ -1,0 +1,114 @@
+"""Threads that run GIL-free work side by side, on as many cores as their turn has at each moment."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from itertools import islice
+from typing import Generic, TypeVar
+
+from pysat_sos.runtime.background import Background
+from pysat_sos.runtime.turn import Turn
+
+Item = TypeVar("Item")
+Outcome = TypeVar("Outcome")
+
+
+def allowed_cores() -> int:
+    """Return the number of cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class Workers:
+    """The calling thread and up to `size - 1` others. No thread outlives a call, so workers survive a fork.
+
+    The worker of rank r takes a new item only while the turn has more than r cores, unless the workers are `idle`:
+    they only wait for other machines.
+    """
+
+    def __init__(self, size: int, turn: Turn | None = None, idle: bool = False) -> None:
+        self.size = size
+        self.turn = turn or Turn(size)
+        self._idle = idle
+
+    def alone(self) -> "Workers":
+        return Workers(1, self.turn)
+
+    def admits(self, rank: int) -> bool:
+        return self._idle or rank < max(self.turn.cores, 1)
+
+    def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
+        """Like `map`, but `size` items at a time. At most that many outcomes are held at once."""
+        remaining = iter(items)
+        while batch := list(islice(remaining, self.size)):
+            outcomes: dict[int, Outcome] = {}
+            self.each(partial(_store, function, outcomes), list(enumerate(batch)))
+            yield from map(outcomes.pop, range(len(batch)))
+
+    def each(self, function: Callable[[Item], object], items: Sequence[Item]) -> None:
+        """Call `function` on all items, which are taken in order."""
+        if self.size == 1 or len(items) == 1:
+            for item in items:
+                function(item)
+            return
+
+        def without_successors(item: Item) -> Sequence[Item]:
+            function(item)
+            return ()
+
+        WorkStack(items).work_off(Workers(min(self.size, len(items)), self.turn, self._idle), without_successors)
+
+
+def _store(function: Callable[[Item], Outcome], outcomes: dict[int, Outcome], entry: tuple[int, Item]) -> None:
+    outcomes[entry[0]] = function(entry[1])
+
+
+class WorkStack(Generic[Item]):
+    """A stack of work that may beget more work."""
+
+    def __init__(self, items: Iterable[Item]) -> None:
+        self._waiting = deque(items)
+        self._active: dict[int, Item] = {}  # by worker
+        self._lock = threading.Lock()
+        self._failed = False
+
+    def unfinished(self) -> list[Item]:
+        with self._lock:
+            return [*self._waiting, *self._active.values()]
+
+    def work_off(self, workers: Workers, expand: Callable[[Item], Sequence[Item]]) -> None:
+        """Replace each item by what `expand` returns, depth first. An item that raises stays unfinished."""
+        others = [Background(partial(self._work, workers, rank, expand)) for rank in range(1, workers.size)]
+        try:
+            self._work(workers, 0, expand)
+        finally:
+            for other in others:
+                other.wait()
+            for other in others:
+                if other.error:
+                    raise other.error
+        if self._failed:  # another worker was cancelled
+            workers.turn.checkpoint()
+
+    def _work(self, workers: Workers, rank: int, expand: Callable[[Item], Sequence[Item]]) -> None:
+        def settled() -> bool:
+            with self._lock:
+                if self._waiting and not self._failed and rank not in self._active and workers.admits(rank):
+                    self._active[rank] = self._waiting.popleft()
+                return rank in self._active or self._failed or not (self._waiting or self._active)
+
+        try:
+            while True:
+                workers.turn.sleep_until(settled)
+                if rank not in self._active:
+                    return
+                successors = expand(self._active[rank])
+                with self._lock:
+                    del self._active[rank]
+                    self._waiting.extendleft(reversed(successors))
+                workers.turn.wake()
+        except BaseException:
+            self._failed = True
+            workers.turn.wake()
+            raise

@@ -1,1 +1,0 @@
-"""The branch and bound, and the policies that steer it."""

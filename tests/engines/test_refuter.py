@@ -1,0 +1,71 @@
+"""The search under the combinatorial bound, against brute force and the decoder."""
+
+import random
+
+import numpy as np
+import pytest
+from brute_force import random_clause, uniform_formula, wcnf
+from helpers import clauses_of, every_assignment
+
+from pysat_sos import SOSMS
+from pysat_sos.engines.branch_and_bound.default_policy import policy as default_policy
+from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
+from pysat_sos.engines.branch_and_bound.tree.visit import Visit
+
+
+def cheapest_leaf(clauses, slack, length):
+    walk, best = Refuter(clauses, slack).walk(), None
+    for prefix in range(2**length):
+        walk.start(prefix, length)
+        while not walk.done:
+            if (leaf := walk.advance(slack, 7)) is not None and (cost := clauses.cost(leaf)) <= slack:
+                best, slack = cost, cost - 1
+    return best
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_it_finds_the_optimum_and_nothing_below(seed):
+    rng = random.Random(seed)
+    variables, lengths = rng.randint(3, 13), rng.choice([(3,), (2,), (1, 2, 3), (2, 3, 3), (3, 4, 6), (1, 5)])
+    hard = [random_clause(rng, variables, rng.choice((2, 3, 4))) for _ in range(rng.choice((0, variables)))]
+    soft = [random_clause(rng, variables, rng.choice(lengths)) for _ in range(rng.randint(1, 16 * variables))]
+    weights = [rng.randint(1, 1 + seed % 3 * 6) for _ in soft]
+    values = every_assignment(variables)
+    false = np.array([(values[:, np.abs(c)] * np.sign(c) < 0).all(axis=1) for c in hard + soft])
+    costs = (weights @ false[len(hard) :])[~false[: len(hard)].any(axis=0)]
+    best = int(costs.min()) if len(costs) else None
+    clauses = clauses_of(wcnf(hard, list(zip(soft, weights, strict=True)), variables))
+    assert cheapest_leaf(clauses, sum(weights), seed % 4) == best
+    if best:
+        assert cheapest_leaf(clauses, best, seed % 5) == best
+        assert cheapest_leaf(clauses, best - 1, 0) is None
+
+
+@pytest.mark.parametrize("local_search", [False, True])
+@pytest.mark.parametrize("seed", range(6))
+def test_easier_refutations_raise_the_bound_but_never_too_far(seed, local_search, monkeypatch):
+    """Without local search the incumbent is poor, so a rung passes the optimum and must find it."""
+    for name, value in ("predicted_work", lambda clauses: 1e18), ("_LONG_WALK", 0), ("_CLIMBING_SHARE", 1e6):
+        monkeypatch.setattr(default_policy, name, value)
+    bounds, rule_out = [], Visit.rule_out
+
+    def watched(visit, *walk):
+        finished = rule_out(visit, *walk)
+        bounds.append(visit.node.lower)
+        return finished
+
+    monkeypatch.setattr(Visit, "rule_out", watched)
+    formula = uniform_formula(seed, 22, 380, 3, seed % 2 * 12, 1 + seed % 3 * 4)
+    best = SOSMS(formula, engine="sos", refute=False).solve().cost
+    assert SOSMS(formula, engine="sos", local_search=local_search).solve().cost == best
+    assert best / 2 < max(bounds) <= best
+
+
+@pytest.mark.parametrize("shape", [(26, 280, 3, 0, 1), (27, 240, 3, 25, 9), (21, 700, 5, 0, 3)])
+def test_it_agrees_with_the_decoder(shape, monkeypatch):
+    monkeypatch.setattr(default_policy, "predicted_work", lambda clauses: 1e18)
+    formula = uniform_formula(0, *shape)
+    refuted = SOSMS(formula, engine="sos", local_search=False).solve()
+    decoded = SOSMS(formula, engine="sos", refute=False).solve()
+    assert refuted.cost == decoded.cost
+    assert "refuter_nodes" in refuted.stats and "refuter_nodes" not in decoded.stats

@@ -1,0 +1,22 @@
+/* Stands in for the compiler's header, with SIMDe's portable C. */
+#define SIMDE_NO_NATIVE
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+#include <simde/x86/fma.h>
+
+/* What SIMDe 0.7 lacks. */
+#define _mm_popcnt_u32 __builtin_popcount
+typedef simde__mmask16 __mmask16;
+
+#ifndef _mm512_reduce_add_ps
+static inline float _mm512_reduce_add_ps(simde__m512 a) {
+    float lanes[16], sum = 0;
+    simde_mm512_storeu_ps(lanes, a);
+    for (int lane = 0; lane < 16; lane++) sum += lanes[lane];
+    return sum;
+}
+#endif
+
+#ifndef _mm512_testn_epi32_mask
+#define _mm512_testn_epi32_mask(a, b) ((__mmask16)~simde_mm512_test_epi32_mask(a, b))
+#endif

@@ -1,0 +1,47 @@
+"""A certificate's inequality holds exactly, whatever matrix it was made from."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from brute_force import assorted_formula, uniform_formula
+from helpers import basis_p, clauses_of, every_assignment, monomials
+
+from pysat_sos.sos.basis import linear_basis
+from pysat_sos.sos.certificate import certify
+from pysat_sos.sos.decoder import Decoder
+from pysat_sos.sos.table import Table
+from pysat_sos.sos.triangles import Triangles
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_any_definite_matrix_gives_a_true_inequality(seed):
+    clauses, rng = clauses_of(assorted_formula(seed, 6)), np.random.default_rng(seed)
+    table = Table(clauses, basis_p(clauses) if seed % 2 else linear_basis(clauses.variables))
+    half = rng.standard_normal((table.size, 2 * table.size)) * 10.0 ** rng.integers(-9, 9)
+    order = np.array([0, *rng.permutation(clauses.variables) + 1], np.int32)
+    triples = np.array(list(itertools.combinations(range(clauses.variables + 1), 3)), np.int32).reshape(-1, 3)[::3]
+    triangles = Triangles(triples * rng.choice((1, -1), triples.shape), rng.standard_normal(len(triples)))
+    gram = (half @ half.T).astype(np.float32)
+    certificate = certify(table, gram, rng.standard_normal(clauses.hard), order, triangles)
+    soft, walk = clauses.as_tuples()[1], Decoder(certificate).walk()
+    for values in every_assignment(clauses.variables):
+        if (cost := clauses.cost(values)) is None:
+            continue
+        rows = certificate.factor.astype(np.int64) @ monomials(certificate.basis, values)
+        false = [all(values[abs(literal)] * literal < 0 for literal in clause) for clause in soft]
+        total = certificate.floor + sum(row**2 for row in rows.tolist()) + int(certificate.charges[false].sum())
+        assert total <= cost * Fraction(2) ** certificate.exponent
+        assert certificate.bound <= cost
+        walk.start(sum(1 << level for level, v in enumerate(order[1:]) if values[v] > 0), clauses.variables)
+        assert np.array_equal(walk.advance(cost, 100), values)
+
+
+@pytest.mark.parametrize("poison", [np.nan, np.inf, -np.inf, -1e6])
+@pytest.mark.parametrize("entry", [(0, 0), (4, 2), (6, 6)])
+def test_a_broken_matrix_gives_no_certificate(poison, entry):
+    gram = np.eye(7, dtype=np.float32)
+    gram[entry] = gram[entry[::-1]] = poison
+    table = Table(clauses_of(uniform_formula(0, 6, 20, 2)), linear_basis(6))
+    assert certify(table, gram, np.zeros(0), np.arange(7, dtype=np.int32)) is None
