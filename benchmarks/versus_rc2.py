@@ -14,7 +14,7 @@ import shapes
 from harness import collection, matching, timed
 
 FILES = ["industrial/*", "auctions/*", "frb/*", "application/*random-net*", "application/w1*"]
-LIMIT = 30  # seconds, after which RC2 counts as not solving a file
+LIMIT = 25  # seconds, after which RC2 counts as not solving a file
 
 RC2_PROGRAM = """
 import sys

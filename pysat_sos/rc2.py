@@ -94,9 +94,10 @@ class _Identity(Mapping[int, int]):
 
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._first = session.translation.formula.variables
 
     def __contains__(self, variable: Any) -> bool:
-        return self._session.translation.knows(variable)
+        return 0 < variable <= self._first or self._session.translation.knows(variable)
 
     def __getitem__(self, variable: int) -> int:
         if variable not in self:

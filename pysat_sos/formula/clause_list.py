@@ -50,6 +50,10 @@ class ClauseList:
             return other if count else self
         if len(self.literals) + len(other.literals) >= 2**31:
             raise ValueError("the formula has more literals than the limit of 2147483647")
+        if count == 1:
+            starts = self.starts[:]
+            starts.append(len(self.literals) + len(other.literals))
+            return ClauseList(starts, self.literals + other.literals)
         both = ClauseList(self.starts + other.starts[1:], self.literals + other.literals)
         lib.sos_shift(count, other._starts + 1, len(self.literals), both._starts + len(self.starts))
         return both

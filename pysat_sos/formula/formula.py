@@ -52,7 +52,7 @@ class Formula(NamedTuple):
         return Formula(
             self.variables,
             self.hard + more.hard,
-            self.soft + more.soft,
+            self.soft + more.soft if more.weights else self.soft,
             joined(self.weights, more.weights),
             self.weight_type if more.weight_type is int else common_type([self.weight_type, more.weight_type]),
             self.at_most + more.at_most,

@@ -8,6 +8,8 @@ from typing import NamedTuple
 from pysat_sos.formula.clause_list import ClauseList, Values
 from pysat_sos.formula.weights import packed
 
+_INSPECTED_VARIABLES = 1000
+
 
 class Problem(NamedTuple):
     variables: int
@@ -28,8 +30,17 @@ class Problem(NamedTuple):
 
     @property
     def looks_dense(self) -> bool:
-        """Whether many soft clauses are likely to be false in every model."""
-        return len(self.soft) >= max(3 * self.variables, 2 * len(self.hard))
+        """Whether the soft clauses outnumber the rest, and tie each variable to many others."""
+        if len(self.soft) < max(3 * self.variables, 2 * len(self.hard)):
+            return False
+        if self.variables > _INSPECTED_VARIABLES:
+            return True
+        scopes = set()  # the many rows of one table count once
+        for clause in self.soft:
+            scopes.add(frozenset(map(abs, clause)))
+            if 2 * len(scopes) >= 5 * self.variables:
+                return True
+        return False
 
     def with_hard(self, clauses: Sequence[Sequence[int]]) -> Problem:
         return self._replace(hard=self.hard + ClauseList.of(clauses))

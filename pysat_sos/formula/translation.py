@@ -30,6 +30,7 @@ class Translation:
         self.later_variables: dict[int, int] = {}  # the caller's name, and our number; sorted by name
         self._variables = formula.variables
         self._falsifiers: dict[Clause, int] = {}
+        self._given_hard = NO_CLAUSES
         self._translate(formula)
 
     def extended(self, additions: Sequence[Addition]) -> Translation:
@@ -113,7 +114,9 @@ class Translation:
             new_soft, new_weights = self._positive(more.soft, new_weights)
             soft, weights = soft + new_soft, joined(weights, new_weights)
             self.total_weight += sum(new_weights)
-        self.problem = Problem(self._variables, hard + new_hard, soft, weights)
+        untouched = hard is self._given_hard and new_hard is more.hard  # then one copy serves both
+        self._given_hard = self.formula.hard
+        self.problem = Problem(self._variables, self.formula.hard if untouched else hard + new_hard, soft, weights)
 
     def _positive(self, clauses: ClauseList, weights: Sequence[int]) -> tuple[ClauseList, Sequence[int]]:
         """Return tidy clauses with positive weights that cost the same, up to what goes into the offset."""

@@ -14,7 +14,8 @@ from pysat_sos.portfolio.scheduler import Scheduler
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.runtime.turn import Turn
 
-_SHORT_HEAD_START, _LONG_HEAD_START = 0.015, 0.15  # seconds, for problems on which RC2 may and may not stall
+_SHORT_HEAD_START, _LONG_HEAD_START = 0.015, 0.45  # seconds, for problems on which RC2 may and may not stall
+_LARGE = 10**6  # literals, which RC2 takes far longer to load than the others to start
 
 
 def race(job: Job, clock: Clock, cores: int) -> None:
@@ -53,7 +54,7 @@ def _race(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool]) -> None:
 
 def _head_start_suffices(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool]) -> bool:
     scheduler.add(rc2 := CoreGuided(job))
-    seconds = _SHORT_HEAD_START if rc2.may_stall else _LONG_HEAD_START
+    seconds = _SHORT_HEAD_START if rc2.may_stall or job.problem.size > _LARGE else _LONG_HEAD_START
     return scheduler.run(goes_on, min(seconds, (job.deadline - time.monotonic()) / 5))
 
 

@@ -11,10 +11,11 @@ from queue import Empty, SimpleQueue
 
 from pysat_sos.engines.interface import Demand, Engine
 from pysat_sos.engines.ledger import Ledger
-from pysat_sos.runtime.background import GRACE_SECONDS, Background
+from pysat_sos.runtime.background import Background
 from pysat_sos.runtime.turn import Turn
 
 _SHORTEST_QUANTUM, _LONGEST_QUANTUM = 0.015, 0.05  # seconds
+_GRACE_SECONDS = 0.02  # a cancelled engine that is still inside one long call after this is left to end by itself
 _MOST_CREDIT = 0.3  # seconds of a core that an engine can save up
 # Engines that hold the GIL may delay a reserved one by these seconds, and by this share of the time.
 _FREE_DELAY, _DELAY_SHARE = 0.13, 0.07
@@ -85,7 +86,7 @@ class Scheduler:
 
     def join(self, patiently: bool) -> None:
         """Wait for the cancelled engines, and raise the error of any."""
-        deadline = time.monotonic() + GRACE_SECONDS
+        deadline = time.monotonic() + _GRACE_SECONDS
         for task in self._tasks:
             if task.thread:
                 task.thread.wait(None if patiently else deadline - time.monotonic())

@@ -12,7 +12,7 @@ from pysat_sos.runtime.turn import Cancelled, Turn
 
 Outcome = TypeVar("Outcome")
 
-GRACE_SECONDS = 0.1  # cancelled work that is still inside one long call after this is left to end by itself
+_GRACE_SECONDS = 0.1  # cancelled work that is still inside one long call after this is left to end by itself
 _EXIT_SECONDS = 30.0
 
 
@@ -61,7 +61,7 @@ def supervise(work: Callable[[Turn], Outcome], clock: Clock, cores: int = 1) -> 
             pass
     finally:
         turn.cancel()
-    thread.wait(GRACE_SECONDS)
+    thread.wait(_GRACE_SECONDS)
     if thread.error:
         raise thread.error
     return outcomes[0] if outcomes else None

@@ -78,7 +78,20 @@ def test_a_signal_prints_the_best_model(tmp_path, number):
             row = process.stdout.readline()
         process.send_signal(number)
         cost, verdict, model = process.stdout.read().splitlines()[-3:]
-    assert header.split() == ["c", "seconds", "lower", "upper", "gap", "iterations", "nodes", "done", "model", "by", "bound", "by"]
+    assert header.split() == [
+        "c",
+        "seconds",
+        "lower",
+        "upper",
+        "gap",
+        "iterations",
+        "nodes",
+        "done",
+        "model",
+        "by",
+        "bound",
+        "by",
+    ]
     assert len(row) == len(header)
     assert (process.returncode, verdict) == (10, "s SATISFIABLE")
     assert cost == f"o {cost_of(formula, model_of(model))}"

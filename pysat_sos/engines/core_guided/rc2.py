@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import collections
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from types import SimpleNamespace
+from functools import cache
+from types import FunctionType, SimpleNamespace
 from typing import Any
 
 import pysat.examples.rc2
@@ -20,6 +22,20 @@ PYSAT = vars(pysat.examples.rc2)  # which patch_pysat leaves as it is
 PREPROCESSES = "process" in PYSAT["RC2"].__init__.__code__.co_varnames  # older releases cannot
 
 _LAZY_FROM = 5000  # clauses
+
+
+def _without_new_tuple_classes(constructor: Any) -> Any:
+    """RC2's constructor defines a named tuple anew each time, which is half of its work on a tiny formula."""
+    remembered = cache(collections.namedtuple)
+    module = SimpleNamespace(
+        **{**vars(collections), "namedtuple": lambda name, fields: remembered(name, tuple(fields))}
+    )
+    names = {**PYSAT, "collections": module}
+    return FunctionType(constructor.__code__, names, argdefs=constructor.__defaults__, closure=constructor.__closure__)
+
+
+_Plain = type("_Plain", (PYSAT["RC2"],), {"__init__": _without_new_tuple_classes(PYSAT["RC2"].__init__)})
+_Stratified = type("_Stratified", (PYSAT["RC2Stratified"], _Plain), {})
 
 
 class _LazyClauses:
@@ -64,9 +80,11 @@ class Rc2:
         else:
             hard, soft = _LazyClauses(problem.hard, poll), _LazyClauses(problem.soft, poll)
         formula = SimpleNamespace(nv=problem.variables, hard=hard, soft=soft, wght=problem.weights)
-        self._rc2 = PYSAT["RC2Stratified" if stratified else "RC2"](formula, **settings)
+        self._rc2 = (_Stratified if stratified else _Plain)(formula, **settings)
         self.sat = PausableSat(self._rc2.oracle, can)
         self.extensible = "process" not in settings and bool(settings.get("nohard", True))
+        self._is_plain = not stratified and "process" not in settings
+        self._first_variables = problem.variables  # which keep their numbers in the SAT solver
         self._reported: dict[str, float] = {}
 
     @property
@@ -80,13 +98,16 @@ class Rc2:
 
     def optimise(self, problem: Problem, poll: Callable[[], None]) -> tuple[Values, int] | None:
         """Return an optimal assignment and its cost, or None if there is none. `problem` must extend the last."""
-        self.sat.poll = poll
+        rc2, self.sat.poll = self._rc2, poll
         try:
             self._catch_up(problem, poll)
-            model = self._rc2.compute()
+            if self._is_plain:  # compute() would only add a slow renaming of the model
+                values = self._oracles_values(problem.variables) if rc2.compute_() else None
+            else:
+                values = None if (model := rc2.compute()) is None else values_of(model, problem.variables)
         finally:
             self.sat.poll = no_poll  # which may refer to this object
-        return None if model is None else (values_of(model, problem.variables), self._rc2.cost)
+        return None if values is None else (values, rc2.cost)
 
     def take_effort(self) -> dict[str, float]:
         """Return the SAT solver's seconds and counts since the last call."""
@@ -95,15 +116,20 @@ class Rc2:
         earlier, self._reported = self._reported, total
         return {f"sat_{name}": amount - earlier.get(name, 0) for name, amount in total.items()}
 
+    def _oracles_values(self, variables: int) -> Values:
+        model, first = self._rc2.oracle.get_model() or [], self._first_variables
+        values = values_of(model[:first], variables)
+        for variable in range(first + 1, variables + 1):
+            if 0 < (number := self._rc2.vmap.e2i.get(variable, 0)) <= len(model) and model[number - 1] > 0:
+                values[variable] = 1
+        return values
+
     def _catch_up(self, problem: Problem, poll: Callable[[], None]) -> None:
-        add_clause = self._rc2.add_clause
-        for block in problem.hard.blocks(self._hard):
+        add_clause, hard, soft = self._rc2.add_clause, len(problem.hard), len(problem.soft)
+        for index in range(self._hard, hard):
             poll()
-            for clause in block:
-                add_clause(clause)
-        self._hard = len(problem.hard)
-        for block in problem.soft.blocks(self._soft):
+            add_clause(problem.hard[index])
+        for index in range(self._soft, soft):
             poll()
-            for clause in block:
-                add_clause(clause, problem.weights[self._soft])
-                self._soft += 1
+            add_clause(problem.soft[index], problem.weights[index])
+        self._hard, self._soft = hard, soft

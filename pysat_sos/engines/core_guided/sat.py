@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 from pysat.solvers import SolverNames
@@ -16,6 +17,7 @@ class Abilities(NamedTuple):
     propagates: bool = True
 
 
+@cache
 def abilities(name: str) -> Abilities:
     if name in SolverNames.lingeling:
         return Abilities(False, False, False)
@@ -44,6 +46,9 @@ class PausableSat:
         self._slice = _FIRST_SLICE_CONFLICTS
         solver.solve, solver.solve_limited = self._solve, self._solve_limited
         solver.conf_budget, solver.propagate = self._set_budget, self._propagate
+        # The wrapper only passes these on, and skipping it pays for the polls.
+        solver.add_clause, solver.get_core = self._backend.add_clause, self._backend.get_core
+        solver.get_status, solver.supports_atmost = self._backend.get_status, self._backend.supports_atmost
 
     def interrupt(self) -> None:
         """Safe in any thread that keeps the solver alive meanwhile."""
