@@ -1,23 +1,19 @@
-"""A pipeline that gives PySAT's own RC2 half a second, and then hands its lower bound over.
-
-It needs a PySAT whose RC2 has `interrupt`.
-"""
+"""A pipeline that runs its own core loop, takes a certified bound and a model, and hands the remainder over."""
 
 from pathlib import Path
-from threading import Timer
 
-from pysat.examples.rc2 import RC2
+from pysat_sos import RC2, read_formula
 
-from pysat_sos import SOSMS, read_formula
+with RC2(read_formula(Path(__file__).with_name("dense.cnf"))) as rc2:
+    for _ in range(30):
+        if rc2.oracle.solve(assumptions=rc2.sels + rc2.sums):
+            break
+        rc2.get_core()
+        rc2.process_core()
+    print("the cores cost", rc2.cost)
 
-formula = read_formula(Path(__file__).with_name("dense.cnf"))
-with RC2(formula.copy()) as rc2:
-    timer = Timer(0.5, rc2.interrupt)
-    timer.start()
-    model = rc2.compute(expect_interrupt=True)
-    timer.cancel()
-    print("RC2 reached the bound", rc2.cost)
+    glance = rc2.solve(time_limit=0.2)  # the loop could go on after this
+    print("the optimum lies from", glance.lower_bound, "to", glance.cost)
 
-with SOSMS(formula, engine="sos") as solver:
-    result = solver.solve(lower_bound=rc2.cost, initial_model=model)
-print("optimum", result.cost)
+    rc2.compute()  # all engines take over, from the cores' bound
+    print("optimum", rc2.cost)

@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from pysat.solvers import SolverNames
+from pysat_sos.runtime import sat_solvers
 
 if TYPE_CHECKING:
     import argparse
@@ -52,10 +52,6 @@ def _is_basis(value: Any) -> bool:
     return value in _BASES if isinstance(value, str) else isinstance(value, list | tuple | set) and bool(value)
 
 
-def _is_sat_solver(value: Any) -> bool:
-    return any(value in names for names in vars(SolverNames).values() if isinstance(names, tuple))
-
-
 def _is_cost(value: Any) -> bool:
     return isinstance(value, numbers.Real | Decimal) and value == value and abs(value) != math.inf
 
@@ -66,7 +62,7 @@ BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _i
 COST = Kind("a finite number", _is_cost, Fraction)
 SECONDS = replace(real(0), parse=lambda word: None if word == "none" else float(word))
 EXECUTOR = Kind("a concurrent.futures.Executor", lambda value: callable(getattr(value, "submit", None)), None)
-SAT_SOLVER = Kind("a name that PySAT knows", _is_sat_solver, str)
+SAT_SOLVER = Kind("a name that PySAT knows", lambda name: sat_solvers.family(name) is not None, str)
 SWITCH = Kind("True or False", lambda value: value in (True, False), None)
 
 
@@ -170,7 +166,8 @@ class Options(OptionGroup):
             raise ValueError("theta belongs to basis='s'")
         if self.q and self.basis not in ("p", "auto"):
             raise ValueError("q belongs to basis='p'")
-        if self.incr and self.solver not in SolverNames.glucose3 + SolverNames.glucose4 + SolverNames.glucose42:
+        sat_solvers.require_usable(self.solver)
+        if self.incr and not sat_solvers.abilities(self.solver).incremental:
             raise ValueError(f"incr needs a Glucose solver, not {self.solver!r}")
         if self.q:
             object.__setattr__(self, "basis", "p")

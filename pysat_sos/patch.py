@@ -19,19 +19,20 @@ class _PatchedModule(ModuleType):
     RC2Stratified = property(lambda _: _OURS["RC2Stratified"])
 
 
-def _bindings(classes: dict[str, Any], prefixes: tuple[str, ...]) -> list[tuple[dict[str, Any], str]]:
-    """Find where loaded modules have bound these classes under their own names."""
+def _bindings(classes: dict[str, Any], prefixes: tuple[str, ...]) -> list[tuple[dict[str, Any], str, str]]:
+    """Find where loaded modules have bound these classes: the namespace, the name there, and the class's own."""
+    own_names = {id(kind): name for name, kind in classes.items()}
     return [
-        (vars(module), name)
+        (vars(module), name, own_names[id(bound)])
         for title, module in list(sys.modules.items())
-        if type(module) is ModuleType and title.startswith(prefixes)
-        for name, bound in classes.items()
-        if vars(module).get(name) is bound
+        if type(module) is ModuleType and title.startswith(prefixes) and title.split(".")[0] != "pysat_sos"
+        for name, bound in list(vars(module).items())
+        if id(bound) in own_names
     ]
 
 
 class patch_pysat:
-    """Replace PySAT's RC2 and RC2Stratified by ours, also in modules that have already imported them.
+    """Replace PySAT's RC2 and RC2Stratified by ours, also in modules that have already imported them, by any name.
 
     It takes effect at once. Leaving a `with` block, or calling `undo`, puts PySAT's classes back.
     """
@@ -40,8 +41,8 @@ class patch_pysat:
         self._outermost = type(pysat.examples.rc2) is not _PatchedModule
         pysat.examples.rc2.__class__ = _PatchedModule
         self._rebound = _bindings(_THEIRS, ("",))
-        for namespace, name in self._rebound:
-            namespace[name] = _OURS[name]
+        for namespace, name, own_name in self._rebound:
+            namespace[name] = _OURS[own_name]
 
     def __enter__(self) -> "patch_pysat":
         return self
@@ -53,6 +54,6 @@ class patch_pysat:
         if self._outermost:
             pysat.examples.rc2.__class__ = ModuleType
             self._rebound += _bindings(_OURS, ("pysat.",))  # such as Hitman's, if it was first imported meanwhile
-        for namespace, name in self._rebound:
-            namespace[name] = _THEIRS[name]
+        for namespace, name, own_name in self._rebound:
+            namespace[name] = _THEIRS[own_name]
         self._outermost, self._rebound = False, []

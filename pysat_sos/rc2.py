@@ -1,31 +1,70 @@
-"""RC2 and RC2Stratified, with the signatures and behaviour of PySAT's."""
+"""RC2 and RC2Stratified: subclasses of PySAT's, which run its code only for a program that reaches into it."""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
-from itertools import chain
-from typing import Any, NamedTuple
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, Any
 
-from pysat_sos.formula.formula import as_literals
-from pysat_sos.portfolio.session import Session
+from pysat_sos.engines.core_guided.rc2 import PYSAT
+from pysat_sos.formula.additions import Addition, Kind
+from pysat_sos.formula.weights import Weight
+from pysat_sos.pipeline.overrides import (
+    METHODS,
+    PLAIN_STATE,
+    STRATIFIED_STATE,
+    Overrides,
+    declare_own,
+    may_be_overridden,
+    overrides_of,
+)
+from pysat_sos.portfolio.session import Request, Session
+from pysat_sos.result import Result
 from pysat_sos.solver import SOSMS
 
-_ALGORITHM_STATE = re.compile(
-    r"sels|sels_set|sall|smap|s2cl|sneg|sums|bnds|tobj|swgt|wght|minw|rels|garbage|core|core_sels|core_sums|"
-    r"(get|process|trim|minimize|exhaust)_core|adapt_am1|compute_|blop|levl|wstr|bckp|(next|finish)_level"
-)
+if TYPE_CHECKING:
+    from pysat_sos.pipeline.algorithm import Algorithm
+
+_PysatRC2: Any = PYSAT["RC2"]
+_PysatStratified: Any = PYSAT["RC2Stratified"]
+_SESSION, _ALGORITHM = "_SOSMS__session", "_RC2__algorithm"  # private names, which no subclass's can clash with
 
 
-_COUNTS = "restarts", "conflicts", "decisions", "propagations"
+def _session(solver: RC2) -> Session:
+    session: Session = solver.__dict__[_SESSION]
+    return session
 
 
-def _session(solver: SOSMS) -> Session:
-    return vars(solver)["_SOSMS__session"]
+def _algorithm(solver: RC2) -> Algorithm:
+    if _ALGORITHM not in solver.__dict__:
+        from pysat_sos.pipeline.algorithm import Algorithm
+
+        solver.__dict__[_ALGORITHM] = Algorithm(solver, _session(solver))
+    algorithm: Algorithm = solver.__dict__[_ALGORITHM]
+    return algorithm
 
 
-class RC2(SOSMS):
+def _exposed(solver: RC2) -> Algorithm | None:
+    algorithm = solver.__dict__.get(_ALGORITHM)
+    return algorithm if algorithm and algorithm.exposed else None
+
+
+def _step(name: str) -> Callable[..., Any]:
+    """Wrap a method that changes PySAT's state, so that the caller's own changes can be told from it."""
+
+    @wraps(getattr(_PysatStratified, name))
+    def step(solver: RC2, *arguments: Any, **keywords: Any) -> Any:
+        inherited = getattr(super(RC2, solver), name)
+        return _algorithm(solver).step(name, lambda: inherited(*arguments, **keywords))
+
+    return step
+
+
+class RC2(SOSMS, _PysatRC2):
     """A drop-in for `pysat.examples.rc2.RC2`. Further keywords, and `solve`, are those of SOSMS."""
+
+    __state = PLAIN_STATE
+    get_core, process_core, adapt_am1 = _step("get_core"), _step("process_core"), _step("adapt_am1")
 
     def __init__(
         self,
@@ -40,34 +79,90 @@ class RC2(SOSMS):
         verbose: int = 0,
         **options: Any,
     ) -> None:
-        self.solver, self.adapt, self.exhaust, self.minz = solver, adapt, exhaust, minz
-        self.process, self.trim, self.verbose = process, trim, verbose
-        core = {"solver": solver, "adapt": adapt, "exhaust": exhaust, "incr": incr, "minz": minz}
-        core.update(process=int(process), trim=int(trim))
-        # PySAT's RC2 is silent below level 2.
-        super().__init__(formula, verbose=max(verbose - 1, 0), **{"blo": "none", **core, **options})
-        self.vmap = VariableMap(identity := _Identity(session := _session(self)), identity)
-        self.pool = _Pool(session)
+        settings = {"solver": solver, "adapt": adapt, "exhaust": exhaust, "minz": minz, "trim": int(trim)}
+        self.__dict__.update(settings, process=process, verbose=verbose)
+        settings.update(incr=incr, process=int(process), verbose=max(verbose - 1, 0))  # PySAT's is silent below 2
+        SOSMS.__init__(self, formula, **{"blo": "none", **settings, **options})
+        if type(self) not in (RC2, RC2Stratified) and overrides_of(self) is not Overrides.NONE:
+            _algorithm(self).load()
 
-    @property
-    def oracle(self) -> _Oracle:
-        return _Oracle(self)
+    def __del__(self) -> None:
+        if type(self).delete is not RC2.delete and _SESSION in self.__dict__:
+            self.delete()  # as in PySAT; our own parts free themselves
+
+    def __getattr__(self, name: str) -> Any:
+        attributes = self.__dict__
+        if _SESSION in attributes and name in ("oracle", "pool", "vmap"):
+            return attributes.setdefault(name, getattr(_algorithm(self), name))
+        if _SESSION in attributes and name in self.__state:
+            _algorithm(self).load()
+        if name not in attributes:
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return attributes[name]
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self.__state and name not in self.__dict__ and _SESSION in self.__dict__:
+            _algorithm(self).load()
+        elif name in METHODS and _SESSION in self.__dict__:
+            _algorithm(self).expose()
+        object.__setattr__(self, name, value)
+
+    def delete(self) -> None:
+        SOSMS.delete(self)
+        if algorithm := _exposed(self):
+            algorithm.release()
+
+    def add_clause(self, clause: Any, weight: Weight | None = None) -> int | None:
+        """As in SOSMS. As in PySAT, a soft clause's selector is returned."""
+        addition = Addition.of(clause, weight)
+        if algorithm := self.__dict__.get(_ALGORITHM):
+            if algorithm.exposed:
+                return algorithm.add_clause(addition)
+            if algorithm.hidden:
+                algorithm.hidden.difference_update(abs(x) for clause in addition.clauses for x in clause)
+        session = self.__dict__[_SESSION]
+        session.add(addition)
+        if addition.kind is not Kind.SOFT:
+            return None
+        if len(addition.clauses) == 1 == len(addition.clauses[0]):
+            return addition.clauses[0][0]
+        pool = _algorithm(self).pool
+        selector = pool.selectors[len(session.additions) - 1] = pool.id()
+        return int(selector)
+
+    def compute(self, expect_interrupt: bool = False) -> list[int] | None:
+        is_first = _session(self).solved_at is None
+        if is_first and may_be_overridden(self) and overrides_of(self) is not Overrides.NONE:
+            _algorithm(self).expose()
+        algorithm = _exposed(self)
+        return algorithm.compute() if algorithm else SOSMS.compute(self)
 
     def oracle_time(self) -> float:
         """Return the seconds spent in RC2's SAT solver."""
-        return _session(self).sat_effort().get("seconds", 0.0)
+        return float(self.oracle.time_accum())
 
-    def __getattr__(self, name: str) -> Any:
-        if _ALGORITHM_STATE.fullmatch(name):
-            raise AttributeError(
-                f"{name!r} is state of the core-guided algorithm, which only pysat.examples.rc2.RC2 has; use that "
-                "class, or solve(), whose result has lower_bound and falsified"
-            )
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+    # SOSMS calls these two by its private names.
+
+    def _SOSMS__solve(self, request: Request) -> Result:
+        algorithm = _exposed(self)
+        return algorithm.solve(request) if algorithm else SOSMS._SOSMS__solve(self, request)  # type: ignore[attr-defined]
+
+    def _SOSMS__block(self, model: list[int], block: int) -> None:
+        algorithm = self.__dict__.get(_ALGORITHM)
+        if algorithm and algorithm.exposed and block:
+            algorithm.block(model, block)
+        elif block:
+            SOSMS._SOSMS__block(self, model, block)  # type: ignore[attr-defined]
+        else:
+            hidden = algorithm.hidden if algorithm and not algorithm.exposed else ()
+            self.add_clause([-literal for literal in model if abs(literal) not in hidden])
 
 
-class RC2Stratified(RC2):
+class RC2Stratified(RC2, _PysatStratified):
     """A drop-in for `pysat.examples.rc2.RC2Stratified`."""
+
+    _RC2__state = STRATIFIED_STATE
+    activate_clauses, finish_level = _step("activate_clauses"), _step("finish_level")
 
     def __init__(
         self,
@@ -84,89 +179,10 @@ class RC2Stratified(RC2):
         verbose: int = 0,
         **options: Any,
     ) -> None:
-        super().__init__(
-            formula, solver, adapt, exhaust, incr, minz, process, trim, verbose, blo=blo, nohard=nohard, **options
+        RC2.__init__(
+            self, formula, solver, adapt, exhaust, incr, minz, process, trim, verbose, blo=blo, nohard=nohard, **options
         )
 
 
-class _Identity(Mapping[int, int]):
-    """Maps each known variable to itself: callers never see internal numbers."""
-
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._first = session.translation.formula.variables
-
-    def __contains__(self, variable: Any) -> bool:
-        return 0 < variable <= self._first or self._session.translation.knows(variable)
-
-    def __getitem__(self, variable: int) -> int:
-        if variable not in self:
-            raise KeyError(variable)
-        return variable
-
-    def __iter__(self) -> Iterator[int]:
-        return chain(
-            range(1, self._session.translation.formula.variables + 1), self._session.translation.later_variables
-        )
-
-    def __len__(self) -> int:
-        return self._session.translation.formula.variables + len(self._session.translation.later_variables)
-
-
-class VariableMap(NamedTuple):
-    e2i: Mapping[int, int]
-    i2e: Mapping[int, int]
-
-
-class _Pool:
-    """Hands out variables that the formula does not use."""
-
-    def __init__(self, session: Session) -> None:
-        self._session = session
-        self._last = 0
-        self._named: dict[Any, int] = {}
-
-    @property
-    def top(self) -> int:
-        return max(self._last, self._session.translation.formula.variables, *self._session.translation.later_variables)
-
-    def id(self, obj: Any = None) -> int:
-        if obj is None or obj not in self._named:
-            self._named[obj] = self._last = self.top + 1
-        return self._named[obj]
-
-
-class _Oracle:
-    """The common uses of RC2's SAT solver."""
-
-    def __init__(self, owner: RC2) -> None:
-        self._owner = owner
-        self.interrupt, self.clear_interrupt = owner.interrupt, owner.clear_interrupt
-        self.time_accum = owner.oracle_time
-
-    def add_clause(self, clause: Iterable[int], no_return: bool = True) -> None:
-        self._owner.add_clause(clause)
-
-    def add_atmost(self, lits: Iterable[int], k: int, weights: Iterable[int] = (), no_return: bool = True) -> None:
-        self._owner.add_clause([list(lits), k, list(weights)])
-
-    def set_phases(self, literals: Iterable[int] = ()) -> None:
-        _session(self._owner).phases = as_literals(literals, "the list of phases")
-
-    def get_model(self) -> list[int] | None:
-        return self._owner.model
-
-    def accum_stats(self) -> dict[str, int]:
-        return {name: int(_session(self._owner).sat_effort().get(name, 0)) for name in _COUNTS}
-
-    def nof_vars(self) -> int:
-        return len(self._owner.vmap.e2i)
-
-    def nof_clauses(self) -> int:
-        return len(_session(self._owner).translation.formula.hard)
-
-    def __getattr__(self, name: str) -> Any:
-        raise AttributeError(
-            f"oracle.{name} needs the SAT solver of a real pysat.examples.rc2.RC2; use that class, or "
-            "solve(assumptions=..., time_limit=...)"
-        )
+declare_own(RC2)
+declare_own(RC2Stratified)

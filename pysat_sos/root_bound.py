@@ -63,8 +63,9 @@ def bound(
     It stops after `iterations`, after `time_limit` seconds, once the bound exceeds `target`, or on converging.
     Further keywords are those of SOSMS.
     """
-    limits = BoundLimits(iterations, target), Limits(time_limit)
-    return RootBound(formula, Options.of({"basis": basis, "q": q, "theta": theta, **options})).run(*limits)
+    limits, clock = BoundLimits(iterations, target), Clock(Limits(time_limit).time_limit)
+    root = RootBound(formula, Options.of({"basis": basis, "q": q, "theta": theta, **options}))
+    return root.run(limits, Limits(None if time_limit is None else max(clock.seconds_left, 0)))
 
 
 class RootBound:

@@ -61,9 +61,9 @@ class SOSMS:
         """Free what is kept between solves. `model` and `cost` stay readable."""
         self.__session.release()
 
-    def add_clause(self, clause: Any, weight: Weight | None = None) -> None:
-        """Add a hard clause, a soft one with its weight, or a hard at-most-k constraint given as [literals, k]."""
-        self.__session.additions.append(Addition.of(clause, weight))
+    def add_clause(self, clause: Any, weight: Weight | None = None) -> Any:
+        """Add a clause or a list of clauses, which are soft if they share a weight, or a hard [literals, at most k]."""
+        self.__session.add(Addition.of(clause, weight))
 
     def interrupt(self) -> None:
         """Make the running solve, or else the next, return what it has. Safe in any thread or signal handler."""
@@ -75,7 +75,17 @@ class SOSMS:
 
     def compute(self, expect_interrupt: bool = False) -> list[int] | None:
         """Return an optimal model and set `cost`. Returns None if there is none, or if interrupted."""
-        return self.__compute(enumerating=False)
+        session = self.__session
+        found = session.solve_quickly()
+        if found is None:
+            result = session.solve(Request())
+            if result.status is Status.OPTIMAL and result.model is not None and result.cost is not None:
+                found = result.model, result.cost
+        if found is None:
+            self.interrupted = session.interrupted
+            return None
+        self.__dict__.update(model=found[0], cost=found[1], interrupted=False)  # in one step
+        return found[0]
 
     def enumerate(self, block: int = 0, expect_interrupt: bool = False) -> Iterator[list[int]]:
         """Yield all models by rising cost, and block each for good.
@@ -85,9 +95,15 @@ class SOSMS:
         """
         if block not in (0, 1, -1):
             raise ValueError(f"block must be 0, 1 or -1, not {block!r}")
-        session = self.__session
-        while (model := self.__compute(enumerating=True)) is not None:
-            session.additions.append(blocking_constraint(session.translation, model, block))
+        while True:
+            try:
+                self.__session.enumerating = True
+                model = self.compute()
+            finally:
+                self.__session.enumerating = False
+            if model is None:
+                return
+            self.__block(model, block)
             yield model
 
     def solve(
@@ -114,21 +130,14 @@ class SOSMS:
         unprovable = assumed or cutoff is not None or lower_bound is not None or self.__session.options.engine == "core"
         if proof is not None and unprovable:
             raise ValueError("a proof cannot rest on assumptions, a cutoff, a given lower bound or engine='core'")
-        result = self.__session.solve(Request(assumed, time_limit, cutoff, hinted, lower_bound, on_progress, proof))
+        return self.__solve(Request(assumed, time_limit, cutoff, hinted, lower_bound, on_progress, proof))
+
+    def __solve(self, request: Request) -> Result:
+        result = self.__session.solve(request)
         self.interrupted = self.__session.interrupted
-        if result.model is not None and result.cost is not None:
-            self.model, self.cost = result.model, result.cost
+        if result.model is not None:
+            self.__dict__.update(model=result.model, cost=result.cost)
         return result
 
-    def __compute(self, enumerating: bool) -> list[int] | None:
-        session = self.__session
-        found = session.solve_quickly(enumerating)
-        if found is None:
-            result = session.solve(Request(enumerating=enumerating))
-            if result.status is Status.OPTIMAL and result.model is not None and result.cost is not None:
-                found = result.model, result.cost
-        self.interrupted = session.interrupted
-        if found is None:
-            return None
-        self.model, self.cost = found
-        return self.model
+    def __block(self, model: list[int], block: int) -> None:
+        self.__session.add(blocking_constraint(self.__session.translation, model, block))

@@ -16,12 +16,16 @@ from typing import Any, NoReturn
 
 from pysat_sos.cli import flags
 from pysat_sos.cli.printing import Printer, exit_code
+from pysat_sos.formula.clause_list import values_of
 from pysat_sos.formula.formats.reader import read_formula
+from pysat_sos.formula.sources import copy_formula
 from pysat_sos.options import BoundLimits, Limits, Options
 from pysat_sos.result import Status
-from pysat_sos.runtime.background import any_running
-from pysat_sos.runtime.turn import Cancelled
+from pysat_sos.runtime.background import any_running, supervise
+from pysat_sos.runtime.clock import Clock
 from pysat_sos.solver import SOSMS
+
+_LEAST_READING_SECONDS = 0.3  # so that a small file gets an answer under any time limit
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -83,10 +87,6 @@ def _without_collection() -> Iterator[None]:
         gc.enable()
 
 
-def _abandon() -> None:
-    raise Cancelled
-
-
 class _Command:
     def __init__(self, arguments: argparse.Namespace, executor: Any) -> None:
         self._started = time.monotonic()
@@ -101,19 +101,27 @@ class _Command:
 
     def run(self) -> Status:
         arguments = self._arguments
-        try:
-            with _on_signals(_abandon), _without_collection():
-                formula = self._read()
-                if arguments.bound:
-                    worker = import_module("pysat_sos.root_bound").RootBound(formula, self._options)
-                else:
-                    worker = SOSMS(formula, **self._keywords)
-                del formula
-        except Cancelled:
-            self._printer.answer(Status.UNKNOWN, None, None)
-            return Status.UNKNOWN
-        with _on_signals(worker.interrupt):
-            return (self._bound if arguments.bound else self._solve if arguments.enum == 1 else self._enumerate)(worker)
+        asked: list[None] = []
+        with _on_signals(lambda: asked.append(None)):
+            limit = self._time_left()
+            clock = Clock(None if limit is None else max(limit, _LEAST_READING_SECONDS), lambda: bool(asked))
+            with _without_collection():
+                worker = supervise(lambda _: self._prepare(), clock)
+            if worker is None:
+                self._printer.answer(Status.UNKNOWN, None, None)
+                return Status.UNKNOWN
+            with _on_signals(worker.interrupt):
+                if asked:
+                    worker.interrupt()
+                return (self._bound if arguments.bound else self._solve if arguments.enum == 1 else self._enumerate)(
+                    worker
+                )
+
+    def _prepare(self) -> Any:
+        self._formula = copy_formula(self._read())
+        if self._arguments.bound:
+            return import_module("pysat_sos.root_bound").RootBound(self._formula, self._options)
+        return SOSMS(self._formula, **self._keywords)
 
     def _read(self) -> Any:
         if self._arguments.file == "-" and sys.stdin.isatty():
@@ -125,21 +133,19 @@ class _Command:
             print(f"pysat-sos: warning: {warning.message}", file=sys.stderr)
         return formula
 
+    def _falsified(self, model: list[int] | None) -> list[int] | None:
+        if model is None or not self._arguments.json:
+            return None
+        return self._formula.falsified(values_of(model, self._formula.variables))
+
     def _time_left(self) -> float | None:
         limit = self._limits.time_limit
         return None if limit is None else max(limit - (time.monotonic() - self._started), 0)
 
     def _solve(self, solver: SOSMS) -> Status:
         result = solver.solve(time_limit=self._time_left(), proof=self._arguments.proof)
-        if result.status is not Status.UNSATISFIABLE:
-            self._printer.comment(f"lower bound {result.lower_bound} after {result.stats['seconds']:.2f} s")
-        if engines := [
-            f"{what} by {result.stats[key]}" for what in ("model", "bound") if (key := f"{what}_engine") in result.stats
-        ]:
-            self._printer.comment(", ".join(engines))
-        self._printer.answer(
-            result.status, result.model, result.cost, lower_bound=result.lower_bound, stats=result.stats
-        )
+        details = {"lower_bound": result.lower_bound, "stats": result.stats, "falsified": result.falsified}
+        self._printer.answer(result.status, result.model, result.cost, **details)
         if self._arguments.proof and result.status in (Status.FEASIBLE, Status.UNKNOWN):
             print("pysat-sos: warning: the search was stopped, so no proof has been written", file=sys.stderr)
         if self._arguments.plot:
@@ -156,7 +162,7 @@ class _Command:
         try:
             for model in islice(solver.enumerate(flags.BLOCKING[self._arguments.block]), self._arguments.enum or None):
                 count += 1
-                self._printer.answer(Status.OPTIMAL, model, solver.cost)
+                self._printer.answer(Status.OPTIMAL, model, solver.cost, falsified=self._falsified(model))
         finally:
             timer.cancel()
         self._printer.comment(f"models found: {count}" + (", before being stopped" if solver.interrupted else ""))
@@ -172,7 +178,9 @@ class _Command:
         if not self._arguments.json:  # the bound is the answer, so --quiet keeps it
             print(f"c lower bound {found.value} from {found.basis_size} monomials in {len(found.history)} iterations")
         details = {"lower_bound": found.value, "basis_size": found.basis_size, "history": found.history}
-        self._printer.answer(status, found.model, found.cost, value=found.value, **details)
+        self._printer.answer(
+            status, found.model, found.cost, value=found.value, **details, falsified=self._falsified(found.model)
+        )
         if self._arguments.plot:
             self._plots.plot_iterations(found.history, found.cost, self._arguments.plot)
         return status

@@ -8,7 +8,7 @@ from typing import Any, NoReturn
 from pysat_sos.options import BoundLimits, Limits, Options
 from pysat_sos.runtime.files import require_writable
 
-BLOCKING = {"model": 0, "mss": 1, "mcs": -1}
+BLOCKING = {"model": 0, "models": 0, "mss": 1, "msses": 1, "mcs": -1, "mcses": -1}
 
 # rc2.py's configurations from the MaxSAT Evaluation 2018.
 _COMPETITION: dict[str, dict[str, Any]] = {"none": {}, "a": {"minz": False, "trim": 5}, "b": {"minz": True, "trim": 0}}
@@ -17,6 +17,14 @@ _COMPETITION: dict[str, dict[str, Any]] = {"none": {}, "a": {"minz": False, "tri
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(message)
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any) -> None:
+        from importlib.metadata import version  # slow to import
+
+        print("pysat-sos", version("pysat-sos"))
+        parser.exit()
 
 
 def _model_count(word: str) -> int:
@@ -29,6 +37,7 @@ def parser() -> argparse.ArgumentParser:
     flags = _Parser(prog="pysat-sos", description="Solve a MaxSAT file exactly.", allow_abbrev=False)
     add = flags.add_argument
     add("file", metavar="FILE", nargs="?", default="-", help="a CNF or WCNF file; - or nothing for standard input")
+    add("--version", action=_Version, nargs=0, help="print the version and exit")
     add("--bound", action="store_true", help="only compute the root's lower bound")
     add("--scheduler", metavar="ADDRESS", help="spread the search over the Dask cluster at this address")
     add("-e", "--enum", type=_model_count, default=1, metavar="N", help="list the N best models, or all")

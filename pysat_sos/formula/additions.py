@@ -7,31 +7,37 @@ from enum import Enum, auto
 from typing import Any, NamedTuple
 
 from pysat_sos.formula.clause_list import Clause
-from pysat_sos.formula.formula import AtMost, as_literals
-from pysat_sos.formula.weights import Weight, as_weight
+from pysat_sos.formula.formula import AtMost, as_clauses, as_literals
+from pysat_sos.formula.weights import Weight, as_weight, is_infinite
 
 
 class Kind(Enum):
     HARD = auto()
-    SOFT = auto()
+    SOFT = auto()  # the weight is paid once if any clause is false
     AT_MOST = auto()
     NOT_ALL = auto()  # some clause must be false
+    ONE_OF = auto()  # of the groups of clauses that `detail` numbers, one must hold
     VARIABLES = auto()  # nothing but a mention
 
 
 class Addition(NamedTuple):
     kind: Kind
     clauses: Sequence[Clause]
-    detail: Any = None  # a weight, or an AtMost
+    detail: Any = None  # a weight, an AtMost, or ranges
 
     @classmethod
     def of(cls, clause: Any, weight: Weight | None) -> Addition:
         """Check the arguments of `add_clause`."""
-        if isinstance(clause, list | tuple) and len(clause) in (2, 3) and hasattr(clause[0], "__len__"):
+        if is_infinite(weight):
+            weight = None
+        nested = isinstance(clause, list | tuple) and len(clause) and hasattr(clause[0], "__len__")
+        if nested and len(clause) in (2, 3) and not hasattr(clause[1], "__len__"):
             if weight is not None:
                 raise ValueError(f"at-most constraint {clause!r} must be hard, but it has a weight")
             limit = AtMost.of(clause)
             return cls(Kind.AT_MOST, [limit.literals], limit)
+        role = "hard clause" if weight is None else "soft clause"
+        clauses = as_clauses(clause, role) if nested else [as_literals(clause, role)]
         if weight is None:
-            return cls(Kind.HARD, [as_literals(clause, "hard clause")])
-        return cls(Kind.SOFT, [as_literals(clause, "soft clause")], as_weight(weight, "the weight of a soft clause"))
+            return cls(Kind.HARD, clauses)
+        return cls(Kind.SOFT, clauses, as_weight(weight, "the weight of a soft clause"))

@@ -1,7 +1,10 @@
 """The constraints with which an enumeration excludes what it has listed."""
 
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
 from pysat_sos.formula.additions import Addition, Kind
-from pysat_sos.formula.clause_list import values_of
+from pysat_sos.formula.clause_list import Clause, values_of
 from pysat_sos.formula.translation import Translation
 
 
@@ -11,8 +14,16 @@ def blocking_constraint(translation: Translation, model: list[int], block: int) 
         return Addition(Kind.HARD, [tuple([-literal for literal in model])])
     formula = translation.formula
     false = set(formula.falsified(values_of(translation.literals(tuple(model)), translation.problem.variables)))
-    counted = [index for index, weight in enumerate(formula.weights) if weight and (index in false) == (block < 0)]
-    clauses = translation.callers_clauses([formula.soft[index] for index in counted])
+    chosen = [index for index, weight in enumerate(formula.weights) if weight and (index in false) == (block < 0)]
+    addition = blocking_addition(list(map(formula.members, chosen)), block)
+    return addition._replace(clauses=translation.callers_clauses(addition.clauses))
+
+
+def blocking_addition(groups: Sequence[Sequence[Clause]], block: int) -> Addition:
+    """Have one of these soft groups change: to false if `block` is 1, and to true if it is -1."""
+    clauses = [clause for group in groups for clause in group]
     if block == 1:
         return Addition(Kind.NOT_ALL, clauses)
-    return Addition(Kind.HARD, [tuple(literal for clause in clauses for literal in clause)])
+    if len(clauses) == len(groups):
+        return Addition(Kind.HARD, [tuple(literal for clause in clauses for literal in clause)])
+    return Addition(Kind.ONE_OF, clauses, [range(*ends) for ends in pairwise([0, *accumulate(map(len, groups))])])

@@ -9,6 +9,7 @@ from pysat.card import CardEnc, EncType
 
 from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.formula import AtMost
+from pysat_sos.runtime.signals import shielded
 
 _MOST_DIRECT_CLAUSES = 500  # up to here, no new variable is spent
 
@@ -26,7 +27,7 @@ def encode_at_most(limit: AtMost, fresh: Callable[[], int]) -> list[Clause]:
     if most in (0, len(literals) - 1) or math.comb(len(literals), most + 1) <= _MOST_DIRECT_CLAUSES:
         return list(combinations([-literal for literal in literals], most + 1))
     kind = EncType.seqcounter if most == 1 else EncType.kmtotalizer
-    encoded = CardEnc.atmost(list(range(1, len(literals) + 1)), most, encoding=kind)
+    encoded = shielded(CardEnc.atmost, list(range(1, len(literals) + 1)), most, encoding=kind)
     names = [0, *literals, *(fresh() for _ in range(len(literals), encoded.nv))]
     return [tuple(names[x] if x > 0 else -names[-x] for x in clause) for clause in encoded.clauses]
 

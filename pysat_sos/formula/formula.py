@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pysat_sos.formula.clause_list import NO_CLAUSES, Clause, ClauseList, Values
@@ -47,6 +47,17 @@ class Formula(NamedTuple):
     weight_type: type = int
     at_most: tuple[AtMost, ...] = ()
     not_all: tuple[ClauseList, ...] = ()  # of each, some clause must be false
+    one_of: tuple[tuple[ClauseList, ...], ...] = ()  # of each, all clauses of some member must be true
+    # By their index in `soft`, where an empty clause stands for each: clauses that share one weight.
+    groups: Mapping[int, ClauseList] = {}
+
+    @property
+    def has_only_clauses(self) -> bool:
+        return not (self.at_most or self.not_all or self.one_of or self.groups)
+
+    def members(self, index: int) -> list[Clause]:
+        """Return the clauses that share the weight of this index."""
+        return list(self.groups[index]) if index in self.groups else [self.soft[index]]
 
     def followed_by(self, more: Formula) -> Formula:
         return Formula(
@@ -57,26 +68,38 @@ class Formula(NamedTuple):
             self.weight_type if more.weight_type is int else common_type([self.weight_type, more.weight_type]),
             self.at_most + more.at_most,
             self.not_all + more.not_all,
+            self.one_of + more.one_of,
+            {**self.groups, **{len(self.soft) + at: x for at, x in more.groups.items()}}
+            if more.groups
+            else self.groups,
         )
 
     def falsified(self, values: Values) -> list[int]:
         """Return the indices of the soft clauses that a full assignment falsifies."""
-        return self.soft.falsified(values)
+        found, groups = self.soft.falsified(values), self.groups
+        return [at for at in found if at not in groups or groups[at].falsified(values, 1)] if groups else found
 
     def cost(self, values: Values) -> Exact | None:
         """Return a full assignment's exact cost, or None if it breaks a hard constraint."""
-        if self.hard.falsified(values, 1) or ((self.at_most or self.not_all) and not self._others_hold(values)):
+        if self.hard.falsified(values, 1) or (
+            (self.at_most or self.not_all or self.one_of) and not self._others_hold(values)
+        ):
             return None
         paid: Iterable[Any] = map(self.weights.__getitem__, self.falsified(values))
         return sum(paid) if self.weight_type is int else exact_sum(paid)
 
     def _others_hold(self, values: Values) -> bool:
-        groups_hold = all(group.falsified(values, 1) for group in self.not_all)
-        return groups_hold and all(limit.holds(values) for limit in self.at_most)
+        some_false = all(clauses.falsified(values, 1) for clauses in self.not_all)
+        some_true = all(any(not clauses.falsified(values, 1) for clauses in members) for members in self.one_of)
+        return some_false and some_true and all(limit.holds(values) for limit in self.at_most)
 
 
 def is_true(literal: int, values: Values) -> bool:
     return bool((values[abs(literal)] > 0) == (literal > 0))
+
+
+def as_clauses(group: Iterable[Iterable[int]], role: str) -> list[Clause]:
+    return [as_literals(clause, role) for clause in group]
 
 
 def as_literals(literals: Iterable[int], role: str) -> Clause:

@@ -30,11 +30,14 @@ class Problem(NamedTuple):
 
     @property
     def looks_dense(self) -> bool:
-        """Whether the soft clauses outnumber the rest, and tie each variable to many others."""
+        """Whether the soft clauses outnumber the rest, pull most variables both ways, and tie each to many others."""
         if len(self.soft) < max(3 * self.variables, 2 * len(self.hard)):
             return False
         if self.variables > _INSPECTED_VARIABLES:
             return True
+        literals = set(self.soft.literals)
+        if 4 * (len(literals) - len(set(map(abs, literals)))) < len(literals):
+            return False
         scopes = set()  # the many rows of one table count once
         for clause in self.soft:
             scopes.add(frozenset(map(abs, clause)))

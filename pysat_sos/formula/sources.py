@@ -1,44 +1,71 @@
 """Copies other libraries' formulas, which are known by their attributes."""
 
+import math
 import operator
+import warnings
 from collections.abc import Iterable
-from itertools import chain
+from itertools import chain, compress, count
 from typing import Any
 
 from pysat_sos.formula.clause_list import Clause, ClauseList
 from pysat_sos.formula.formula import MOST_VARIABLES, AtMost, Formula, as_literals
-from pysat_sos.formula.weights import as_weight, common_type, packed
+from pysat_sos.formula.weights import as_weight, common_type, is_infinite, packed
 
 
 def copy_formula(source: Any) -> Formula:
     """Copy a PySAT WCNF or WCNFPlus, an OptiLog WCNF, or a CNF, whose clauses are all soft with weight 1."""
-    if hasattr(source, "wght"):
-        hard, soft, weights = source.hard, source.soft, source.wght
-    elif hasattr(source, "soft_clauses"):
-        pairs = [pair[::-1] if isinstance(pair[0], Iterable) else pair for pair in map(tuple, source.soft_clauses)]
-        hard, soft, weights = source.hard_clauses, [pair[1] for pair in pairs], [pair[0] for pair in pairs]
-    elif hasattr(source, "clauses") and not isinstance(source, str):
-        hard, soft, weights = [], source.clauses, [1] * len(source.clauses)
-    else:
-        raise TypeError(f"expected a PySAT WCNF or CNF, not {type(source).__name__}; see read_formula for files")
-    if len(soft) != len(weights):
-        raise ValueError(f"the formula has {len(soft)} soft clauses but {len(weights)} weights")
-
+    if isinstance(source, Formula):
+        return source
+    given_hard, given_soft, given_weights = _parts(source)
+    if len(given_soft) != len(given_weights):
+        raise ValueError(f"the formula has {len(given_soft)} soft clauses but {len(given_weights)} weights")
     declared = operator.index(source.nv if hasattr(source, "nv") else source.max_var())
-    limits = [AtMost.of(limit) for limit in getattr(source, "atms", getattr(source, "atmosts", ()))]
-    hard, highest_hard = _copy_clauses(hard, "hard clause")
-    soft, highest_soft = _copy_clauses(soft, "soft clause")
-    variables = max(declared, highest_hard, *(abs(literal) for limit in limits for literal in limit.literals))
-    if variables == declared < highest_soft and hasattr(source, "wght"):
+    limits = tuple(map(AtMost.of, getattr(source, "atms", None) or getattr(source, "atmosts", ())))
+    hard, highest = _copy_clauses(given_hard, "hard clause")
+    soft, highest_soft, groups = _copy_soft(given_soft)
+    variables = max(declared, highest, *(abs(literal) for limit in limits for literal in limit.literals))
+    if variables == declared < highest_soft and hasattr(source, "wght") and not groups:
         soft, highest_soft = _copy_clauses(_without_selectors(list(soft), declared), "soft clause")
-    variables = max(variables, highest_soft)
-    _require_within_limit(variables)
-    weights = packed(weights)
-    weight_type: type = int
-    if isinstance(weights, list):
-        weights = [as_weight(weight, "the weight of a soft clause") for weight in weights]
-        weight_type = common_type(map(type, weights))
-    return Formula(variables, hard, soft, weights, weight_type, tuple(limits))
+    _require_within_limit(variables := max(variables, highest_soft))
+    formula = Formula(variables, hard, soft, packed(given_weights), int, limits, groups=groups)
+    return _with_checked_weights(formula) if isinstance(formula.weights, list) else formula
+
+
+def _parts(source: Any) -> tuple[Any, Any, Any]:
+    """Return the hard clauses, the soft ones and their weights."""
+    if hasattr(source, "wght"):
+        return source.hard, source.soft, source.wght
+    if hasattr(source, "soft_clauses"):
+        pairs = [pair[::-1] if isinstance(pair[0], Iterable) else pair for pair in map(tuple, source.soft_clauses)]
+        return source.hard_clauses, [pair[1] for pair in pairs], [pair[0] for pair in pairs]
+    if hasattr(source, "clauses") and (hasattr(source, "nv") or hasattr(source, "max_var")):
+        return [], source.clauses, [1] * len(source.clauses)
+    advice = "see read_formula for files"
+    if hasattr(source, "clausify"):
+        advice = "put its clauses into one, as in: wcnf = WCNF(); wcnf.extend(list(formula))"
+    raise TypeError(f"expected a PySAT WCNF or CNF, not {type(source).__name__}; {advice}")
+
+
+def _with_checked_weights(formula: Formula) -> Formula:
+    """A clause of infinite weight becomes hard. It also stays soft, for free, so that the others keep their indices."""
+    weights = list(formula.weights)
+    infinite = [index for index, weight in enumerate(weights) if is_infinite(weight)] if math.inf in weights else []
+    for index in infinite:
+        weights[index] = 0
+    weights = [as_weight(weight, "the weight of a soft clause") for weight in weights]
+    hard = formula.hard + ClauseList.of([clause for index in infinite for clause in formula.members(index)])
+    return formula._replace(hard=hard, weights=weights, weight_type=common_type(map(type, weights)))
+
+
+def _copy_soft(clauses: Any) -> tuple[ClauseList, int, dict[int, ClauseList]]:
+    """Also returns the groups: lists of clauses in the place of a clause."""
+    try:
+        return *_copy_clauses(clauses, "soft clause"), {}
+    except TypeError:
+        nested = [isinstance(x, list | tuple) and len(x) and all(hasattr(y, "__len__") for y in x) for x in clauses]
+    groups = {at: _copy_clauses(clauses[at], "soft clause") for at in compress(count(), nested)}
+    soft, highest = _copy_clauses([() if at in groups else x for at, x in enumerate(clauses)], "soft clause")
+    return soft, max([highest, *(pair[1] for pair in groups.values())]), {at: x[0] for at, x in groups.items()}
 
 
 def _copy_clauses(clauses: Any, role: str) -> tuple[ClauseList, int]:
@@ -75,4 +102,8 @@ def _without_selectors(soft: list[Clause], declared: int) -> list[Clause]:
         while len(clause) > 2 and clause[-1] == selector:
             clause = clause[:-1]
         restored.append(clause)
-    return restored if max(map(abs, chain.from_iterable(restored))) <= declared else soft
+    if max(map(abs, chain.from_iterable(restored))) > declared:
+        return soft
+    doubt = f"nv is {declared}, but the soft clauses end in {-declared - 1} and on, as PySAT's RC2 leaves them"
+    warnings.warn(f"{doubt}; those literals are taken for its selectors. If they are your own, raise nv", stacklevel=4)
+    return restored

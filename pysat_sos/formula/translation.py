@@ -80,28 +80,32 @@ class Translation:
             self.later_variables = dict(sorted({**later, **numbered}.items()))
         hard: list[Clause] = []
         soft: list[Clause] = []
-        weights, at_most, not_all = [], [], []
+        weights, at_most, not_all, one_of, groups = [], [], [], [], {}
         for kind, clauses, detail in additions:
             if self.later_variables:
                 clauses = list(map(self.literals, clauses))
             if kind is Kind.HARD:
                 hard += clauses
             elif kind is Kind.SOFT:
-                soft += clauses
+                if len(clauses) > 1:
+                    groups[len(soft)] = ClauseList.of(clauses)
+                soft.append(() if len(clauses) > 1 else clauses[0])
                 weights.append(detail)
             elif kind is Kind.AT_MOST:
                 at_most.append(detail._replace(literals=clauses[0]))
             elif kind is Kind.NOT_ALL:
                 not_all.append(ClauseList.of(clauses))
+            elif kind is Kind.ONE_OF:
+                one_of.append(tuple(ClauseList.of(clauses[part.start : part.stop]) for part in detail))
         weighted = (
             (ClauseList.of(soft), packed(weights), common_type(map(type, weights))) if soft else (NO_CLAUSES, (), int)
         )
-        return Formula(first, ClauseList.of(hard), *weighted, tuple(at_most), tuple(not_all))
+        return Formula(first, ClauseList.of(hard), *weighted, tuple(at_most), tuple(not_all), tuple(one_of), groups)
 
     def _translate(self, more: Formula) -> None:
         """Only for a translation that is still being built."""
         _, hard, soft, weights = self.problem
-        new_hard = more.hard + self._encoded(more) if more.at_most or more.not_all else more.hard
+        new_hard, new_soft = (more.hard, more.soft) if more.has_only_clauses else self._encoded(more)
         if len(new_hard) and not new_hard.is_tidy(self._variables):
             new_hard = new_hard.tidied(self._variables, drop_empty=False)[0]
             self.has_empty_clause |= not new_hard.is_tidy(self._variables)
@@ -111,7 +115,7 @@ class Translation:
                 weights = packed([weight * factor for weight in weights])
                 self.offset, self.total_weight = self.offset * factor, self.total_weight * factor
                 self.denominator = denominator
-            new_soft, new_weights = self._positive(more.soft, new_weights)
+            new_soft, new_weights = self._positive(new_soft, new_weights)
             soft, weights = soft + new_soft, joined(weights, new_weights)
             self.total_weight += sum(new_weights)
         untouched = hard is self._given_hard and new_hard is more.hard  # then one copy serves both
@@ -135,16 +139,30 @@ class Translation:
                 positive += [weight] if weight > 0 else [-weight] * len(clause)
         return ClauseList.of(kept), packed(positive)
 
-    def _encoded(self, more: Formula) -> ClauseList:
-        """Return hard clauses for the constraints that are not clauses."""
+    def _encoded(self, more: Formula) -> tuple[ClauseList, ClauseList]:
+        """Return the hard clauses and the soft ones, with all other constraints as clauses."""
         from pysat_sos.formula.encoding import encode_at_most
 
         self._falsifiers = self._falsifiers.copy()
         hard = [clause for limit in more.at_most for clause in encode_at_most(limit, self._fresh)]
-        for group in more.not_all:
-            some_false = tuple(self._falsifier(clause, hard) for clause in group)
+        for clauses in more.not_all:
+            some_false = tuple(self._falsifier(clause, hard) for clause in clauses)
             hard.append(some_false)
-        return ClauseList.of(hard)
+        for members in more.one_of:
+            some_true = tuple(self._conjunction(clauses, hard) for clauses in members)
+            hard.append(some_true)
+        soft = more.soft
+        if more.groups:
+            marks = {index: (self._conjunction(clauses, hard),) for index, clauses in more.groups.items()}
+            soft = ClauseList.of([marks.get(index, clause) for index, clause in enumerate(soft)])
+        return more.hard + ClauseList.of(hard), soft
+
+    def _conjunction(self, clauses: ClauseList, hard: list[Clause]) -> int:
+        """Return a variable that is true exactly if all the clauses are, so that every model has its exact cost."""
+        mark = self._fresh()
+        some_false = [self._falsifier(clause, hard) for clause in clauses]
+        hard += [(mark, *some_false), *((*clause, -mark) for clause in clauses)]
+        return mark
 
     def _fresh(self) -> int:
         self._variables += 1

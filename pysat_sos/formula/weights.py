@@ -15,7 +15,7 @@ Exact = int | Fraction
 
 def as_weight(number: Any, role: str) -> Weight:
     """Return a finite number as one of Python's own types, with its value unchanged."""
-    if type(number) is int:
+    if type(number) is int or (type(number) is float and math.isfinite(number)):
         return number
     if isinstance(number, numbers.Integral):
         return int(number)
@@ -28,6 +28,11 @@ def as_weight(number: Any, role: str) -> Weight:
     if isinstance(number, Decimal):
         return number
     return float(number) if float(number) == number else Fraction(*number.as_integer_ratio())  # type: ignore[attr-defined]
+
+
+def is_infinite(weight: Any) -> bool:
+    """Whether a weight makes its clause hard."""
+    return weight is not None and isinstance(weight, numbers.Real | Decimal) and bool(weight == weight == math.inf)
 
 
 def exact(weight: Weight) -> Exact:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -45,11 +46,13 @@ def _reduced(job: Job, rest: Restriction) -> Job:
     whole, ledger = job.ledger, Ledger(job.ledger.target - rest.paid)
     problem = rest.clauses.as_problem()
 
+    weak_ledger = weakref.proxy(ledger)  # its own listener must not keep it alive
+
     def lift() -> None:
-        best, lower, _ = ledger.standing()
+        best, lower, _ = weak_ledger.standing()
         if best and rest.paid + best.cost <= whole.target:
             whole.offer(rest.extend(np.asarray(best.values)), rest.paid + best.cost, best.engine)
-        whole.raise_lower(rest.paid + lower, ledger.bound_engine or NAME)
+        whole.raise_lower(rest.paid + lower, weak_ledger.bound_engine or NAME)
 
     def project() -> None:
         if (best := whole.best) and best.cost - rest.paid <= ledger.target:

@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 
 from pysat_sos.formula.weights import Weight, exact
-from pysat_sos.result import Progress
+from pysat_sos.result import Progress, Result, Status
 
 _HEADER_EVERY = 20
 
@@ -45,6 +45,15 @@ class ProgressPrinter:
             self._print([title.rjust(width) for title, width, _ in _COLUMNS])
         self._print([show(progress).rjust(width) for _, width, show in _COLUMNS])
         self._lines += 1
+
+    def conclude(self, result: Result) -> None:
+        if result.status is not Status.UNSATISFIABLE:
+            self._print([f"lower bound {result.lower_bound} after {result.stats['seconds']:.2f} s"])
+        if result.cost is not None:
+            sources = [
+                f"{x} by {result.stats[f'{x}_engine']}" for x in ("model", "bound") if f"{x}_engine" in result.stats
+            ]
+            self._print(["; ".join([f"cost: {result.cost}", *sources])])
 
     @staticmethod
     def _print(cells: list[str]) -> None:

@@ -50,6 +50,7 @@ def _race(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool]) -> None:
         scheduler.cancel()
         job.ledger.listeners.clear()
     scheduler.join(patiently=job.log is not None and job.ledger.closed)
+    scheduler.forget()
 
 
 def _head_start_suffices(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool]) -> bool:

@@ -92,6 +92,11 @@ class Scheduler:
                 task.thread.wait(None if patiently else deadline - time.monotonic())
         self._reap()
 
+    def forget(self) -> None:
+        """Engines may refer to their scheduler, and a cycle would keep their memory until the next collection."""
+        self._tasks = []
+        self._arrivals.clear()
+
     def pause(self) -> None:
         """Take all cores away, until `run` goes on."""
         for task in self._tasks:

@@ -31,6 +31,7 @@ from pysat_sos.result import Progress, Result, Status
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.runtime.workers import allowed_cores
 
+_MOST_UNTRANSLATED = 20_000
 _QUICK_SECONDS = 0.004  # after a longer solve, a thread's start hardly counts
 
 
@@ -44,13 +45,16 @@ class Request(NamedTuple):
     lower_bound: Weight | None = None
     on_progress: Callable[[Progress], object] | None = None
     proof: str | os.PathLike[str] | None = None
-    enumerating: bool = False
 
 
 class Session:
     """Its state is a list of additions, which only grows, and its `Knowledge`. Each changes in one step."""
 
-    def __init__(self, formula: Formula, options: Options) -> None:
+    def __init__(self, formula: Formula, options: Options, interrupted_by: Session | None = None) -> None:
+        self.first_formula = formula
+        self.solved_at: int | None = None  # the number of additions at the last optimum
+        self.enumerating = False
+        self._superior = interrupted_by
         self.options = options
         self.additions: list[Addition] = []
         self.phases: Sequence[int] = ()
@@ -67,6 +71,15 @@ class Session:
             self._knowledge = self._knowledge.extended(self.additions)
         return self._knowledge.translation
 
+    def add(self, addition: Addition) -> None:
+        self.additions.append(addition)
+        # Much translating at once would hold the next solve up beyond its deadline.
+        if addition.kind is Kind.AT_MOST or len(self.additions) - self._knowledge.translated > _MOST_UNTRANSLATED:
+            self._knowledge = self._knowledge.extended(self.additions)
+
+    def knows(self, variable: int) -> bool:
+        return self._knowledge.translation.knows(variable) or self.translation.knows(variable)
+
     def release(self) -> None:
         """Free the SAT solver and the certificates."""
         if kept := self._knowledge.cache.get(rc2.NAME):
@@ -82,24 +95,26 @@ class Session:
         self._sat_efforts = [dict(total)]
         return {name.removeprefix("sat_"): amount for name, amount in total.items()}
 
-    def solve_quickly(self, enumerating: bool) -> tuple[list[int], Weight] | None:
+    def solve_quickly(self) -> tuple[list[int], Weight] | None:
         """Return an optimal model and its cost, if a moment suffices. Hitting-set loops make thousands of calls."""
-        if self.interrupt_pending or self.phases or self.options.verbose:
+        if self.interrupt_pending or self.phases or (self.options.verbose and not self.enumerating):
             return None
         translation = self.translation
-        if (found := self._solve_inline(translation, enumerating)) is None:
+        if (found := self._solve_inline(translation, self.enumerating)) is None:
             return None
-        self.interrupted = False
+        self.interrupted, self.solved_at = False, len(self.additions)
         cost = as_type(translation.to_formula(found[1]), translation.formula.weight_type)
         return checked_model(translation, *found), cost
 
     def solve(self, request: Request) -> Result:
-        clock = Clock(request.time_limit, lambda: self.interrupt_pending)
+        asker = self._superior or self
+        clock = Clock(request.time_limit, lambda: asker.interrupt_pending)
         if not all(map(self.translation.knows, map(abs, request.assumptions))):
             self.additions.append(Addition(Kind.VARIABLES, [request.assumptions]))
         job = self._job(request, clock)
         report = Report(self.translation, job, clock)
-        report.listeners += filter(None, [request.on_progress, ProgressPrinter() if self.options.verbose else None])
+        printer = ProgressPrinter() if self.options.verbose else None
+        report.listeners += filter(None, [request.on_progress, printer])
         clock.on_tick = report.publish
         claimed = 0 if request.lower_bound is None else math.ceil(self._in_problem(request.lower_bound, "lower_bound"))
         job.ledger.raise_lower(claimed)
@@ -110,14 +125,24 @@ class Session:
                 self._run(job, clock, bool(request.assumptions))
                 result = report.result()
         finally:
-            asked, self.interrupt_pending = self.interrupt_pending, False
+            asked, asker.interrupt_pending = asker.interrupt_pending, False
+            clock.on_tick = None  # a cycle, which would keep the formula alive
         if job.ledger.cost is not None and job.ledger.cost < claimed:
             raise ValueError(f"lower_bound is {request.lower_bound}, but there is a model of cost {result.cost}")
+        self._learn(request, job, result)
+        self.interrupted = asked and result.status in (Status.FEASIBLE, Status.UNKNOWN)
+        if printer and not self.enumerating:
+            printer.conclude(result)
+        return result
+
+    def _learn(self, request: Request, job: Job, result: Result) -> None:
         if not request.assumptions and request.lower_bound is None:
             self._knowledge = self._knowledge.after(job, keep_model=rc2.NAME not in self._knowledge.cache)
+        if not request.assumptions and result.status is Status.OPTIMAL:
+            self.solved_at = len(self.additions)
         self._sat_efforts.append({name: x for name, x in job.stats.snapshot().items() if name.startswith("sat_")})
-        self.interrupted = asked and result.status in (Status.FEASIBLE, Status.UNKNOWN)
-        return result
+        if len(self._sat_efforts) > 100:
+            self.sat_effort()  # which adds them up
 
     def _job(self, request: Request, clock: Clock) -> Job:
         translation = self.translation
@@ -127,8 +152,8 @@ class Session:
             ceiling = min(ceiling, math.floor(self._in_problem(request.cutoff, "cutoff")))
         job = Job(translation.problem, Ledger(ceiling), self.options, deadline=clock.deadline, cache=knowledge.cache)
         job.phases = self._known(self.phases)
-        job.will_grow = request.enumerating or self._has_solved
-        job.ties = Ties() if request.enumerating else None
+        job.will_grow = self.enumerating or self._has_solved
+        job.ties = Ties() if self.enumerating else None
         if request.assumptions:
             job.problem = job.problem.with_hard([(x,) for x in translation.literals(request.assumptions)])
             # What is learnt under assumptions must not outlive them.

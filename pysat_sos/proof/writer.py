@@ -55,9 +55,9 @@ class ProofWriter:
         self, path: str | os.PathLike[str], translation: Translation, log: SearchLog, standing: Callable[[], Any]
     ) -> None:
         formula = translation.formula
-        if formula.at_most or formula.not_all or translation.later_variables:
+        if not formula.has_only_clauses or translation.later_variables:
             raise ValueError(
-                "a proof covers only clauses over the formula's first variables, and no at-most constraints"
+                "a proof covers only clauses over the formula's first variables, and no at-most constraints or groups"
             )
         require_writable(path)
         self._path = path

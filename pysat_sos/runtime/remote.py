@@ -8,8 +8,9 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Executor, Future, wait
 from typing import Any
 
+from pysat_sos.runtime.background import Background
 from pysat_sos.runtime.counters import Counters
-from pysat_sos.runtime.turn import Turn
+from pysat_sos.runtime.turn import Cancelled, Turn
 from pysat_sos.runtime.workers import Workers, allowed_cores
 
 _ATTEMPTS = 3
@@ -51,7 +52,10 @@ class Remote:
         self._executor = executor
         # Executors have no public size. These are where the standard library's and Dask's keep it.
         if client := getattr(executor, "_client", None):
-            self.cores: int = max(sum(client.nthreads().values()), 1)
+            try:
+                self.cores: int = max(sum(client.nthreads().values()), 1)
+            except Exception as error:
+                raise RuntimeError(f"the executor cannot be reached: {error!r}") from error
         else:
             self.cores = getattr(executor, "_max_workers", None) or allowed_cores()
         self.callers = Workers(min(self.cores, MOST_IN_FLIGHT), turn, idle=True)  # one for each task in flight
@@ -63,7 +67,9 @@ class Remote:
             try:
                 future = self._executor.submit(_perform, function, payload.key, packed, arguments)
                 error = self._await(future)
-            except (RuntimeError, OSError) as refusal:  # the executor is broken or shut down
+            except Cancelled:
+                raise
+            except Exception as refusal:  # the executor is broken or shut down, and says so in its own way
                 error = refusal
             if error is None and (outcome := future.result()) is not None:
                 self._stats.count("tasks")
@@ -78,7 +84,10 @@ class Remote:
         try:
             while not future.done():
                 self._turn.checkpoint()
+                if getattr(getattr(self._executor, "_client", None), "status", None) in ("closing", "closed"):
+                    return ConnectionError("the Dask client has been closed")
                 wait([future], _POLL_SECONDS)
             return CancelledError() if future.cancelled() else future.exception()
         finally:
-            future.cancel()
+            if not future.done():
+                Background(future.cancel)  # which can block, if the executor is shutting down

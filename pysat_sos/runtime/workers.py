@@ -15,6 +15,9 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 
+on_worker_start: list[Callable[[], None]] = []  # each new worker calls these
+
+
 def allowed_cores() -> int:
     """Return the number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -99,6 +102,8 @@ class WorkStack(Generic[Item]):
                 return rank in self._active or self._failed or not (self._waiting or self._active)
 
         try:
+            for prepare in on_worker_start if rank else ():
+                prepare()
             while True:
                 workers.turn.sleep_until(settled)
                 if rank not in self._active:

@@ -15,7 +15,7 @@ from scipy.linalg import cython_blas, cython_lapack
 from threadpoolctl import ThreadpoolController
 
 from pysat_sos.runtime.native import ffi, pointer
-from pysat_sos.runtime.workers import Workers
+from pysat_sos.runtime.workers import Workers, on_worker_start
 
 _capsule_name = ctypes.PYFUNCTYPE(ctypes.c_char_p, ctypes.py_object)(("PyCapsule_GetName", ctypes.pythonapi))
 _capsule_pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
@@ -151,3 +151,14 @@ def _release_control() -> None:
     for library in _libraries().lib_controllers:
         if hasattr(library, "clear_controlling_thread"):
             library.clear_controlling_thread()
+
+
+def _limit_this_thread() -> None:
+    """For MKL and OpenMP builds, a limit holds only in the thread that has set it. A worker's ends with the worker."""
+    if _active_limits:
+        for library in _libraries().lib_controllers:
+            if library.internal_api == "mkl" or getattr(library, "threading_layer", None) == "openmp":
+                library.set_num_threads(1)
+
+
+on_worker_start.append(_limit_this_thread)

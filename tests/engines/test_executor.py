@@ -104,3 +104,14 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path, capsys):
         )
         printed = json.loads(capsys.readouterr().out)
         assert printed["cost"] == solve(SUBTREES).cost and printed["stats"]["tasks"] > 0
+
+
+def test_a_dask_client_that_is_closed_during_a_solve():
+    distributed = pytest.importorskip("distributed")
+    client = distributed.Client(n_workers=1, processes=False, dashboard_address=None)
+    executor = client.get_executor(pure=False)
+    submit = executor.submit
+    executor.submit = lambda *call: (submit(*call), client.close())[0]
+    for _ in range(2):
+        with pytest.raises(RuntimeError, match="executor"):
+            solve(REFUTED, executor)

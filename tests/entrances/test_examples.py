@@ -7,7 +7,6 @@ import sys
 from pathlib import Path
 
 import pytest
-from pysat.examples.rc2 import RC2
 
 import pysat_sos
 
@@ -19,7 +18,7 @@ DENSE = "optimum 228"
     ("name", "last_line"),
     [
         ("swap_import", DENSE),
-        pytest.param("hand_over", DENSE, marks=pytest.mark.skipif(not hasattr(RC2, "interrupt"), reason="old PySAT")),
+        ("hand_over", DENSE),
         ("list_optima", DENSE),
         ("max_cut", "maximum cut 12"),  # a published value
         ("anytime", "within 10% True"),

@@ -73,7 +73,8 @@ def test_a_formula_that_has_been_through_pysats_rc2(runs):
     best = optimum(formula)
     for _ in range(runs):
         real.RC2(formula).delete()
-    assert RC2(formula).solve().cost == best
+    with pytest.warns(UserWarning, match="taken for its selectors"):
+        assert RC2(formula).solve().cost == best
 
 
 def test_an_outdated_nv_loses_no_literal():
@@ -152,8 +153,7 @@ def test_new_variables_and_the_oracle():
             solver.oracle.set_phases([phase])
             assert phase in solver.compute()
         assert solver.oracle.accum_stats()["decisions"] > 0 and solver.oracle_time() > 0
-        with pytest.raises(AttributeError, match=r"pysat\.examples\.rc2\.RC2"):
-            solver.get_core()
+        assert solver.oracle.solve(solver.sels) and not solver.oracle.solve([-solver.vmap.e2i[10**12]])
     solver.delete()
     assert solver.cost == 0 and solver.model[0] == 1
 

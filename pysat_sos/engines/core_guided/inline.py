@@ -1,32 +1,19 @@
 """RC2 on the caller's thread, for problems that take less time than starting a thread would."""
 
-import threading
 import time
 from typing import Any
 
-from pysat._utils import MainThread
-
 from pysat_sos.engines.core_guided.rc2 import NAME, Rc2
-from pysat_sos.engines.core_guided.sat import abilities
 from pysat_sos.formula.clause_list import Values
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
+from pysat_sos.runtime.sat_solvers import abilities
+from pysat_sos.runtime.signals import shielded
 from pysat_sos.runtime.turn import Cancelled
 
 _MOST_CLAUSES = 600  # of a new problem, and of what a known one has gained
 _FIRST_SECONDS = 0.015  # a longer run starts again in the portfolio, and so loses this
 _RESUMED_SECONDS = 0.1  # more, as it would lose all that RC2 has learnt
-
-_inline_threads: set[int] = set()
-_is_main_thread = MainThread.check
-
-
-def _may_take_signals() -> bool:
-    """On the main thread, PySAT's C++ replaces the handler of Ctrl-C by a long jump, which wrecks the process."""
-    return threading.get_ident() not in _inline_threads and bool(_is_main_thread())
-
-
-MainThread.check = staticmethod(_may_take_signals)
 
 
 def suits_inline(new_clauses: int, options: Options) -> bool:
@@ -41,21 +28,18 @@ def solve_inline(
     A solver that is not kept in the cache leaves its statistics in `effort`.
     """
     rc2: Rc2 | None = cache.pop(NAME, None)
-    deadline, thread = time.monotonic() + (_RESUMED_SECONDS if rc2 else _FIRST_SECONDS), threading.get_ident()
+    deadline = time.monotonic() + (_RESUMED_SECONDS if rc2 else _FIRST_SECONDS)
 
     def poll() -> None:
         if time.monotonic() > deadline:
             raise Cancelled
 
     try:
-        _inline_threads.add(thread)
         rc2 = rc2 or Rc2(problem, options, will_grow, poll)
         rc2.sat.sliced = True
-        found = rc2.optimise(problem, poll)
+        found = shielded(rc2.optimise, problem, poll)
     except Cancelled:
         found = None
-    finally:
-        _inline_threads.discard(thread)
     if found and rc2 and rc2.extensible:
         cache[NAME] = rc2
     elif rc2:

@@ -11,10 +11,11 @@ from typing import Any
 
 import pysat.examples.rc2
 
-from pysat_sos.engines.core_guided.sat import PausableSat, abilities, no_poll
+from pysat_sos.engines.core_guided.sat import PausableSat, no_poll
 from pysat_sos.formula.clause_list import ClauseList, Values, values_of
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
+from pysat_sos.runtime.sat_solvers import abilities
 
 NAME = "rc2"
 
@@ -22,6 +23,16 @@ PYSAT = vars(pysat.examples.rc2)  # which patch_pysat leaves as it is
 PREPROCESSES = "process" in PYSAT["RC2"].__init__.__code__.co_varnames  # older releases cannot
 
 _LAZY_FROM = 5000  # clauses
+_MOST_PREPROCESSED = 100_000  # literals; the preprocessor holds the GIL and cannot be stopped
+_LARGEST_CLUSTERED = 10**290  # PySAT averages the weights of a cluster in floating point
+
+
+def pysat_settings(options: Options, stratified: bool) -> dict[str, Any]:
+    """Return the keywords of PySAT's constructor, with whatever the SAT solver cannot do switched off."""
+    can = abilities(options.solver)
+    settings = {"solver": options.solver, "exhaust": options.exhaust, "incr": options.incr, "trim": options.trim}
+    settings.update(adapt=options.adapt and can.propagates, minz=options.minz and can.budgets)
+    return {**settings, "blo": options.blo, "nohard": bool(options.nohard)} if stratified else settings
 
 
 def _without_new_tuple_classes(constructor: Any) -> Any:
@@ -58,21 +69,15 @@ class Rc2:
     """A run that raises leaves it unusable. Dropping it frees the SAT solver."""
 
     def __init__(self, problem: Problem, options: Options, incremental: bool, poll: Callable[[], None]) -> None:
-        can = abilities(options.solver)
-        settings = {
-            "solver": options.solver,
-            "adapt": options.adapt and can.propagates,
-            "exhaust": options.exhaust,
-            "incr": options.incr,
-            "minz": options.minz and can.budgets,
-            "trim": options.trim,
-        }
-        if options.process and PREPROCESSES and not incremental:
-            settings["process"] = options.process
         stratified = options.blo != "none" and len(set(problem.weights)) > 1
+        settings = pysat_settings(options, stratified)
+        if options.process and PREPROCESSES and not incremental and problem.size <= _MOST_PREPROCESSED:
+            settings["process"] = options.process
         if stratified:
             # Hardening discards all but the optimal models, so it is only for a problem that will not change.
-            settings.update(blo=options.blo, nohard=options.nohard or incremental)
+            settings["nohard"] |= incremental
+            if max(problem.weights) > _LARGEST_CLUSTERED:
+                settings["blo"] = {"cluster": "basic", "full": "div"}.get(options.blo, options.blo)
         self._hard, self._soft = len(problem.hard), len(problem.soft)
         if self._hard + self._soft < _LAZY_FROM or "process" in settings:
             hard: Any = problem.hard.lists()
@@ -81,7 +86,7 @@ class Rc2:
             hard, soft = _LazyClauses(problem.hard, poll), _LazyClauses(problem.soft, poll)
         formula = SimpleNamespace(nv=problem.variables, hard=hard, soft=soft, wght=problem.weights)
         self._rc2 = (_Stratified if stratified else _Plain)(formula, **settings)
-        self.sat = PausableSat(self._rc2.oracle, can)
+        self.sat = PausableSat(self._rc2.oracle, abilities(options.solver))
         self.extensible = "process" not in settings and bool(settings.get("nohard", True))
         self._is_plain = not stratified and "process" not in settings
         self._first_variables = problem.variables  # which keep their numbers in the SAT solver
@@ -112,7 +117,7 @@ class Rc2:
     def take_effort(self) -> dict[str, float]:
         """Return the SAT solver's seconds and counts since the last call."""
         oracle = self._rc2.oracle
-        total = {"seconds": oracle.time_accum(), **oracle.accum_stats()}
+        total = {"seconds": oracle.time_accum(), **(oracle.accum_stats() if abilities(self._rc2.solver).counts else {})}
         earlier, self._reported = self._reported, total
         return {f"sat_{name}": amount - earlier.get(name, 0) for name, amount in total.items()}
 

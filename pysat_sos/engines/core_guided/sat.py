@@ -2,28 +2,12 @@
 
 import time
 from collections.abc import Callable, Sequence
-from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from pysat.solvers import SolverNames
+from pysat_sos.runtime.sat_solvers import Abilities
 
 _SLICE_SECONDS = 0.04
 _FIRST_SLICE_CONFLICTS = 300
-
-
-class Abilities(NamedTuple):
-    interrupts: bool = True  # and releases the GIL
-    budgets: bool = True
-    propagates: bool = True
-
-
-@cache
-def abilities(name: str) -> Abilities:
-    if name in SolverNames.lingeling:
-        return Abilities(False, False, False)
-    if name in SolverNames.cadical103:
-        return Abilities(False, True, False)
-    return Abilities(interrupts=not name.startswith(("cd", "cadical")))
 
 
 def no_poll() -> None:
@@ -43,6 +27,8 @@ class PausableSat:
         self._backend = solver.solver
         self._can = can
         self._callers_budget = -1
+        if can.needs_a_variable:
+            self._backend.add_clause([1, -1])
         self._slice = _FIRST_SLICE_CONFLICTS
         solver.solve, solver.solve_limited = self._solve, self._solve_limited
         solver.conf_budget, solver.propagate = self._set_budget, self._propagate

@@ -1,5 +1,6 @@
 """Reads `p cnf`, `p wcnf`, PySAT's `+` forms of both, and the header-less WCNF format of 2022."""
 
+import io
 import json
 import os
 import re
@@ -29,14 +30,18 @@ class FormatWarning(UserWarning):
     """A file has been read, but something in it is suspect."""
 
 
-def read_formula(source: str | os.PathLike[str] | IO[bytes]) -> WCNF:
-    """Read a path or a binary stream into a PySAT WCNF, or a WCNFPlus if it has cardinality constraints.
+def read_formula(source: str | os.PathLike[str] | IO[Any]) -> WCNF:
+    """Read a path or an open file into a PySAT WCNF, or a WCNFPlus if it has cardinality constraints.
 
     The clauses of a `p cnf` file are soft, with weight 1. Weights are integers, or else Decimals.
     """
     if isinstance(source, str | os.PathLike):
         with open(source, "rb") as stream:
             return _Parser(stream, os.fsdecode(source)).formula()
+    if not hasattr(source, "read"):
+        raise TypeError(f"expected a path or an open file, not {type(source).__name__}")
+    if not hasattr(source, "buffer") and isinstance(source.read(0), str):
+        source = io.BytesIO(str(source.read()).encode())
     stream_name = getattr(source, "name", None)
     return _Parser(
         getattr(source, "buffer", source), stream_name if isinstance(stream_name, str) else "<input>"

@@ -1,0 +1,253 @@
+"""Runs PySAT's algorithm on one of our RC2s, and has the portfolio take over where that is sound."""
+
+from __future__ import annotations
+
+import weakref
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from pysat_sos.engines.core_guided.rc2 import PYSAT
+from pysat_sos.formula.additions import Addition, Kind
+from pysat_sos.formula.blocking import blocking_addition
+from pysat_sos.formula.sources import copy_formula
+from pysat_sos.pipeline.exposure import expose, renumbered
+from pysat_sos.pipeline.oracle import Oracle
+from pysat_sos.pipeline.overrides import Overrides, overrides_of
+from pysat_sos.pipeline.record import Entry, Record, entries_of
+from pysat_sos.pipeline.state import State
+from pysat_sos.pipeline.variables import Identity, Pool, VariableMap
+from pysat_sos.portfolio.session import Request, Session
+from pysat_sos.result import Result, Status
+from pysat_sos.runtime.clock import Clock
+from pysat_sos.runtime.sat_solvers import abilities
+from pysat_sos.runtime.turn import Cancelled
+
+_ALONE_SECONDS = 0.2  # that PySAT's loop gets, before the portfolio takes over
+_SLICE_CONFLICTS = 2000
+
+
+class Algorithm:
+    """Once *exposed*, the record holds the formula. PySAT's state is loaded from that whenever a program needs it."""
+
+    def __init__(self, solver: Any, session: Session) -> None:
+        self.session = session
+        self.exposed = False
+        self.hidden: set[int] = set()  # variables of the pool that only the oracle has been told of
+        self._solver_ref = weakref.ref(solver)
+        on_write = _weakly(self.expose)
+        self.oracle, self.pool = Oracle(self), Pool(session, on_write)
+        self.vmap = VariableMap(Identity(session, on_write), Identity(session, on_write))
+        self._record: Record
+        self._state: State
+        self._solved_at: int | None = None  # the entries at the last optimum, which a newly loaded state must reach
+        self._needed_help = False
+        self._clock: Clock | None = None  # while PySAT's loop runs for us
+
+    @property
+    def solver(self) -> Any:
+        return self._solver_ref()
+
+    @property
+    def loaded(self) -> bool:
+        return self.exposed and self._state.loaded
+
+    @property
+    def is_stepping(self) -> bool:
+        return self.exposed and self._state.running
+
+    def expose(self) -> None:
+        if not self.exposed:
+            self._record, vmap, self._solved_at = expose(self.session, self.pool, self.hidden)
+            self._state = State(self.solver, self._record, self.session.options)
+            self.vmap.e2i.real, self.vmap.i2e.real = vmap
+            vars(self.solver).update(oracle=self.oracle, pool=self.pool, vmap=vmap)
+            self.exposed = True
+
+    def load(self, catch_up: bool = True) -> None:
+        """Make PySAT's state whole. Unless `catch_up` is off, it is as far as PySAT's own would be by now."""
+        self.expose()
+        state, entries = self._state, self._record.entries
+        if state.running:
+            return
+        if state.loaded and not state.diverged and state.hardened and state.applied < len(entries):
+            state.check()
+            state.loaded = state.diverged
+        if state.loaded and state.depth and state.diverged:
+            raise RuntimeError("an exception has cut a step of RC2 short, and its state had been changed by hand")
+        if not state.loaded or state.depth:
+            state.load()
+            if catch_up and self._solved_at is not None:
+                state.apply(self._solved_at)
+                model = self.solver.model
+                self._run_pysat(None, harden=False)
+                self.solver.model = model
+        state.apply(len(entries))
+
+    def release(self) -> None:
+        if self.loaded:
+            self._state.loaded = False
+            self.oracle.delete()
+
+    def step(self, name: str, method: Callable[[], Any]) -> Any:
+        self.load()
+        return self._state.step(name, method)
+
+    def last_model(self) -> list[int] | None:
+        model: list[int] | None = self.solver.model
+        return model
+
+    def add_clause(self, addition: Addition) -> int | None:
+        """Add a constraint in the caller's variables, and return its selector if it is soft."""
+        e2i, i2e = self.solver.vmap
+        for variable in (abs(x) for clause in addition.clauses for x in clause):
+            if variable not in e2i:
+                number = self.pool.id()
+                i2e[number], e2i[variable] = variable, number
+        entries = entries_of(renumbered(addition, e2i), self.pool.id)
+        self._record.entries += entries
+        if self.loaded:
+            self.load()
+        return entries[-1].selector or None
+
+    def add_as_callers(self, addition: Addition) -> bool:
+        """Give the oracle's constraint to the session, unless it needs the record. Returns whether that was done."""
+        if self.exposed:
+            return False
+        unknown = {v for clause in addition.clauses for v in map(abs, clause) if v in self.pool.issued}
+        unknown = {variable for variable in unknown if not self.session.knows(variable)}
+        if unknown and not unknown.isdisjoint(self.pool.selectors.values()):
+            return False
+        self.hidden |= unknown
+        self.session.add(addition)
+        return True
+
+    def add_to_oracle(self, entry: Entry, ask: bool) -> bool | None:
+        """If asked, return whether the hard clauses still seem consistent."""
+        self.load() if ask else self.expose()
+        state = self._state
+        if state.running:  # PySAT's own clause, which changes no model's cost
+            return state.add(entry)
+        state.check_entry(entry)
+        self._record.entries.append(entry)
+        if state.loaded and not (state.depth or state.hardened):
+            return state.apply(len(self._record.entries))
+        return None
+
+    def ask_oracle(self, assumptions: Sequence[int], limited: bool) -> bool | None:
+        """Solve in slices, between which signals are taken."""
+        self.load()
+        backend, clock, state = self.oracle.solver, self._clock, self._state
+        budgeted = limited and self.oracle.budget > 0
+        while True:
+            if clock and not (state.depth and state.diverged) and not clock.goes_on():
+                raise Cancelled
+            if not clock and limited and self.session.interrupt_pending:
+                return None
+            if not abilities(self.session.options.solver).budgets:
+                return bool(backend.solve(assumptions))
+            if not budgeted:
+                backend.conf_budget(_SLICE_CONFLICTS)
+            answer: bool | None = backend.solve_limited(assumptions, True)
+            if budgeted or answer is not None:
+                return answer
+
+    def compute(self) -> list[int] | None:
+        """An override must see every step, so with one, only PySAT's loop runs."""
+        solver = self.solver
+        helps = overrides_of(solver) is Overrides.NONE and self._is_recorded()
+        if not (helps and self._needed_help):
+            self.load(catch_up=False)
+            clock = Clock(_ALONE_SECONDS if helps else None, lambda: self.session.interrupt_pending)
+            finished, model = self._run_pysat(clock, harden=not self._record.entries)
+            if finished or self.session.interrupt_pending:
+                solver.interrupted = not finished
+                self.session.interrupt_pending &= finished
+                return model
+        self._needed_help = True
+        result = self.solve(Request())
+        return result.model if result.status is Status.OPTIMAL else None
+
+    def solve(self, request: Request) -> Result:
+        """Have the portfolio solve the record. Only an optimum of the whole problem replaces PySAT's state."""
+        solver = self.solver
+        if not self._is_recorded() or request.proof is not None:
+            return self._solve_by_pysat(request)
+        if request.assumptions:
+            self.add_clause(Addition(Kind.VARIABLES, [request.assumptions]))
+        e2i, i2e = solver.vmap
+        helper, request = self._helper(request, e2i)
+        result = helper.solve(request)
+        solver.interrupted = helper.interrupted
+        self.session.interrupt_pending = False
+        if result.model is None:
+            return result
+        model = sorted((i2e[abs(x)] * (1 if x > 0 else -1) for x in result.model if abs(x) in i2e), key=abs)
+        if result.status is Status.OPTIMAL and not request.assumptions:
+            self._solved_at = len(self._record.entries)
+            self._state.unload()
+        solver.model = model
+        if not self.loaded:  # or else `cost` is the algorithm's own bound
+            solver.cost = result.cost
+        return replace(result, model=model)
+
+    def block(self, model: list[int], block: int) -> None:
+        e2i = self.solver.vmap.e2i
+        true = {e2i[x] if x > 0 else -e2i[-x] for x in model}
+        groups = [entry.clauses for entry in self._record.soft_entries() if entry.weight]
+        chosen = [group for group in groups if any(map(true.isdisjoint, group)) == (block < 0)]
+        self._record.entries += entries_of(blocking_addition(chosen, block), self.pool.id)
+
+    def _helper(self, request: Request, e2i: dict[int, int]) -> tuple[Session, Request]:
+        def inward(literals: Sequence[int]) -> tuple[int, ...]:
+            return tuple(e2i[x] if x > 0 else -e2i[-x] for x in literals if abs(x) in e2i)
+
+        formula = copy_formula(self._record.whole_formula(max(e2i.values(), default=0)))
+        helper = Session(formula, self.session.options, interrupted_by=self.session)
+        helper.phases = self.session.phases
+        request = request._replace(assumptions=inward(request.assumptions))
+        if request.initial_model is not None:
+            request = request._replace(initial_model=inward(request.initial_model))
+        exact = self.loaded and formula.weight_type is not float and self._state.applied == len(self._record.entries)
+        if exact and not self._state.depth and request.lower_bound is None:
+            request = request._replace(lower_bound=self.solver.cost)  # the caller's cores count
+        return helper, request
+
+    def _is_recorded(self) -> bool:
+        """Whether the record is still the problem that the caller means."""
+        if self.loaded and not self._state.depth:
+            self._state.check()
+        return not self._state.diverged and overrides_of(self.solver) is not Overrides.DEEP
+
+    def _run_pysat(self, clock: Clock | None, harden: bool) -> tuple[bool, list[int] | None]:
+        """Return whether PySAT's loop finished, and its model."""
+        solver, state = self.solver, self._state
+        state.prepare_to_compute(harden)
+        try:
+            self._clock = clock
+            model = PYSAT["RC2Stratified" if state.stratified else "RC2"].compute(solver)
+        except Cancelled:
+            return False, None
+        finally:
+            self._clock = None
+        state.finish_computing()
+        if model is not None:
+            self._solved_at = state.applied
+        return True, model
+
+    def _solve_by_pysat(self, request: Request) -> Result:
+        if request.assumptions or request.cutoff is not None or request.proof is not None:
+            raise ValueError("this RC2's own state is in use, so solve() takes no assumptions, cutoff or proof here")
+        self.load(catch_up=False)
+        solver, clock = self.solver, Clock(request.time_limit, lambda: self.session.interrupt_pending)
+        finished, model = self._run_pysat(clock, harden=False)
+        solver.interrupted, self.session.interrupt_pending = self.session.interrupt_pending and not finished, False
+        status = Status.UNKNOWN if not finished else Status.UNSATISFIABLE if model is None else Status.OPTIMAL
+        cost = None if model is None else solver.cost
+        return Result(status, model, cost, solver.cost, {"seconds": clock.seconds}, None, [], None)
+
+
+def _weakly(method: Callable[[], None]) -> Callable[[], None]:
+    """A bound method would make a cycle, and keep a dropped solver alive until the next collection."""
+    reference = weakref.WeakMethod(method)
+    return lambda: alive() if (alive := reference()) else None

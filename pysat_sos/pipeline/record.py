@@ -1,0 +1,108 @@
+"""The problem that an RC2's state stands for, in its SAT solver's numbers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from itertools import count
+from typing import Any, NamedTuple
+
+from pysat.formula import WCNFPlus
+
+from pysat_sos.formula.additions import Addition, Kind
+from pysat_sos.formula.clause_list import Clause
+from pysat_sos.formula.formula import AtMost, Formula
+from pysat_sos.formula.weights import Weight
+
+
+class Entry(NamedTuple):
+    """A constraint that PySAT can take."""
+
+    clauses: Sequence[Clause] = ()
+    weight: Weight | None = None  # paid once, unless the selector is true; None if the clauses are hard
+    selector: int = 0  # a literal that implies all the clauses; 0 if the weight is always paid
+    limit: AtMost | None = None
+
+
+class Record:
+    """The formula that PySAT's constructor gets, and all that came later.
+
+    `variables` is the number after which that formula's selectors follow, and `fresh` gives a new one each time.
+    """
+
+    def __init__(self, first: Formula, variables: int, fresh: Callable[[], int]) -> None:
+        self._variables = variables
+        self._hard = first.hard
+        self._soft: list[Entry] = []
+        self.entries = [Entry(limit=limit) for limit in first.at_most]
+        selectors = count(variables + 1)
+        for index, (clause, weight) in enumerate(zip(first.soft, first.weights, strict=True)):
+            if clause and weight >= 0:
+                self._soft.append(Entry([clause], weight, next(selectors) if len(clause) > 1 else clause[0]))
+            else:
+                self.entries += entries_of(Addition(Kind.SOFT, first.members(index), weight), fresh)
+
+    def first_formula(self) -> WCNFPlus:
+        soft = [list(entry.clauses[0]) for entry in self._soft]
+        return _wcnf(self._variables, self._hard.lists(), soft, [entry.weight for entry in self._soft])
+
+    def soft_entries(self) -> list[Entry]:
+        return [entry for entry in self._soft + self.entries if entry.weight is not None]
+
+    def whole_formula(self, variables: int) -> WCNFPlus:
+        """A selector that no other constraint mentions is left out, as it would hide its clauses from the bounds."""
+        mentioned = {abs(x) for entry in self.entries for clause in entry.clauses for x in clause}
+        mentioned.update(abs(x) for entry in self.entries if entry.limit for x in entry.limit.literals)
+        formula = _wcnf(max([variables, *mentioned]), self._hard.lists(), [], [])
+        for clauses, weight, selector, limit in self._soft + self.entries:
+            if limit:
+                formula.atms.append([limit.literals, limit.bound, limit.coefficients])
+            elif weight is None:
+                formula.hard += clauses
+            elif selector in mentioned and [(selector,)] != list(clauses):
+                formula.hard += [(*clause, -selector) for clause in clauses]
+                formula.soft.append([selector])
+            else:
+                formula.soft.append(clauses[0] if len(clauses) == 1 else clauses)
+            formula.wght += [] if weight is None else [weight]
+        return formula
+
+
+def entries_of(addition: Addition, fresh: Callable[[], int], selector: int = 0) -> list[Entry]:
+    """Express an addition, given in the SAT solver's numbers. A soft one's own entry is the last."""
+    kind, clauses, detail = addition
+    if kind is Kind.HARD:
+        return [Entry(clauses)]
+    if kind is Kind.AT_MOST:
+        return [Entry(limit=detail._replace(literals=clauses[0]))]
+    if kind is Kind.NOT_ALL:
+        return [Entry(_some_false(clauses, fresh))]
+    if kind is Kind.ONE_OF:
+        marks = [fresh() for _ in detail]
+        implied = [(-mark, *clauses[at]) for mark, group in zip(marks, detail, strict=True) for at in group]
+        return [Entry([*implied, tuple(marks)])]
+    if kind is Kind.VARIABLES:
+        return [Entry([(literal, -literal) for literal in clauses[0]])]
+    if not all(clauses):
+        return [Entry([()], detail)]
+    if detail < 0:  # pay always, and refund unless some clause is false
+        *implied, some_false = _some_false(clauses, fresh)
+        return [Entry(implied), Entry([()], detail), Entry([some_false], -detail, _selector([some_false], fresh))]
+    return [Entry(clauses, detail, selector or _selector(clauses, fresh))]
+
+
+def _selector(clauses: Sequence[Clause], fresh: Callable[[], int]) -> int:
+    return clauses[0][0] if len(clauses) == 1 == len(clauses[0]) else fresh()
+
+
+def _some_false(clauses: Sequence[Clause], fresh: Callable[[], int]) -> list[Clause]:
+    """Return the definition of a mark for each clause's being false, and last the clause of those marks."""
+    marks = [fresh() for _ in clauses]
+    pairs = list(zip(marks, clauses, strict=True))
+    definitions = [(-mark, -x) for mark, clause in pairs for x in clause] + [(mark, *clause) for mark, clause in pairs]
+    return [*definitions, tuple(marks)]
+
+
+def _wcnf(variables: int, hard: list[Any], soft: list[Any], weights: list[Any]) -> WCNFPlus:
+    formula = WCNFPlus()
+    formula.nv, formula.hard, formula.soft, formula.wght = variables, hard, soft, weights
+    return formula

@@ -1,0 +1,32 @@
+"""Keeps PySAT's hands off Ctrl-C.
+
+On the main thread, PySAT's C++ replaces the handler of SIGINT by a long jump, which can wreck the solver and leaves the
+signal blocked. It asks `MainThread.check` first, so that is taught to say no while our code is the caller.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from pysat._utils import MainThread
+
+Outcome = TypeVar("Outcome")
+
+_shielded_threads: set[int] = set()
+_is_main_thread = MainThread.check
+MainThread.check = staticmethod(lambda: threading.get_ident() not in _shielded_threads and _is_main_thread())
+
+
+def shielded(function: Callable[..., Outcome], *arguments: Any, **keywords: Any) -> Outcome:
+    """Call a function whose calls of PySAT are short. Ctrl-C then raises KeyboardInterrupt between two of them."""
+    thread = threading.get_ident()
+    if thread in _shielded_threads:
+        return function(*arguments, **keywords)
+    try:
+        try:
+            _shielded_threads.add(thread)
+            return function(*arguments, **keywords)
+        finally:
+            _shielded_threads.discard(thread)
+    finally:  # again, as Ctrl-C may have struck in the first
+        _shielded_threads.discard(thread)
