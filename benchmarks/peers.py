@@ -21,7 +21,7 @@ def by_rc2(path: str) -> int:
     return solver.cost
 
 
-def by_cp_sat(path: str) -> int:
+def cp_sat_model(path: str) -> object:
     from ortools.sat.python import cp_model
 
     formula, model = read_formula(path), cp_model.CpModel()
@@ -33,8 +33,14 @@ def by_cp_sat(path: str) -> int:
     for clause, relaxed in zip(formula.soft, paid, strict=True):
         model.add_bool_or([*map(literals.get, clause), relaxed])
     model.minimize(cp_model.LinearExpr.weighted_sum(paid, formula.wght))
+    return model
+
+
+def by_cp_sat(path: str) -> int:
+    from ortools.sat.python import cp_model
+
     solver = cp_model.CpSolver()
-    solver.solve(model)
+    solver.solve(cp_sat_model(path))
     return round(solver.objective_value)
 
 

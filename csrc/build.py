@@ -34,6 +34,7 @@ def extension(module: str, folders: list[str]) -> FFI:
 
 
 kernels = extension(
-    "pysat_sos._kernels", ["common", "formula", "simd", "sos", "decoder", "refuter", "local_search", "targets"]
+    "pysat_sos._kernels",
+    ["common", "formula", "reader", "simd", "sos", "decoder", "refuter", "local_search", "neighbourhood", "targets"],
 )
 checker = extension("pysat_sos._checker", ["checker"])

@@ -141,7 +141,7 @@ class Options(OptionGroup):
     decode: bool = option(True, SWITCH, "search inside each certificate")
     refute: bool = option(True, SWITCH, "search lightly constrained subtrees under a combinatorial bound")
     decode_budget: int | None = option(None, integer(1), "most nodes of one decode; by default, predicted")
-    local_search: bool = option(True, SWITCH, "improve incumbents by tabu search")
+    local_search: bool = option(True, SWITCH, "look for good models by local search, annealing and repair")
     executor: Any = option(None, EXECUTOR, "runs subtrees and slices of decodes elsewhere", flags=None)
     record_tree: bool = option(False, SWITCH, "keep the search tree's leaves in the result", flags=None)
 

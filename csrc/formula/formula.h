@@ -12,6 +12,30 @@
 int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *open, int32_t *origin, int32_t *kept,
                       int32_t *falsified);
 
+/* components.c */
+
+/* Labels each variable with the lowest variable of its component. */
+void sos_label_components(const sos_clauses *clauses, int32_t *labels);
+
+/* low_degree.c */
+
+/* What is left of the clauses. A weight of 2^62 means hard. The arrays start as zeros; n is the number of variables. */
+typedef struct {
+    int8_t *alive;         /* by clause, the given ones and then up to 3 n new ones; never a unit clause */
+    int32_t *pairs;        /* the new clauses' two literals */
+    int64_t *pair_weights; /* 3 n */
+    int64_t *unit_weights; /* by literal index: of all its unit clauses */
+    int32_t *steps;        /* 4 n: a variable, two others or 0, and a bit for its value under each of theirs */
+    int32_t pair_count, step_count;
+    int64_t paid;
+} sos_elimination;
+
+/* The weights must add up to less than 2^62. No assignment's cost is more than that, before or after. */
+int sos_eliminate_low_degree(const sos_clauses *clauses, const int64_t *weights, sos_elimination *out);
+
+/* Gives the eliminated variables their best values. */
+void sos_restore_low_degree(const sos_elimination *elimination, int8_t *values);
+
 /* clause_list.c. Clause c is literals[starts[c] .. starts[c + 1]), as its author wrote it. */
 
 /* Returns the highest variable, or SOS_FAILED if a literal is 0 or has no negation. */

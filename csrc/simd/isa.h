@@ -19,7 +19,15 @@ enum {
 
 static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES * LANES; }
 
+/* Unrolled first, a loop over lanes is no longer vectorised. */
+#if defined(__GNUC__)
+#define ROLLED _Pragma("GCC unroll 1")
+#else
+#define ROLLED
+#endif
+
 struct sos_walk;
+struct sos_annealer;
 
 /* What a level adds to the sum of squares, for each value of its variable. */
 typedef struct {
@@ -46,6 +54,8 @@ typedef struct {
                           const float *signs, float factor, const float *means);
     /* For the first LANES columns j, the largest (row[k] + matrix[k][j])^2 over k < count, then the same with -. */
     void (*widest_sums)(const float *row, const float *matrix, size_t stride, size_t count, float *squares);
+    void (*sweep_narrow)(struct sos_annealer *annealer);
+    void (*sweep_wide)(struct sos_annealer *annealer);
 } sos_kernels;
 
 extern const sos_kernels sos_kernels_portable, sos_kernels_neon, sos_kernels_avx2, sos_kernels_avx512;

@@ -15,5 +15,12 @@
 #include "decoder/walk_kernel.h"
 #include "sos/triangle_kernel.h"
 
-const sos_kernels KERNELS = {LOOKUP_BITS,  walk_run, batch_run, level_squares, dot,
-                             add_multiple, combine,  invert,    add_curvature, widest_sums};
+#define SWEEP sweep_narrow
+#define NUMBER int16_t
+#include "local_search/sweep_kernel.h"
+#define SWEEP sweep_wide
+#define NUMBER float
+#include "local_search/sweep_kernel.h"
+
+const sos_kernels KERNELS = {LOOKUP_BITS, walk_run, batch_run,     level_squares, dot,          add_multiple,
+                             combine,     invert,   add_curvature, widest_sums,   sweep_narrow, sweep_wide};

@@ -143,7 +143,9 @@ class _Command:
         return None if limit is None else max(limit - (time.monotonic() - self._started), 0)
 
     def _solve(self, solver: SOSMS) -> Status:
-        result = solver.solve(time_limit=self._time_left(), proof=self._arguments.proof)
+        result = solver.solve(
+            time_limit=self._time_left(), on_progress=self._printer.better_cost, proof=self._arguments.proof
+        )
         details = {"lower_bound": result.lower_bound, "stats": result.stats, "falsified": result.falsified}
         self._printer.answer(result.status, result.model, result.cost, **details)
         if self._arguments.proof and result.status in (Status.FEASIBLE, Status.UNKNOWN):

@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from pysat_sos.formula.weights import Weight
-from pysat_sos.result import Status
+from pysat_sos.result import Progress, Status
 
 _VERDICTS = {
     Status.OPTIMAL: ("OPTIMUM FOUND", 30),
@@ -31,10 +31,16 @@ class Printer:
         self._quiet: bool = arguments.quiet or arguments.json
         self._bits: bool = arguments.v_form == "bits"
         self._verdict_given = False
+        self._last_cost: Weight | None = None
 
     def comment(self, text: str) -> None:
         if not self._quiet:
             print("c", text, flush=True)
+
+    def better_cost(self, progress: Progress) -> None:
+        if not self._quiet and progress.cost != self._last_cost and progress.cost != progress.lower_bound:
+            self._last_cost = progress.cost
+            print("o", _plain(progress.cost), flush=True)
 
     def answer(self, status: Status, model: Sequence[int] | None, cost: Weight | None, **details: Any) -> None:
         """Only the first answer gets an `s` line."""

@@ -20,6 +20,7 @@ from pysat_sos.runtime.turn import Turn
 
 if TYPE_CHECKING:
     from pysat_sos.formula.clauses import Clauses
+    from pysat_sos.formula.ising import Ising
 
 
 @dataclass
@@ -48,6 +49,23 @@ class Job:
         from pysat_sos.formula.clauses import Clauses
 
         return Clauses.of(self.problem)
+
+    @cached_property
+    def ising(self) -> Ising:
+        """The quadratic part of the cost."""
+        from pysat_sos.formula.ising import Ising
+
+        return Ising.of(self.clauses)
+
+    @cached_property
+    def is_quadratic(self) -> bool:
+        """Whether `ising` is the whole problem."""
+        return not len(self.problem.hard) and self.clauses.lengths.max(initial=0) <= 3 and self.ising.is_whole
+
+    @property
+    def is_for_one_search(self) -> bool:
+        """Whether the branch and bound has been asked for alone, which then repeats exactly on one thread."""
+        return self.options.sos_only or self.proving
 
     @property
     def proving(self) -> bool:

@@ -3,10 +3,16 @@
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.core_guided.engine import CoreGuided
 from pysat_sos.engines.interface import Engine
-from pysat_sos.engines.local_search.engine import LocalSearch
+from pysat_sos.engines.local_search.annealing import Annealing
+from pysat_sos.engines.local_search.neighbourhood import Neighbourhood
+from pysat_sos.engines.local_search.random_walk import RandomWalk
+from pysat_sos.engines.local_search.weighting import Weighting
 
 ENGINES: list[type[Engine]] = [
     CoreGuided,
     BranchAndBound,
-    LocalSearch,
+    Annealing,
+    Weighting,
+    Neighbourhood,
+    RandomWalk,
 ]  # fmt: skip

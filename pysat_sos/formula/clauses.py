@@ -42,9 +42,14 @@ class Clauses:
     def of(cls, problem: Problem) -> Clauses:
         both = problem.hard + problem.soft
         weights = np.asarray(problem.weights, object if isinstance(problem.weights, list) else np.int64)
-        small = weights.sum(dtype=None if weights.dtype == object else float) < _INT64_TOTAL
         arrays = np.asarray(both.starts, np.int32), np.asarray(both.literals, np.int32)
-        return cls(problem.variables, *arrays, weights.astype(np.int64 if small else object, copy=False))
+        return cls(problem.variables, *arrays, cls.safe_weights(weights))
+
+    @staticmethod
+    def safe_weights(weights: np.ndarray) -> np.ndarray:
+        """Return int64, or Python integers if a sum could overflow."""
+        small = weights.sum(dtype=None if weights.dtype == object else float) < 0.99 * _INT64_TOTAL
+        return weights.astype(np.int64 if small else object, copy=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Clauses, (self.variables, self.starts, self.literals, self.weights)
@@ -90,6 +95,12 @@ class Clauses:
         if self.weights.dtype == object:
             return (self.weights * len(self.weights) / self.total_weight).astype(float)
         return self.weights * (len(self.weights) / max(self.total_weight, 1))
+
+    def narrow_weights(self) -> np.ndarray:
+        """Return int64 weights for a heuristic: these, or if they are too large, nearly in proportion to them."""
+        if self.weights.dtype != object:
+            return self.weights
+        return ((self.weights >> max(self.total_weight.bit_length() - 60, 0)) + 1).astype(np.int64)
 
     def relative(self, cost: int | Fraction) -> float:
         """Express a cost in mean weights."""

@@ -5,19 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
+from pysat_sos.runtime.native import lib, pointer
 
 
 def component_labels(clauses: Clauses) -> np.ndarray:
-    """Label each variable with the lowest variable of its component. No clause may be empty."""
-    labels = np.arange(clauses.variables + 1)
-    members = np.abs(clauses.literals)
-    firsts = np.repeat(members[clauses.starts[:-1]], clauses.lengths)
-    while len(differing := np.flatnonzero(labels[members] != labels[firsts])):
-        members, firsts = members[differing], firsts[differing]
-        one, two = labels[members], labels[firsts]
-        labels[np.maximum(one, two)] = np.minimum(one, two)  # hook roots under lower roots
-        while not np.array_equal(shorter := labels[labels], labels):
-            labels = shorter
+    """Label each variable with the lowest variable of its component."""
+    labels = np.empty(clauses.variables + 1, np.int32)
+    lib.sos_label_components(clauses.native, pointer(labels))
     return labels
 
 

@@ -29,6 +29,11 @@ class Problem(NamedTuple):
         return len(self.hard.literals) + len(self.soft.literals)
 
     @property
+    def is_large(self) -> bool:
+        """Whether RC2 would take longer to load it than the other engines take to find a model."""
+        return self.size > 10**6
+
+    @property
     def looks_dense(self) -> bool:
         """Whether the soft clauses outnumber the rest, pull most variables both ways, and tie each to many others."""
         if len(self.soft) < max(3 * self.variables, 2 * len(self.hard)):

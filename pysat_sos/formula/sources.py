@@ -8,6 +8,7 @@ from itertools import chain, compress, count
 from typing import Any
 
 from pysat_sos.formula.clause_list import Clause, ClauseList
+from pysat_sos.formula.flat_wcnf import FlatWCNF
 from pysat_sos.formula.formula import MOST_VARIABLES, AtMost, Formula, as_literals
 from pysat_sos.formula.weights import as_weight, common_type, is_infinite, packed
 
@@ -27,12 +28,22 @@ def copy_formula(source: Any) -> Formula:
     if variables == declared < highest_soft and hasattr(source, "wght") and not groups:
         soft, highest_soft = _copy_clauses(_without_selectors(list(soft), declared), "soft clause")
     _require_within_limit(variables := max(variables, highest_soft))
-    formula = Formula(variables, hard, soft, packed(given_weights), int, limits, groups=groups)
+    formula = Formula(
+        variables,
+        hard,
+        soft,
+        packed(given_weights if isinstance(source, FlatWCNF) else list(given_weights)),
+        int,
+        limits,
+        groups=groups,
+    )
     return _with_checked_weights(formula) if isinstance(formula.weights, list) else formula
 
 
 def _parts(source: Any) -> tuple[Any, Any, Any]:
     """Return the hard clauses, the soft ones and their weights."""
+    if isinstance(source, FlatWCNF) and source.is_untouched:
+        return source.flat
     if hasattr(source, "wght"):
         return source.hard, source.soft, source.wght
     if hasattr(source, "soft_clauses"):
@@ -71,7 +82,7 @@ def _copy_soft(clauses: Any) -> tuple[ClauseList, int, dict[int, ClauseList]]:
 def _copy_clauses(clauses: Any, role: str) -> tuple[ClauseList, int]:
     """Return a copy, and its highest variable."""
     try:
-        copy = ClauseList.of(clauses)
+        copy = clauses if isinstance(clauses, ClauseList) else ClauseList.of(clauses)
         if (highest := copy.highest_variable()) >= 0:
             return copy, highest
     except (TypeError, OverflowError):

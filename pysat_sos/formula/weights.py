@@ -59,7 +59,7 @@ def as_integers(weights: Sequence[Any], kind: type, denominator: int) -> tuple[S
 def packed(weights: Sequence[Any]) -> Sequence[Any]:
     """Return an array of int64 if that holds the weights, and otherwise a list."""
     try:
-        return array("q", weights)
+        return weights if isinstance(weights, array) and weights.typecode == "q" else array("q", weights)
     except (TypeError, OverflowError):
         return list(weights)
 

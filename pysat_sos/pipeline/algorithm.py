@@ -21,6 +21,7 @@ from pysat_sos.portfolio.session import Request, Session
 from pysat_sos.result import Result, Status
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.runtime.sat_solvers import abilities
+from pysat_sos.runtime.signals import shielded
 from pysat_sos.runtime.turn import Cancelled
 
 _ALONE_SECONDS = 0.2  # that PySAT's loop gets, before the portfolio takes over
@@ -145,10 +146,10 @@ class Algorithm:
             if not clock and limited and self.session.interrupt_pending:
                 return None
             if not abilities(self.session.options.solver).budgets:
-                return bool(backend.solve(assumptions))
+                return bool(shielded(backend.solve, assumptions))
             if not budgeted:
                 backend.conf_budget(_SLICE_CONFLICTS)
-            answer: bool | None = backend.solve_limited(assumptions, True)
+            answer: bool | None = shielded(backend.solve_limited, assumptions, True)
             if budgeted or answer is not None:
                 return answer
 

@@ -1,17 +1,20 @@
-"""Simplifies a job by unit propagation, and finds its independent parts."""
+"""Simplifies a job by unit propagation and by eliminating variables of low degree, and finds its independent parts."""
 
 from __future__ import annotations
 
 import weakref
+from collections.abc import Callable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.engine import MOST_VARIABLES, BranchAndBound
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Ledger
-from pysat_sos.formula.clauses import Restriction
+from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.components import component_labels
+from pysat_sos.formula.low_degree import LowDegreeElimination
 from pysat_sos.runtime.turn import Turn
 
 NAME = "presolve"
@@ -24,14 +27,13 @@ def presolve(job: Job, turn: Turn) -> tuple[Job, list[np.ndarray]]:
     """Return a job whose models and bounds reach the given one's ledger, and the variables of its parts, if any."""
     if job.is_part or job.options.sos_only or job.log or _needs_its_own_variables(job):
         return job, []
-    rest = job.clauses.restrict(job.clauses.free_values())
-    if rest is None:
+    reduction = _reduce(job.clauses, turn)
+    if reduction is None:
         job.ledger.close(NAME)
         return job, []
-    turn.checkpoint()
     variables = job.problem.variables
-    if rest.clauses.variables < (_WORTHWHILE * variables if variables <= MOST_VARIABLES else variables):
-        job = _reduced(job, rest)
+    if reduction.clauses.variables < (_WORTHWHILE * variables if variables <= MOST_VARIABLES else variables):
+        job = _reduced(job, reduction)
     parts = _parts(job)
     job.is_split = bool(parts)
     return job, parts
@@ -42,7 +44,31 @@ def _needs_its_own_variables(job: Job) -> bool:
     return BranchAndBound.suits(job) and (job.ties is not None or BranchAndBound.name in (job.cache or {}))
 
 
-def _reduced(job: Job, rest: Restriction) -> Job:
+class Reduction(NamedTuple):
+    """The least cost of the given clauses is `paid` plus that of these."""
+
+    clauses: Clauses
+    paid: int
+    variables: np.ndarray  # the old number of each
+    extend: Callable[[np.ndarray], np.ndarray]  # an assignment to one of the given clauses, that costs `paid` more
+
+
+def _reduce(clauses: Clauses, turn: Turn) -> Reduction | None:
+    """Returns None if the hard clauses turn out to have no model."""
+    if (first := clauses.restrict(clauses.free_values())) is None:
+        return None
+    turn.checkpoint()
+    if not LowDegreeElimination.suits(first.clauses):
+        return Reduction(first.clauses, first.paid, first.variables, first.extend)
+    low = LowDegreeElimination(first.clauses)
+    turn.checkpoint()
+    if low.refutes or (last := low.clauses.restrict(low.clauses.free_values())) is None:
+        return None
+    paid, variables = first.paid + low.paid + last.paid, first.variables[last.variables]
+    return Reduction(last.clauses, paid, variables, lambda values: first.extend(low.restore(last.extend(values))))
+
+
+def _reduced(job: Job, rest: Reduction) -> Job:
     whole, ledger = job.ledger, Ledger(job.ledger.target - rest.paid)
     problem = rest.clauses.as_problem()
 

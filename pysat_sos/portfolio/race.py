@@ -15,7 +15,6 @@ from pysat_sos.runtime.clock import Clock
 from pysat_sos.runtime.turn import Turn
 
 _SHORT_HEAD_START, _LONG_HEAD_START = 0.015, 0.45  # seconds, for problems on which RC2 may and may not stall
-_LARGE = 10**6  # literals, which RC2 takes far longer to load than the others to start
 
 
 def race(job: Job, clock: Clock, cores: int) -> None:
@@ -55,7 +54,7 @@ def _race(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool]) -> None:
 
 def _head_start_suffices(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool]) -> bool:
     scheduler.add(rc2 := CoreGuided(job))
-    seconds = _SHORT_HEAD_START if rc2.may_stall or job.problem.size > _LARGE else _LONG_HEAD_START
+    seconds = _SHORT_HEAD_START if rc2.may_stall or job.problem.is_large else _LONG_HEAD_START
     return scheduler.run(goes_on, min(seconds, (job.deadline - time.monotonic()) / 5))
 
 
@@ -76,10 +75,13 @@ class _Recruiter(Engine):
         return Demand(weight=10)
 
     def run(self, turn: Turn) -> None:
+        from pysat_sos.engines.local_search.weighting import Weighting, offer_a_quick_model
         from pysat_sos.engines.registry import ENGINES
         from pysat_sos.portfolio.parts import Parts
         from pysat_sos.portfolio.presolve import presolve
 
+        if self.job.problem.is_large and Weighting.suits(self.job):
+            offer_a_quick_model(self.job, turn)
         job, parts = presolve(self.job, turn)
         if job.ledger.closed:
             return

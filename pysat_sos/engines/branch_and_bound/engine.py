@@ -20,7 +20,7 @@ class BranchAndBound(Engine):
 
     @classmethod
     def suits(cls, job: Job) -> bool:
-        if job.options.sos_only or job.proving:
+        if job.is_for_one_search:
             return True
         return job.options.engine == "auto" and not job.is_split and job.problem.variables <= MOST_VARIABLES
 

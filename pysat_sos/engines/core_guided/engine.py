@@ -4,6 +4,7 @@ import time
 from bisect import bisect_right
 
 from pysat_sos.engines.core_guided.rc2 import NAME, Rc2
+from pysat_sos.engines.core_guided.sat import no_poll
 from pysat_sos.engines.interface import Demand, Engine, Job
 from pysat_sos.runtime.turn import Turn
 
@@ -12,6 +13,8 @@ _SMALL = 400  # variables, up to which the branch and bound is soon done with a 
 _PROMISING_DOUBLINGS = 4  # of its time, in which RC2 must close the gap at its present pace,
 _PROMISING_SECONDS = 20  # or on a larger problem, seconds
 _SAMPLE_SECONDS = 0.005
+_HOLD_FOR_EACH_LITERAL = 3e-7  # seconds
+_FIRST_MODEL_SECONDS, _MODEL_SHARE = 0.02, 0.01  # of the time, for pricing the models that it passes through
 
 
 class CoreGuided(Engine):
@@ -25,6 +28,10 @@ class CoreGuided(Engine):
         self._times, self._bounds = [0.0], [0]  # its bound, by the seconds used
         self._sampled = 0.0, 0.0  # the wall clock and the thread's clock
         problem = job.problem
+        # Loading a large problem holds the GIL for long, and so must wait for a first model.
+        holds = problem.is_large and job.options.local_search
+        self._held_until = time.monotonic() + holds * _HOLD_FOR_EACH_LITERAL * problem.size
+        self._next_model = time.monotonic() + _FIRST_MODEL_SECONDS
         self._mean_weight = max(sum(problem.weights[:1000]) // max(min(len(problem.weights), 1000), 1), 1)
         # Beyond a small size, only pairs: circuits that are all soft look dense too, and are RC2's home ground.
         pairwise = len(problem.soft.literals) <= 2 * len(problem.soft)
@@ -32,9 +39,11 @@ class CoreGuided(Engine):
 
     @classmethod
     def suits(cls, job: Job) -> bool:
-        return not (job.options.sos_only or job.proving)
+        return not job.is_for_one_search
 
     def demand(self, used: float) -> Demand:
+        if not used and self.job.ledger.best is None and time.monotonic() < self._held_until:
+            return Demand(weight=0)
         if self.may_stall and self.job.options.engine != "core" and not self._is_promising(used):
             return Demand(_WEIGHT_WHEN_HOPELESS)
         return Demand(reserved=True)
@@ -54,12 +63,13 @@ class CoreGuided(Engine):
         rc2 = self._rc2 = rc2 or Rc2(job.problem, job.options, job.will_grow, poll)
         try:
             rc2.sat.stop_slicing()
+            rc2.sat.on_model = self._offer_passing_model
             if job.phases:
                 rc2.prefer(job.phases)
             found = rc2.optimise(job.problem, poll)
         finally:
             self.report()
-            self._rc2 = None
+            self._rc2, rc2.sat.on_model = None, no_poll
             job.stats.add(rc2.take_effort())
         if found and rc2.extensible and job.cache is not None and not turn.cancelled:
             job.cache[NAME] = rc2
@@ -74,6 +84,12 @@ class CoreGuided(Engine):
     def report(self) -> None:
         if rc2 := self._rc2:
             self.job.ledger.raise_lower(rc2.lower_bound, NAME)
+
+    def _offer_passing_model(self) -> None:
+        if (now := time.monotonic()) >= self._next_model and self._rc2:
+            if values := self._rc2.passing_model(self.job.problem.variables):
+                self.job.ledger.offer_priced(self.job.problem, values, NAME)
+            self._next_model = now + (time.monotonic() - now) / _MODEL_SHARE
 
     def _measure_delay(self) -> None:
         (wall, work), now = self._sampled, (time.monotonic(), time.thread_time())

@@ -44,4 +44,5 @@ def solve_inline(
         cache[NAME] = rc2
     elif rc2:
         effort.append(rc2.take_effort())
+        cache["spent"] = rc2  # freed with the solver: PySAT's finalisers would swallow a signal handler's exception
     return found

@@ -114,6 +114,10 @@ class Rc2:
             self.sat.poll = no_poll  # which may refer to this object
         return None if values is None else (values, rc2.cost)
 
+    def passing_model(self, variables: int) -> Values | None:
+        """Return the model that the SAT solver has just found, unless only a preprocessor could restore it."""
+        return None if getattr(self._rc2, "processor", None) else self._oracles_values(variables)
+
     def take_effort(self) -> dict[str, float]:
         """Return the SAT solver's seconds and counts since the last call."""
         oracle = self._rc2.oracle

@@ -23,6 +23,7 @@ class PausableSat:
 
     def __init__(self, solver: Any, can: Abilities) -> None:
         self.poll: Callable[[], None] = no_poll  # may wait, or raise
+        self.on_model: Callable[[], None] = no_poll
         self.sliced = False
         self._backend = solver.solver
         self._can = can
@@ -68,7 +69,9 @@ class PausableSat:
                 answer = self._solve_a_slice(assumptions)
             else:
                 answer = backend.solve_limited(assumptions, True)
-            if answer is None and can.interrupts:
+            if answer:
+                self.on_model()
+            elif answer is None and can.interrupts:
                 backend.clear_interrupt()
             if answer is not None or self._callers_budget > 0:
                 return answer

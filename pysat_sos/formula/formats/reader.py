@@ -1,25 +1,26 @@
 """Reads `p cnf`, `p wcnf`, PySAT's `+` forms of both, and the header-less WCNF format of 2022."""
 
 import io
-import json
 import os
 import re
 import warnings
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import IO, Any
 
 from pysat.formula import WCNF, WCNFPlus
 
+from pysat_sos.formula.clause_list import ClauseList
+from pysat_sos.formula.flat_wcnf import FlatWCNF, as_lists
+from pysat_sos.formula.formats.plain import Collector
 from pysat_sos.formula.formats.text import LONGEST_WORD, Pieces
 from pysat_sos.formula.formula import MOST_VARIABLES
 
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _HARD = "h"
-# The fast path, without and with weights: lines that are each one whole clause, of numbers within the limits.
-_PLAIN_WEIGHT, _PLAIN_LITERALS = r"(?:h|0|[1-9][0-9]{0,29}) +", r"(?:-?[1-9][0-9]{0,6} +)+0 *\n"
-_PLAIN_LINES = [re.compile(f"(?: *{weight}{_PLAIN_LITERALS})+").fullmatch for weight in ("", _PLAIN_WEIGHT)]
+_FLAT_FROM = 100_000  # clauses
 
 
 class FormatError(ValueError):
@@ -52,9 +53,7 @@ class _Parser:
     def __init__(self, stream: IO[bytes], name: str) -> None:
         self._pieces = Pieces(stream, self._take_plain)
         self._name = name
-        self._hard: list[list[int]] = []
-        self._soft: list[list[int]] = []
-        self._weights: list[int | Decimal] = []
+        self._clauses = Collector()
         self._at_most: list[list[Any]] = []
 
         self._header_line = self._declared_variables = self._declared_clauses = 0
@@ -76,13 +75,17 @@ class _Parser:
             raise FormatError(self._at(self._pieces.line, str(error))) from None
         if self._opened:
             raise FormatError(self._at(self._opened, "the file ends inside this clause, so it may have been cut off"))
-        self._check_kind()
-        formula = WCNFPlus() if self._at_most else WCNF()
-        formula.hard, formula.soft, formula.wght = self._hard, self._soft, self._weights
+        hard, soft, weights = self._clauses.hard.finished(), self._clauses.soft.finished(), self._clauses.weights
+        self._check_kind(len(hard), weights)
+        if self._at_most or len(hard) + len(soft) < _FLAT_FROM:
+            formula = WCNFPlus() if self._at_most else WCNF()
+            formula.hard, formula.soft, formula.wght = as_lists(hard), as_lists(soft), list(weights)
+        else:
+            formula = FlatWCNF(hard, soft, weights)
         if self._at_most:
             formula.atms = self._at_most
-        formula.nv = self._checked_variables()
-        formula.topw = 1 + sum(max(weight, -weight) for weight in self._weights)
+        formula.nv = self._checked_variables(hard, soft)
+        formula.topw = 1 + sum(map(abs, weights) if self._negative_line else weights)
         return formula
 
     def _read(self) -> None:
@@ -102,19 +105,9 @@ class _Parser:
                 self._read_word(word)
 
     def _take_plain(self, lines: str) -> bool:
-        """Read these lines at once if all are plain clauses. JSON's parser is the fastest way to lists of integers."""
-        if self._opened or not _PLAIN_LINES[self._weighted](lines):
+        if self._opened or not self._clauses.take_plain(lines):
             return False
-        rows = json.loads("[[" + ",".join(lines.split())[:-2].replace(",0,", "],[").replace("h", "null") + "]]")
         self._first_line = self._first_line or self._pieces.line
-        top = self._top
-        for row in rows:
-            weight = row.pop(0) if self._weighted else 1
-            if weight is None or (top is not None and weight >= top):
-                self._hard.append(row)
-            else:
-                self._soft.append(row)
-                self._weights.append(weight)
         return True
 
     def _read_header(self, words: list[str]) -> None:
@@ -128,6 +121,7 @@ class _Parser:
         self._header_line, self._weighted = self._pieces.line, kind == "wcnf"
         self._declared_variables, self._declared_clauses = (_integer(word, "a count") for word in words[2:4])
         self._top = _weight(words[4]) if words[4:] else None
+        self._clauses.set_header(self._weighted, self._top)
 
     def _read_word(self, word: str) -> None:
         if not self._opened:
@@ -154,10 +148,9 @@ class _Parser:
     def _add_clause(self, weight: Any, literals: list[int]) -> None:
         self._first_line = self._first_line or self._pieces.line
         if weight is _HARD or (self._top is not None and weight >= self._top):
-            self._hard.append(literals)
+            self._clauses.hard.append(literals)
             return
-        self._soft.append(literals)
-        self._weights.append(weight)
+        self._clauses.add_soft(literals, weight)
         if weight < 0 and not self._negative_line:
             self._negative_line = self._pieces.line
 
@@ -174,32 +167,32 @@ class _Parser:
         self._first_line = self._first_line or self._pieces.line
         self._opened, self._relation, self._coefficients = 0, "", None
 
-    def _check_kind(self) -> None:
+    def _check_kind(self, hard: int, weights: Sequence[int | Decimal]) -> None:
         """Without a header or an `h`, only the name tells a WCNF from a CNF that has lost its header."""
-        if self._header_line or self._hard or self._at_most:
+        if self._header_line or hard or self._at_most:
             return
         suffixes = os.path.basename(self._name).lower().split(".")[1:]
         named_wcnf = any(suffix.startswith("wcnf") for suffix in suffixes)
-        if not self._soft:
+        if not weights:
             if not named_wcnf:  # as a failed pipe or download leaves it
                 self._warn(1, "there is no header and no clause")
             return
-        if not all(isinstance(weight, int) and 0 < abs(weight) <= MOST_VARIABLES for weight in self._weights):
+        if named_wcnf and not self._negative_line:
+            return
+        if not all(isinstance(weight, int) and 0 < abs(weight) <= MOST_VARIABLES for weight in weights):
             return  # these cannot be literals
         line = self._negative_line or self._first_line
         cause = "there is no header, so the first number could be a weight or a literal"
         if not named_wcnf and (self._negative_line or "cnf" in suffixes):
             raise FormatError(self._at(line, f"{cause}; add a 'p cnf' or 'p wcnf' line"))
-        if not named_wcnf or self._negative_line:
-            self._warn(line, f"{cause}; it is read as a weight")
+        self._warn(line, f"{cause}; it is read as a weight")
 
-    def _checked_variables(self) -> int:
-        constraints = [*self._hard, *self._soft, *(limit[0] for limit in self._at_most)]
-        used, declared = max(map(abs, chain.from_iterable(constraints)), default=0), self._declared_variables
-        if self._header_line and len(constraints) != self._declared_clauses:
-            self._warn(
-                self._header_line, f"the header says {self._declared_clauses} clauses, but there are {len(constraints)}"
-            )
+    def _checked_variables(self, hard: ClauseList, soft: ClauseList) -> int:
+        count, declared = len(hard) + len(soft) + len(self._at_most), self._declared_variables
+        in_limits = map(abs, chain.from_iterable(limit[0] for limit in self._at_most))
+        used = max(hard.highest_variable(), soft.highest_variable(), *in_limits)
+        if self._header_line and count != self._declared_clauses:
+            self._warn(self._header_line, f"the header says {self._declared_clauses} clauses, but there are {count}")
         if self._header_line and not used <= declared <= MOST_VARIABLES:
             self._warn(self._header_line, f"the header says {declared} variables, but the highest is {used}")
             return used

@@ -1,0 +1,58 @@
+"""A focused random walk to a first model of the hard clauses."""
+
+import numpy as np
+
+from pysat_sos.engines.interface import Demand, Job
+from pysat_sos.engines.local_search.heuristic import SLICE_WORK, Heuristic
+from pysat_sos.formula.clauses import Clauses
+from pysat_sos.runtime.native import lib, owned, pointer
+from pysat_sos.runtime.turn import Turn
+
+_NEARLY = 0.003  # the share of false clauses at which a walk on satisfiable random clauses lingers
+
+
+class RandomWalk(Heuristic):
+    name = "random_walk"
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job, 0)
+        self._weight = 1.0
+
+    @classmethod
+    def suits(cls, job: Job) -> bool:
+        return super().suits(job) and len(job.problem.hard) > 0 and job.ledger.best is None
+
+    def demand(self, used: float) -> Demand:
+        return Demand(self._weight)
+
+    def run(self, turn: Turn) -> None:
+        names, clauses = _with_rails_joined(self.job.clauses)
+        values = np.where(self.random.random(clauses.variables + 1) < 0.5, np.int8(1), np.int8(-1))
+        values[0] = 1
+        walk = owned(lib.sos_random_walk_new(clauses.native, pointer(values), self.seed()), lib.sos_random_walk_free)
+        looks_random = np.count_nonzero(clauses.lengths <= 2) < 0.2 * clauses.count
+        while self.job.ledger.best is None:
+            turn.checkpoint()
+            if not (false := lib.sos_random_walk_run(walk, SLICE_WORK)):
+                self.offer((values[np.abs(names)] * np.sign(names)).astype(np.int8) | np.int8(1))
+                return
+            self._weight = (8 if false <= 3 + _NEARLY * clauses.count else 1) if looks_random else 0.1
+
+
+def _with_rails_joined(given: Clauses) -> tuple[np.ndarray, Clauses]:
+    """Return a literal to stand for each variable, and the hard clauses over those.
+
+    If a literal occurs only in a binary clause, it may as well be true exactly where the other is false. That undoes
+    the dual-rail encoding, in which a walk would need two flips for one.
+    """
+    hard = given.as_problem().hard
+    starts, literals = np.asarray(hard.starts), np.asarray(hard.literals)
+    pairs = literals[starts[:-1][np.diff(starts) == 2, None] + np.arange(2)]
+    counts = np.bincount(literals + given.variables, minlength=2 * given.variables + 1)
+    pairs = pairs[(counts[pairs + given.variables] == 1).all(axis=1)]
+    pairs = pairs[(np.bincount(np.abs(pairs).ravel(), minlength=1)[np.abs(pairs)] == 1).all(axis=1)]
+    names = np.arange(given.variables + 1, dtype=np.int32)
+    names[np.abs(pairs[:, 0])] = -pairs[:, 1] * np.sign(pairs[:, 0])
+    literals[:] = names[np.abs(literals)] * np.sign(literals)
+    hard = hard.tidied(given.variables, drop_empty=False)[0]
+    return names, Clauses(given.variables, np.asarray(hard.starts), np.asarray(hard.literals), given.weights[:0])
