@@ -35,6 +35,19 @@ def extension(module: str, folders: list[str]) -> FFI:
 
 kernels = extension(
     "pysat_sos._kernels",
-    ["common", "formula", "reader", "simd", "sos", "decoder", "refuter", "local_search", "neighbourhood", "targets"],
+    [
+        "common",
+        "formula",
+        "reader",
+        "simd",
+        "sos",
+        "decoder",
+        "refuter",
+        "local_search",
+        "neighbourhood",
+        "elimination",
+        "low_rank",
+        "targets",
+    ],
 )
 checker = extension("pysat_sos._checker", ["checker"])

@@ -120,7 +120,7 @@ class _Command:
     def _prepare(self) -> Any:
         self._formula = copy_formula(self._read())
         if self._arguments.bound:
-            return import_module("pysat_sos.root_bound").RootBound(self._formula, self._options)
+            return import_module("pysat_sos.root_bound").root_bound_for(self._formula, self._options)
         return SOSMS(self._formula, **self._keywords)
 
     def _read(self) -> Any:

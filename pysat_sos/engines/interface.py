@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -17,6 +17,7 @@ from pysat_sos.options import Options
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.turn import Turn
+from pysat_sos.runtime.workers import allowed_cores
 
 if TYPE_CHECKING:
     from pysat_sos.formula.clauses import Clauses
@@ -41,7 +42,27 @@ class Job:
     ties: Ties | None = None  # if an enumeration wants all the optima
     log: SearchLog | None = None  # if the search tree is recorded
     is_split: bool = False  # whether its independent parts are being solved too
-    is_part: bool = False  # whether it is such a part
+    is_part: bool = False  # whether it is such a part, or what is left once an engine has fixed variables
+    race: Callable[[Job, Turn], None] | None = None  # set by the portfolio, for `solve_part`
+
+    def solve_part(self, problem: Problem, ledger: Ledger, turn: Turn) -> None:
+        """Have the exact engines close the ledger of a smaller problem, on the cores of this turn."""
+        assert self.race
+        self.race(Job(problem, ledger, self.options, self.stats, self.deadline, is_part=True), turn)
+
+    @property
+    def threads(self) -> int:
+        return self.options.threads or allowed_cores()
+
+    @cached_property
+    def is_small_and_dense(self) -> bool:
+        """If so, a good model is found at once, and the branch and bound is likely to need all the time."""
+        return self.problem.variables <= 300 and self.problem.looks_dense
+
+    @property
+    def takes_any_proof(self) -> bool:
+        """Whether engines other than RC2 and those of sums of squares may raise the bound."""
+        return self.options.engine == "auto" and not self.is_for_one_search
 
     @cached_property
     def clauses(self) -> Clauses:

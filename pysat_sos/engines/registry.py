@@ -2,15 +2,21 @@
 
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.core_guided.engine import CoreGuided
+from pysat_sos.engines.elimination.engine import VariableElimination
 from pysat_sos.engines.interface import Engine
+from pysat_sos.engines.linear.engine import LinearBound
 from pysat_sos.engines.local_search.annealing import Annealing
 from pysat_sos.engines.local_search.neighbourhood import Neighbourhood
 from pysat_sos.engines.local_search.random_walk import RandomWalk
 from pysat_sos.engines.local_search.weighting import Weighting
+from pysat_sos.engines.low_rank import LowRank
 
 ENGINES: list[type[Engine]] = [
     CoreGuided,
     BranchAndBound,
+    VariableElimination,
+    LowRank,
+    LinearBound,
     Annealing,
     Weighting,
     Neighbourhood,

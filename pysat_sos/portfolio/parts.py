@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
-
 import numpy as np
 
-from pysat_sos.engines.branch_and_bound.engine import MOST_VARIABLES
 from pysat_sos.engines.interface import Demand, Engine, Job
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.formula.components import parts_of
+from pysat_sos.portfolio.presolve import LARGEST_PART
 from pysat_sos.runtime.turn import Turn
-from pysat_sos.runtime.workers import allowed_cores
 
 _WEIGHT_OF_THE_REST = 0.1  # on the one large part, it can only repeat what the engines of the whole job do
 
@@ -21,10 +18,9 @@ class Parts(Engine):
 
     name = "parts"
 
-    def __init__(self, job: Job, parts: list[np.ndarray], solve: Callable[[Job, Turn], None]) -> None:
+    def __init__(self, job: Job, parts: list[np.ndarray]) -> None:
         super().__init__(job)
         self._parts = parts
-        self._solve = solve
         self._values = job.clauses.free_values()  # of the solved parts
         # The solved parts' number and cost, and the ledger of the next.
         self._state: tuple[int, int, Ledger | None] = 0, 0, None
@@ -35,9 +31,9 @@ class Parts(Engine):
         return job.is_split
 
     def demand(self, used: float) -> Demand:
-        if len(self._parts[self._state[0]]) > MOST_VARIABLES:
+        if len(self._parts[self._state[0]]) > LARGEST_PART:
             return Demand(_WEIGHT_OF_THE_REST, interpreted=True)
-        return Demand(threads=self.job.options.threads or allowed_cores(), interpreted=True)
+        return Demand(threads=self.job.threads, interpreted=True)
 
     def run(self, turn: Turn) -> None:
         job, paid, engine = self.job, 0, None
@@ -47,7 +43,7 @@ class Parts(Engine):
             if best := job.ledger.best:
                 ledger.offer_priced(clauses, np.asarray(best.values)[np.append(0, variables)], best.engine)
             self._state = index, paid, ledger
-            self._solve(Job(clauses.as_problem(), ledger, job.options, job.stats, job.deadline, is_part=True), turn)
+            job.solve_part(clauses.as_problem(), ledger, turn)
             engine = ledger.bound_engine or engine
             if ledger.best is None:
                 job.ledger.close(engine)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysat_sos.engines.branch_and_bound.engine import MOST_VARIABLES, BranchAndBound
+from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.formula.clauses import Clauses
@@ -19,6 +19,7 @@ from pysat_sos.runtime.turn import Turn
 
 NAME = "presolve"
 
+LARGEST_PART = 400  # variables; on a larger component, the engines of the whole job do as well
 _FEWEST_VARIABLES = 8  # of a component that is a part by itself
 _WORTHWHILE = 0.9  # a small problem must shrink to this share, since that loses its certificate for the next solve
 
@@ -27,12 +28,12 @@ def presolve(job: Job, turn: Turn) -> tuple[Job, list[np.ndarray]]:
     """Return a job whose models and bounds reach the given one's ledger, and the variables of its parts, if any."""
     if job.is_part or job.options.sos_only or job.log or _needs_its_own_variables(job):
         return job, []
-    reduction = _reduce(job.clauses, turn)
+    reduction = reduce(job.clauses, turn)
     if reduction is None:
         job.ledger.close(NAME)
         return job, []
     variables = job.problem.variables
-    if reduction.clauses.variables < (_WORTHWHILE * variables if variables <= MOST_VARIABLES else variables):
+    if reduction.clauses.variables < (_WORTHWHILE * variables if variables <= LARGEST_PART else variables):
         job = _reduced(job, reduction)
     parts = _parts(job)
     job.is_split = bool(parts)
@@ -41,7 +42,7 @@ def presolve(job: Job, turn: Turn) -> tuple[Job, list[np.ndarray]]:
 
 def _needs_its_own_variables(job: Job) -> bool:
     """Listed ties and a kept certificate are in the numbering of the problem as it was given."""
-    return BranchAndBound.suits(job) and (job.ties is not None or BranchAndBound.name in (job.cache or {}))
+    return job.problem.variables <= LARGEST_PART and (job.ties is not None or BranchAndBound.name in (job.cache or {}))
 
 
 class Reduction(NamedTuple):
@@ -53,7 +54,7 @@ class Reduction(NamedTuple):
     extend: Callable[[np.ndarray], np.ndarray]  # an assignment to one of the given clauses, that costs `paid` more
 
 
-def _reduce(clauses: Clauses, turn: Turn) -> Reduction | None:
+def reduce(clauses: Clauses, turn: Turn) -> Reduction | None:
     """Returns None if the hard clauses turn out to have no model."""
     if (first := clauses.restrict(clauses.free_values())) is None:
         return None
@@ -97,7 +98,7 @@ def _reduced(job: Job, rest: Reduction) -> Job:
 
 
 def _parts(job: Job) -> list[np.ndarray]:
-    """Each component that suits the branch and bound is a part, and all others together make one more.
+    """Each small component is a part, and all others together make one more.
 
     Returns them by rising size, or nothing unless there are several.
     """
@@ -105,9 +106,9 @@ def _parts(job: Job) -> list[np.ndarray]:
         return []
     labels = component_labels(job.clauses)[1:]
     sizes = np.bincount(labels, minlength=1)
-    suitable = (sizes >= _FEWEST_VARIABLES) & (sizes <= MOST_VARIABLES)
+    suitable = (sizes >= _FEWEST_VARIABLES) & (sizes <= LARGEST_PART)
     labels = np.where(suitable[labels], labels, 0)
     by_label = np.argsort(labels, kind="stable")
     groups = np.split(by_label + 1, np.flatnonzero(np.diff(labels[by_label])) + 1)
-    small_anyway = job.problem.variables <= MOST_VARIABLES and np.count_nonzero(suitable) < 2
+    small_anyway = job.problem.variables <= LARGEST_PART and np.count_nonzero(suitable) < 2
     return sorted(groups, key=len) if len(groups) > 1 and not small_anyway else []

@@ -82,6 +82,7 @@ class _Recruiter(Engine):
 
         if self.job.problem.is_large and Weighting.suits(self.job):
             offer_a_quick_model(self.job, turn)
+        self.job.race = race_within
         job, parts = presolve(self.job, turn)
         if job.ledger.closed:
             return
@@ -89,4 +90,4 @@ class _Recruiter(Engine):
             if kind is not CoreGuided and kind.suits(job):  # which is at work on the problem as it was given
                 self._add(kind(job))
         if parts:
-            self._add(Parts(job, parts, race_within))
+            self._add(Parts(job, parts))

@@ -29,7 +29,6 @@ from pysat_sos.portfolio.start import offer_start
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.result import Progress, Result, Status
 from pysat_sos.runtime.clock import Clock
-from pysat_sos.runtime.workers import allowed_cores
 
 _MOST_UNTRANSLATED = 20_000
 _QUICK_SECONDS = 0.004  # after a longer solve, a thread's start hardly counts
@@ -177,7 +176,7 @@ class Session:
         if ledger.closed:
             return
         self._has_solved = True
-        race(job, clock, self.options.threads or allowed_cores())
+        race(job, clock, job.threads)
         if ledger.best is None and not ledger.closed:
             offer_start(job, ())
         if rc2.NAME in self._knowledge.cache and clock.seconds < _QUICK_SECONDS:

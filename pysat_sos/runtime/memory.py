@@ -12,7 +12,7 @@ _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.l
 _MATRICES = 16  # float32 matrices of the basis's order: iterates, tables, a certificate and stored warm starts
 
 
-def allowed_bytes(limit_in_megabytes: float | None) -> float:
+def allowed_bytes(limit_in_megabytes: float | None, share: float = _DEFAULT_SHARE) -> float:
     """Return the caller's limit, or else a share of what the machine, the container and the process allow."""
     if limit_in_megabytes is not None:
         return limit_in_megabytes * MEGABYTE
@@ -26,7 +26,7 @@ def allowed_bytes(limit_in_megabytes: float | None) -> float:
         import resource
 
         limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    return _DEFAULT_SHARE * min((limit for limit in limits if limit > 0), default=_ASSUMED)
+    return share * min((limit for limit in limits if limit > 0), default=_ASSUMED)
 
 
 def basis_bytes(rows: int) -> int:

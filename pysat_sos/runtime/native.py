@@ -5,7 +5,15 @@ from typing import Any
 
 from pysat_sos._kernels import ffi, lib
 
-_C_NAMES = {"i1": "int8_t", "i2": "int16_t", "i4": "int32_t", "i8": "int64_t", "f4": "float", "f8": "double"}
+_C_NAMES = {
+    "u1": "uint8_t",
+    "i1": "int8_t",
+    "i2": "int16_t",
+    "i4": "int32_t",
+    "i8": "int64_t",
+    "f4": "float",
+    "f8": "double",
+}
 _C_ARRAYS: dict[Any, Any] = {}  # by NumPy's dtype, filled on first use so that NumPy need not be imported
 
 _BY_PREFERENCE = {"avx512": lib.SOS_AVX512, "avx2": lib.SOS_AVX2, "neon": lib.SOS_NEON, "portable": lib.SOS_PORTABLE}

@@ -32,7 +32,7 @@ class Turn:
         self.cores = cores
         if cores:
             self.paused = False
-            self.wake()
+        self.wake()
 
     def cancel(self) -> None:
         self.cancelled, self.native[0] = True, 1
@@ -54,6 +54,10 @@ class Turn:
                     self._sleepers.remove(gate)
         if self.cancelled:
             raise Cancelled
+
+    def rest_until(self, ready: Callable[[], object]) -> None:
+        """For work that asks for no core meanwhile, and so gets one again only once it is `ready`."""
+        self.sleep_until(lambda: self._has_core() and ready())
 
     def wake(self) -> None:
         with suppress(IndexError):

@@ -7,6 +7,7 @@ import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
 
+MOST_LINEAR_VARIABLES = 1200  # for which the branch and bound solves a program
 LONGEST_EXPRESSED = 4  # a product of two monomials has at most four variables
 
 

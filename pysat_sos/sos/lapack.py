@@ -51,6 +51,11 @@ _sormtr = _routine(
     cython_lapack, "sormtr", f"char *, char *, char *, int *, int *, {_MATRIX}, {_VECTOR}, {_MATRIX}, {_WORK}, int *"
 )
 
+_dpotrf = _routine(cython_lapack, "dpotrf", "char *, int *, double *, int *, int *")
+_dpbtrf = _routine(cython_lapack, "dpbtrf", "char *, int *, int *, double *, int *, int *")
+_dtrsv = _routine(cython_blas, "dtrsv", "char *, char *, char *, int *, double *, int *, double *, int *")
+_dtbsv = _routine(cython_blas, "dtbsv", "char *, char *, char *, int *, int *, double *, int *, double *, int *")
+
 _PANEL = 64  # LAPACK's blocks have at most this many columns
 _THREADED_FROM = 500  # smaller matrices are slower with several threads
 
@@ -64,6 +69,22 @@ def invert_lower(matrix: np.ndarray) -> None:
         routine(b"U", order, pointer(matrix), order, info)
         if info[0]:
             raise np.linalg.LinAlgError("the matrix is not positive definite")
+
+
+def solve_by_cholesky_factor(columns: np.ndarray, banded: bool, vector: np.ndarray) -> np.ndarray | None:
+    """Return L^-1 vector, or None if the factorisation fails. `columns` is overwritten by L.
+
+    Its row j is column j of a float64 matrix's lower triangle: whole, or if `banded` from the diagonal down.
+    """
+    order, width, stride, one = (ffi.new("int *", x) for x in (len(columns), columns.shape[1] - 1, columns.shape[1], 1))
+    matrix, info = (order, *[width] * banded, pointer(columns), stride), ffi.new("int *")
+    (_dpbtrf if banded else _dpotrf)(b"L", *matrix, info)
+    pivots = columns[:, 0] if banded else columns.diagonal()
+    if info[0] or not ((pivots > 0) & (pivots < np.inf)).all():
+        return None
+    solved = np.array(vector, float)
+    (_dtbsv if banded else _dtrsv)(b"L", b"N", b"N", *matrix, pointer(solved), one)
+    return solved
 
 
 def eigen_rows(matrix: np.ndarray, workers: Workers | None, least: float) -> tuple[np.ndarray, np.ndarray]:

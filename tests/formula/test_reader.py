@@ -1,6 +1,7 @@
 """Files as people have them."""
 
 import bz2
+import copy
 import gzip
 import io
 import lzma
@@ -8,9 +9,10 @@ import random
 from decimal import Decimal
 
 import pytest
-from pysat.formula import WCNFPlus
+from pysat.formula import WCNF, WCNFPlus
 
-from pysat_sos import FormatError, FormatWarning, read_formula
+from pysat_sos import SOSMS, FormatError, FormatWarning, read_formula
+from pysat_sos.formula.formats.plain import Collector
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -125,3 +127,50 @@ def test_what_is_ambiguous_or_broken_is_named(data, name, message):
 def test_what_is_suspect_gets_a_warning(text, message, variables):
     with pytest.warns(FormatWarning, match=message):
         assert read(text).nv == variables
+
+
+def test_c_reads_plain_lines_as_the_word_by_word_reader_does(monkeypatch):
+    words = [
+        "0",
+        "0",
+        "0\n",
+        "0\n",
+        "0\n",
+        "1",
+        "2",
+        "-3",
+        "007",
+        "-0",
+        "+4",
+        "h",
+        "hh",
+        "-",
+        "\t",
+        "\n",
+        "c",
+        "1.5",
+        "\0",
+    ]
+    words += ["50000000", "50000001", str(2**63 - 1), str(2**63), str(2**64 - 1), str(2**64 + 1), "9" * 19]
+    headers = ["", "p cnf 7 1\n", "p wcnf 7 1\n", "p wcnf 7 1 2\n", "p wcnf 7 1 1.5\n", f"p wcnf 7 1 {2**63}\n"]
+    rng = random.Random(0)
+    texts = [rng.choice(headers) + " ".join(rng.choices(words, k=rng.randint(0, 5))) + " 0\n" for _ in range(20_000)]
+
+    def outcome(text):
+        try:
+            return vars(read_formula(io.StringIO(text)))
+        except (FormatError, FormatWarning) as error:
+            return str(error)
+
+    quick = list(map(outcome, texts))
+    monkeypatch.setattr(Collector, "take_plain", lambda *_: False)
+    assert quick == list(map(outcome, texts)) and sum(isinstance(one, dict) for one in quick) > 1000
+
+
+def test_a_large_formula_stays_flat_until_its_lists_are_wanted():
+    formula = read_formula(io.StringIO("h 1 2 0\n" + "3 -1 0\n2 -2 0\n" * 60_000))
+    assert SOSMS(formula).solve().cost == 120_000 and "soft" not in vars(formula)
+    copied = copy.deepcopy(formula)
+    formula.append([-2])
+    assert type(formula) is WCNF and SOSMS(formula).solve().cost == 180_000
+    assert (copied.hard, copied.soft[:2], copied.wght[-1], copied.nv) == ([[1, 2]], [[-1], [-2]], 2, 2)

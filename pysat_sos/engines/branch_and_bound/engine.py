@@ -5,8 +5,9 @@ from collections.abc import Callable
 
 from pysat_sos.engines.interface import Demand, Engine, Job
 from pysat_sos.runtime.turn import Turn
+from pysat_sos.sos.basis import MOST_LINEAR_VARIABLES
 
-MOST_VARIABLES = 400  # unless it is asked for by name
+_EASY_VARIABLES = 300
 _IMPORT_SECONDS = 0.2
 
 
@@ -16,17 +17,20 @@ class BranchAndBound(Engine):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._threads = 1
+        # A node's work grows with the cube of the variables, and the tree faster still, above all if it is not dense.
+        ease = min(_EASY_VARIABLES / max(job.problem.variables, 1), 1)
+        self._weight = 1.0 if job.is_for_one_search else ease ** (4 if job.problem.looks_dense else 8)
         self._report: Callable[[], None] = lambda: None
 
     @classmethod
     def suits(cls, job: Job) -> bool:
         if job.is_for_one_search:
             return True
-        return job.options.engine == "auto" and not job.is_split and job.problem.variables <= MOST_VARIABLES
+        return job.options.engine == "auto" and not job.is_split and job.problem.variables <= MOST_LINEAR_VARIABLES
 
     def demand(self, used: float) -> Demand:
         start_up = 0 if used or "scipy.linalg" in sys.modules else _IMPORT_SECONDS
-        return Demand(threads=self._threads, interpreted=True, start_up=start_up)
+        return Demand(self._weight, self._threads, interpreted=True, start_up=start_up)
 
     def run(self, turn: Turn) -> None:
         from pysat_sos.engines.branch_and_bound.search import Search

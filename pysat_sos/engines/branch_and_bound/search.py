@@ -16,13 +16,13 @@ from pysat_sos.proof.log import SearchLog
 from pysat_sos.runtime.memory import allowed_bytes
 from pysat_sos.runtime.remote import Remote
 from pysat_sos.runtime.turn import Turn
-from pysat_sos.runtime.workers import Workers, allowed_cores
+from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack
 
 
 class Search:
     def __init__(self, job: Job, turn: Turn) -> None:
-        self.threads = job.options.threads or allowed_cores()
+        self.threads = job.threads
         self._job = job
         self._turn = turn
         self._tree: Tree | None = None

@@ -38,6 +38,5 @@ class Heuristic(Engine):
 
 
 def patience_for(job: Job) -> float:
-    """A small dense problem's optimum is found at once, and all the rest of the time is for its proof."""
     size = job.problem.size
-    return 0.01 + 2e-7 * size if job.problem.variables <= 300 and job.problem.looks_dense else 0.5 + 3e-6 * size
+    return 0.01 + 2e-7 * size if job.is_small_and_dense else 0.5 + 3e-6 * size

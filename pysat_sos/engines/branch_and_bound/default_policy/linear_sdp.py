@@ -14,8 +14,6 @@ from pysat_sos.sos.ordering import linear_order
 from pysat_sos.sos.table import Table
 from pysat_sos.sos.triangles import Triangles
 
-MOST_VARIABLES = 1200
-
 _BARRIER = 4.0  # mu times the size, in standard deviations of one variable's local field
 _TOLERANCE = 0.05
 _FIRST_ROUNDS, _WARM_ROUNDS = 12, 6

@@ -4,7 +4,6 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pysat_sos.engines.branch_and_bound.default_policy import linear_sdp
 from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
 from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp, ProductStart, predicted_work
 from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, fits, requested_basis, wants_products
@@ -15,7 +14,7 @@ from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.engines.local_search.tabu import round_moments
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.memory import basis_bytes
-from pysat_sos.sos.basis import LONGEST_EXPRESSED, with_pairs
+from pysat_sos.sos.basis import LONGEST_EXPRESSED, MOST_LINEAR_VARIABLES, with_pairs
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.emphasis import decoding_basis, guess_levels
@@ -132,5 +131,5 @@ def _choose_program(visit: Visit) -> Program | None:
             basis = decoding_basis(clauses, levels) if options.basis == "auto" else requested_basis(visit)
         if fits(basis, visit.context):
             return ProductSdp(visit, basis, levels)
-    small = clauses.variables <= linear_sdp.MOST_VARIABLES
+    small = clauses.variables <= MOST_LINEAR_VARIABLES
     return LinearSdp(visit) if small and basis_bytes(clauses.variables) <= visit.context.memory else None

@@ -1,9 +1,8 @@
-"""The root's bound alone, for pipelines that want no search."""
+"""The root's program in dense matrices, by the PRSM."""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -15,10 +14,10 @@ from pysat_sos.engines.branch_and_bound.tree.bases import wants_products
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.engines.local_search.tabu import tabu_search
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.translation import Translation
-from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
-from pysat_sos.options import BoundLimits, Limits, Monomials, Options
+from pysat_sos.formula.weights import as_type, as_weight, exact
+from pysat_sos.options import BoundLimits, Limits, Options
+from pysat_sos.root_bound.outcome import Bound, as_float
 from pysat_sos.runtime.background import supervise
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.runtime.turn import Turn
@@ -35,47 +34,12 @@ _FEWEST_ITERATIONS, _MOST_ITERATIONS = 200, 3000
 _CONVERGED = 2e-5  # of the cost's standard deviation
 
 
-@dataclass(frozen=True)
-class Bound:
-    value: float  # no model costs less
-    basis_size: int
-    model: list[int] | None  # the best feasible rounding
-    cost: Weight | None  # of the model
-    history: list[float]  # the best value certified up to each iteration
-    basis: list[tuple[int, ...]] = field(repr=False)  # the monomials that index both matrices
-    gram: np.ndarray = field(repr=False)  # cost(x) is about value + z(x)' gram z(x) at every feasible x
-    moments: np.ndarray = field(repr=False)  # the dual matrix, with a unit diagonal
-    hard_clauses: int = 0  # the given and the implied ones
-
-
-def bound(
-    formula: Any,
-    basis: str | Monomials = "p",
-    q: int = 0,
-    theta: float | None = None,
-    iterations: int | None = None,
-    time_limit: float | None = None,
-    target: Weight | None = None,
-    **options: Any,
-) -> Bound:
-    """Solve the root's sum-of-squares program, and return a certified lower bound on the cost.
-
-    It stops after `iterations`, after `time_limit` seconds, once the bound exceeds `target`, or on converging.
-    Further keywords are those of SOSMS.
-    """
-    limits, clock = BoundLimits(iterations, target), Clock(Limits(time_limit).time_limit)
-    root = RootBound(formula, Options.of({"basis": basis, "q": q, "theta": theta, **options}))
-    return root.run(limits, Limits(None if time_limit is None else max(clock.seconds_left, 0)))
-
-
-class RootBound:
+class DenseRootBound:
     """One run of `bound`. Construction checks the options and does no iteration."""
 
-    def __init__(self, formula: Any, options: Options) -> None:
+    def __init__(self, translation: Translation, given: Clauses, options: Options) -> None:
         self._options = options
-        self._formula = copy_formula(formula)
-        self._translation = Translation(self._formula)
-        self._given = given = Clauses.of(self._translation.problem)
+        self._formula, self._translation, self._given = translation.formula, translation, given
         soft_lengths = given.lengths[given.hard :]
         cubic = bool(((soft_lengths > 2) & (soft_lengths <= LONGEST_EXPRESSED)).any())
         products = wants_products(given, options) or (options.basis == "auto" and cubic)
@@ -149,12 +113,12 @@ class RootBound:
 
     def _unit(self) -> float:
         """One mean weight, in the formula's costs."""
-        return _as_float(
+        return as_float(
             Fraction(self._given.total_weight, max(len(self._given.weights), 1) * self._translation.denominator)
         )
 
     def _value(self) -> float:
-        return _as_float(Fraction(self._translation.to_formula(self._best)))
+        return as_float(Fraction(self._translation.to_formula(self._best)))
 
     def _outcome(self) -> Bound:
         ledger, table, model, cost = self._ledger, self._table, None, None
@@ -169,11 +133,3 @@ class RootBound:
         return Bound(
             self._value(), table.size, model, cost, self._history[:], monomials, gram, moments, table.clauses.hard
         )
-
-
-def _as_float(value: Fraction) -> float:
-    """Round down, so that a bound stays valid."""
-    try:
-        return float(as_type(value, float, round_down=True))
-    except OverflowError:
-        return math.nextafter(math.inf, 0) if value > 0 else -math.inf

@@ -1,0 +1,125 @@
+"""The linear basis at any size: the moment matrix is kept as V V', with a unit row of V for each spin.
+
+Triangle inequalities, and binary hard clauses as equalities, enter through Lagrange multipliers that change the
+couplings. All of this only steers; `sparse_certificate` turns it into a bound.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pysat_sos.formula.clauses import Clauses
+from pysat_sos.formula.ising import Ising
+from pysat_sos.runtime.native import ffi, instruction_set, lib, pointer
+from pysat_sos.runtime.workers import Workers
+
+_MOMENTUM = 0.8
+_SLICE_WORK = 1_000_000  # edges and spins visited
+_SIDES = np.array([[0, 1], [0, 2], [1, 2]])
+_WEDGES_FOR_EACH_SPIN, _MOST_WEDGES = 200, 300_000
+_LEAST_VIOLATION = 0.05
+
+
+class Cuts(NamedTuple):
+    """Each says 1 + the sum of sign s_i s_j over its three sides >= 0, or = 0 for the first `equalities`."""
+
+    corners: np.ndarray  # rising
+    signs: np.ndarray  # by side; their product is 1
+    multipliers: np.ndarray  # in the couplings' own units
+    equalities: int
+
+    @classmethod
+    def of_hard_clauses(cls, clauses: Clauses) -> Cuts:
+        """(1 - a)(1 - b) is 0 wherever the clause of a and b holds."""
+        literals = clauses.literals[clauses.starts[np.flatnonzero(clauses.lengths[: clauses.hard] == 2), None] + [0, 1]]
+        literals = np.take_along_axis(literals, np.abs(literals).argsort(axis=1), axis=1)
+        signs = np.column_stack([-np.sign(literals), np.sign(literals).prod(axis=1)])
+        return cls(np.insert(np.abs(literals), 0, 0, axis=1), signs, np.zeros(len(signs)), len(signs))
+
+    def kept(self, chosen: np.ndarray) -> Cuts:
+        equalities = int(chosen[: self.equalities].sum())
+        return Cuts(self.corners[chosen], self.signs[chosen], self.multipliers[chosen], equalities)
+
+    def sides(self) -> np.ndarray:
+        return np.ascontiguousarray(self.corners[:, _SIDES].reshape(-1, 2), np.int32)
+
+
+class Mixing:
+    def __init__(self, ising: Ising, cuts: Cuts, seed: int, workers: Workers) -> None:
+        self.ising = ising
+        self.sweeps = 0
+        self._workers = workers
+        self._random = np.random.default_rng(seed)
+        self.unit = float(np.abs(ising.couplings).mean()) if len(ising.couplings) else 1.0
+        rank = 16 if ising.spins < 60 else 48 if ising.spins < 3000 else 32
+        self.vectors = self._random.standard_normal((ising.spins, rank), np.float32)
+        self.vectors /= np.linalg.norm(self.vectors, axis=1, keepdims=True)
+        self._lengths = np.zeros(ising.spins, np.float32)
+        self.set_cuts(cuts)
+
+    @property
+    def diagonal(self) -> np.ndarray:
+        """With half of each coupling beside it, this makes the Gram matrix, which is semidefinite at the optimum."""
+        return self._lengths.astype(float) * (self.unit / 2)
+
+    def set_cuts(self, cuts: Cuts) -> None:
+        spins, count = self.ising.spins, len(self.ising.couplings)
+        pairs = np.concatenate([self.ising.ends, cuts.sides()]).astype(np.int64)
+        keys, edge_of = np.unique(pairs[:, 0] * spins + pairs[:, 1], return_inverse=True)
+        self.ends = np.column_stack(np.divmod(keys, spins)).astype(np.int32)
+        self._given = np.bincount(edge_of[:count], self.ising.couplings.astype(float), len(keys))
+        self._side_edges = edge_of[count:].reshape(-1, 3)
+        self._starts, self._neighbours, self._edge_at = self.ising._replace(ends=self.ends).adjacency()
+        self.cuts = cuts
+        self.set_multipliers(cuts.multipliers)
+
+    def set_multipliers(self, multipliers: np.ndarray) -> None:
+        self.cuts = self.cuts._replace(multipliers=multipliers)
+        terms = (self.cuts.signs * multipliers[:, None]).ravel()
+        self.couplings = self._given - np.bincount(self._side_edges.ravel(), terms, len(self._given))
+        self.edges = self.ends, self.couplings  # as one, for another thread to read
+        self._arrays = self._starts, self._neighbours, (self.couplings / self.unit).astype(np.float32)[self._edge_at]
+        self._native = ffi.new("sos_ising *", (self.ising.spins, *map(pointer, self._arrays)))
+
+    def mix(self, sweeps: int, momentum: float = _MOMENTUM) -> None:
+        spins, work = self.ising.spins, len(self._neighbours) + 4 * self.ising.spins
+        parts = -(-4 * work // _SLICE_WORK) if work > _SLICE_WORK / 10 else 1
+        step, isa = max(_SLICE_WORK // work, 1) if parts == 1 else 1, instruction_set()
+
+        def sweep(part: int) -> None:
+            self._workers.turn.checkpoint()
+            span = spins * part // parts, spins * (part + 1) // parts
+            arrays = pointer(self.vectors), pointer(self._lengths)
+            lib.sos_mix(isa, self._native, self.vectors.shape[1], momentum, *span, min(step, sweeps), *arrays)
+
+        rounds = -(-sweeps // step)
+        (self._workers if parts > 1 else self._workers.alone()).each(sweep, list(range(parts)) * rounds)
+        self.sweeps += rounds * min(step, sweeps)
+
+    def evaluate(self) -> tuple[float, np.ndarray]:
+        """Return the Lagrangian, which falls toward the bound on the energy as the sweeps converge, and the slacks."""
+        products = self._correlate(self.ends).astype(float)
+        slacks = 1 + (products[self._side_edges] * self.cuts.signs).sum(axis=1)
+        return float((self.couplings * products).sum() - self.cuts.multipliers.sum()), slacks
+
+    def violated_triangles(self, most: int) -> tuple[np.ndarray, np.ndarray]:
+        """Sample pairs of edges that meet. Their third sides become edges in turn, so longer cycles follow."""
+        count = min(_WEDGES_FOR_EACH_SPIN * self.ising.spins, _MOST_WEDGES) if len(self._neighbours) else 0
+        first = self._random.integers(max(len(self._neighbours), 1), size=count)
+        centres = self.ends[self._edge_at[first]].sum(axis=1) - self._neighbours[first]
+        second = self._random.integers(self._starts[centres], self._starts[centres + 1])
+        corners = np.sort(np.column_stack([centres, self._neighbours[first], self._neighbours[second]]), axis=1)
+        corners = corners[self._neighbours[first] != self._neighbours[second]]
+        products = self._correlate(np.ascontiguousarray(corners[:, _SIDES].reshape(-1, 2), np.int32)).reshape(-1, 3)
+        patterns = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
+        slacks = 1 + products @ patterns.T.astype(np.float32)
+        worst = np.flatnonzero(slacks.min(axis=1) < -_LEAST_VIOLATION)
+        worst = worst[np.argsort(slacks[worst].min(axis=1))[:most]]
+        return corners[worst], patterns[slacks[worst].argmin(axis=1)]
+
+    def _correlate(self, pairs: np.ndarray) -> np.ndarray:
+        products, rank = np.empty(len(pairs), np.float32), self.vectors.shape[1]
+        lib.sos_correlate(instruction_set(), rank, pointer(self.vectors), len(pairs), pointer(pairs), pointer(products))
+        return products
