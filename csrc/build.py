@@ -47,6 +47,7 @@ kernels = extension(
         "neighbourhood",
         "elimination",
         "low_rank",
+        "clique",
         "targets",
     ],
 )

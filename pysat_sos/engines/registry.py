@@ -1,7 +1,9 @@
 """Every engine. Importing this module imports NumPy, but not SciPy."""
 
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
+from pysat_sos.engines.clique import Clique
 from pysat_sos.engines.core_guided.engine import CoreGuided
+from pysat_sos.engines.core_guided.second import SecondCoreGuided
 from pysat_sos.engines.elimination.engine import VariableElimination
 from pysat_sos.engines.interface import Engine
 from pysat_sos.engines.linear.engine import LinearBound
@@ -10,11 +12,15 @@ from pysat_sos.engines.local_search.neighbourhood import Neighbourhood
 from pysat_sos.engines.local_search.random_walk import RandomWalk
 from pysat_sos.engines.local_search.weighting import Weighting
 from pysat_sos.engines.low_rank import LowRank
+from pysat_sos.engines.sat_unsat import SatUnsat
 
 ENGINES: list[type[Engine]] = [
     CoreGuided,
+    SecondCoreGuided,
+    SatUnsat,
     BranchAndBound,
     VariableElimination,
+    Clique,
     LowRank,
     LinearBound,
     Annealing,

@@ -27,10 +27,8 @@ def race_within(job: Job, turn: Turn) -> None:
     scheduler = Scheduler(job.ledger, lambda: turn.cores, job.deadline)
 
     def goes_on() -> bool:
-        if not turn.cores:
-            scheduler.pause()
-        turn.checkpoint()
-        scheduler.resume()
+        if turn.cancelled or not turn.cores:
+            scheduler.pause(turn.checkpoint)
         return True
 
     _race(job, scheduler, goes_on)

@@ -97,12 +97,12 @@ class Scheduler:
         self._tasks = []
         self._arrivals.clear()
 
-    def pause(self) -> None:
-        """Take all cores away, until `run` goes on."""
+    def pause(self, wait: Callable[[], None]) -> None:
+        """Take all cores away while waiting, and charge nobody for that time."""
+        self._account(time.monotonic())
         for task in self._tasks:
             self._grant(task, 0)
-
-    def resume(self) -> None:
+        wait()
         self._last = time.monotonic()
 
     def _reap(self) -> None:

@@ -7,6 +7,7 @@ from pysat_sos._kernels import ffi, lib
 
 _C_NAMES = {
     "u1": "uint8_t",
+    "u8": "uint64_t",
     "i1": "int8_t",
     "i2": "int16_t",
     "i4": "int32_t",

@@ -1,4 +1,4 @@
-"""Elimination, the linear bound and the low-rank bound, each against brute force and with faults injected."""
+"""Elimination, cliques, the linear bound and the low-rank bound, against independent values and injected faults."""
 
 import itertools
 import random
@@ -11,10 +11,13 @@ from helpers import alone, clauses_of, every_assignment
 from pysat.examples.rc2 import RC2
 
 from pysat_sos import SOSMS, Status, bound
+from pysat_sos.engines.clique import Clique
+from pysat_sos.engines.core_guided.second import SecondCoreGuided
 from pysat_sos.engines.elimination.buckets import Elimination
 from pysat_sos.engines.elimination.engine import VariableElimination
 from pysat_sos.engines.linear.engine import LinearBound
 from pysat_sos.engines.linear.relaxation import Relaxation
+from pysat_sos.engines.sat_unsat import SatUnsat
 from pysat_sos.formula.ising import Ising
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
@@ -153,3 +156,29 @@ def test_the_portfolio_certifies_a_bound_beyond_the_branch_and_bound():
         on_progress=lambda now: (seen.append(now), now.bound_engine == "low_rank" and solver.interrupt())
     )
     assert Fraction(3, 4) * result.cost < result.lower_bound < result.cost
+
+
+@pytest.mark.parametrize("heaviest", [1, 50, 2**50])
+def test_the_heaviest_clique_agrees_with_networkx(heaviest, monkeypatch):
+    networkx = pytest.importorskip("networkx")
+    alone(monkeypatch, Clique, presolve=False)
+    for seed, size in enumerate([4, 9, 30, 64, 65, 70]):
+        rng, graph = random.Random(seed), networkx.gnp_random_graph(size, 0.55, seed)
+        literals, weights = [rng.choice((v, -v)) for v in range(1, size + 1)], [rng.randint(1, heaviest) for _ in graph]
+        networkx.set_node_attributes(graph, dict(enumerate(weights)), "weight")
+        hard = [[-literals[i], -literals[j]] for i, j in networkx.non_edges(graph)]
+        solver = SOSMS(wcnf(hard, [([x], weight) for x, weight in zip(literals, weights, strict=True)]))
+        best = sum(weights) - networkx.max_weight_clique(graph)[1]
+        assert solver.solve(cutoff=best - 1).status is Status.UNSATISFIABLE
+        assert (solver.solve().status, solver.cost) == (Status.OPTIMAL, best)
+
+
+@pytest.mark.parametrize("kind", [SatUnsat, SecondCoreGuided])
+def test_the_other_uses_of_a_sat_solver_agree_with_brute_force(kind, monkeypatch):
+    alone(monkeypatch, kind, presolve=False)
+    for seed in range(60):
+        formula = uniform_formula(seed, 9, 14, 1 + seed % 3)
+        formula.hard, formula.wght = uniform_formula(seed, 9, 0, 3, hard=20).hard, [1 + seed % 4] * 14
+        if costs := all_costs(formula):
+            result = SOSMS(formula).solve(initial_model=max(costs, key=costs.get), time_limit=30)
+            assert (result.status, result.cost) == (Status.OPTIMAL, min(costs.values()))

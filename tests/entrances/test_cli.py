@@ -73,9 +73,10 @@ def test_a_signal_prints_the_best_model(tmp_path, number):
     (tmp_path / "hard.wcnf").write_text(dimacs(formula))
     command = [sys.executable, "-m", "pysat_sos", tmp_path / "hard.wcnf"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
-        header = row = process.stdout.readline()
+        rows = (line for line in process.stdout if not line.startswith("o "))
+        header = row = next(rows)
         while row == header or row.split()[3] == "-":
-            row = process.stdout.readline()
+            row = next(rows)
         process.send_signal(number)
         cost, verdict, model = process.stdout.read().splitlines()[-3:]
     assert header.split() == [

@@ -90,7 +90,7 @@ def test_stats_and_progress_lines_name_the_engines(capsys):
     easy = SOSMS(wcnf([[-1, -2]], [([1], 1), ([2], 2)])).solve()
     assert (easy.stats["model_engine"], easy.stats["bound_engine"]) == ("rc2", "rc2")
     dense = SOSMS(uniform_formula(0, 260, 5000, 2), verbose=1).solve(time_limit=3)
-    header, *_, last = capsys.readouterr().out.splitlines()
+    header, *_, last, _, _ = capsys.readouterr().out.splitlines()
     assert header.split()[-4:] == ["model", "by", "bound", "by"]
     assert dense.stats["model_engine"] != "rc2" != dense.stats["bound_engine"]
     assert {*last.split()[-2:]} <= {kind.name for kind in ENGINES}

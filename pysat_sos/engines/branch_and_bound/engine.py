@@ -19,7 +19,7 @@ class BranchAndBound(Engine):
         self._threads = 1
         # A node's work grows with the cube of the variables, and the tree faster still, above all if it is not dense.
         ease = min(_EASY_VARIABLES / max(job.problem.variables, 1), 1)
-        self._weight = 1.0 if job.is_for_one_search else ease ** (4 if job.problem.looks_dense else 8)
+        self._weight = 1.0 if job.is_for_one_search else ease**4 if job.problem.looks_dense else 0.3 * ease**8
         self._report: Callable[[], None] = lambda: None
 
     @classmethod

@@ -74,8 +74,8 @@ class CoreGuided(Engine):
         if found and rc2.extensible and job.cache is not None and not turn.cancelled:
             job.cache[NAME] = rc2
         if found:
-            ledger.offer(found[0], found[1], NAME)
-        ledger.close(NAME)
+            ledger.offer(found[0], found[1], self.name)
+        ledger.close(self.name)
 
     def preempt(self) -> None:
         if rc2 := self._rc2:
@@ -83,12 +83,12 @@ class CoreGuided(Engine):
 
     def report(self) -> None:
         if rc2 := self._rc2:
-            self.job.ledger.raise_lower(rc2.lower_bound, NAME)
+            self.job.ledger.raise_lower(rc2.lower_bound, self.name)
 
     def _offer_passing_model(self) -> None:
         if (now := time.monotonic()) >= self._next_model and self._rc2:
             if values := self._rc2.passing_model(self.job.problem.variables):
-                self.job.ledger.offer_priced(self.job.problem, values, NAME)
+                self.job.ledger.offer_priced(self.job.problem, values, self.name)
             self._next_model = now + (time.monotonic() - now) / _MODEL_SHARE
 
     def _measure_delay(self) -> None:

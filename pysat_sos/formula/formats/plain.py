@@ -11,6 +11,7 @@ from pysat_sos.formula.formula import MOST_VARIABLES
 from pysat_sos.runtime.native import ffi, lib
 
 _ROOM = 2**17  # entries, which is more than half of the longest block's characters
+_new_uncleared = ffi.new_allocator(should_clear_after_alloc=False)
 
 
 class _Growing:
@@ -36,7 +37,7 @@ class Collector:
     def __init__(self) -> None:
         self.hard, self.soft = _Growing(), _Growing()
         self.weights: Any = array("q")  # or a list, once a weight does not fit
-        self._buffers = [ffi.new(f"{kind}[]", _ROOM) for kind in ["int32_t"] * 4 + ["int64_t"]]
+        self._buffers = [_new_uncleared(f"{kind}[]", _ROOM) for kind in ["int32_t"] * 4 + ["int64_t"]]
         self._reading = reading = ffi.new("sos_reading *", {"weighted": 1, "most_variables": MOST_VARIABLES})
         reading.hard.ends, reading.hard.literals, reading.soft.ends, reading.soft.literals, reading.weights = (
             self._buffers
