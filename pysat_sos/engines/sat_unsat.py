@@ -21,7 +21,9 @@ class SatUnsat(Engine):
     def suits(cls, job: Job) -> bool:
         problem = job.problem
         fits = 1 < len(problem.soft) <= _MOST_SOFT and problem.size <= _MOST_SIZE and len(problem.hard) > 0
-        return job.takes_any_proof and not job.is_part and fits and len(set(problem.weights)) == 1
+        return (
+            job.takes_any_proof and fits and not (job.is_part or problem.looks_dense) and len(set(problem.weights)) == 1
+        )
 
     def demand(self, used: float) -> Demand:
         if self.job.ledger.best is None:

@@ -50,16 +50,18 @@ class ClauseList:
             return other if count else self
         if len(self.literals) + len(other.literals) >= 2**31:
             raise ValueError("the formula has more literals than the limit of 2147483647")
-        if count == 1:
-            starts = self.starts[:]
-            starts.append(len(self.literals) + len(other.literals))
-            return ClauseList(starts, self.literals + other.literals)
         both = ClauseList(self.starts + other.starts[1:], self.literals + other.literals)
         lib.sos_shift(count, other._starts + 1, len(self.literals), both._starts + len(self.starts))
         return both
 
     def __reduce__(self) -> tuple[Any, ...]:
         return ClauseList, (self.starts, self.literals)
+
+    def with_clause(self, clause: Clause) -> ClauseList:
+        starts, literals = self.starts[:], self.literals[:]
+        literals.extend(clause)
+        starts.append(len(literals))
+        return ClauseList(starts, literals)
 
     def blocks(self, first: int = 0) -> Iterator[list[list[int]]]:
         """Yield the clauses from `first` on as new lists, some thousands at a time."""

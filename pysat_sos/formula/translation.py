@@ -37,6 +37,11 @@ class Translation:
         """All weights are rescaled if a new one needs a finer unit."""
         grown = object.__new__(Translation)
         grown.__dict__.update(self.__dict__)
+        if len(additions) == 1 and self._is_plain_hard_clause(additions[0]):  # as in a hitting-set loop
+            hard = grown._given_hard = self.formula.hard.with_clause(additions[0].clauses[0])
+            grown.formula = Formula(self.formula.variables, hard, *self.formula[2:])
+            grown.problem = Problem(self._variables, hard, *self.problem[2:])
+            return grown
         more = grown._as_formula(additions)
         grown.formula = self.formula.followed_by(more)
         grown._translate(more)
@@ -65,6 +70,13 @@ class Translation:
 
     def to_problem(self, cost: Exact) -> Exact:
         return cost * self.denominator - self.offset
+
+    def _is_plain_hard_clause(self, addition: Addition) -> bool:
+        """Whether it goes into the formula and the problem just as it is."""
+        if addition.kind is not Kind.HARD or len(addition.clauses) != 1 or self.problem.hard is not self.formula.hard:
+            return False
+        variables = set(map(abs, addition.clauses[0]))
+        return 0 < len(variables) == len(addition.clauses[0]) and max(variables) <= self.formula.variables
 
     def _as_formula(self, additions: Sequence[Addition]) -> Formula:
         first, later = self.formula.variables, self.later_variables

@@ -16,7 +16,7 @@ class BranchAndBound(Engine):
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
-        self._threads = 1
+        self._threads, self._searching = 1, False
         # A node's work grows with the cube of the variables, and the tree faster still, above all if it is not dense.
         ease = min(_EASY_VARIABLES / max(job.problem.variables, 1), 1)
         self._weight = 1.0 if job.is_for_one_search else ease**4 if job.problem.looks_dense else 0.3 * ease**8
@@ -30,14 +30,15 @@ class BranchAndBound(Engine):
 
     def demand(self, used: float) -> Demand:
         start_up = 0 if used or "scipy.linalg" in sys.modules else _IMPORT_SECONDS
-        return Demand(self._weight, self._threads, interpreted=True, start_up=start_up)
+        hurry = 10 if self.job.is_small_and_dense and not self._searching else 1  # its start needs one core only
+        return Demand(hurry * self._weight, self._threads, interpreted=True, start_up=start_up)
 
     def run(self, turn: Turn) -> None:
         from pysat_sos.engines.branch_and_bound.search import Search
 
         search = Search(self.job, turn)
         search.find_incumbent()
-        self._threads, self._report = search.threads, search.report
+        self._threads, self._report, self._searching = search.threads, search.report, True
         search.run()
 
     def report(self) -> None:

@@ -19,6 +19,8 @@ from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack
 
+_HEURISTICS = "annealing", "weighting"  # which go on beside the search, and do better than its own start
+
 
 class Search:
     def __init__(self, job: Job, turn: Turn) -> None:
@@ -29,7 +31,8 @@ class Search:
 
     def find_incumbent(self) -> None:
         self._turn.checkpoint()
-        find_incumbent(self._job, self._turn, NAME)
+        if not ((best := self._job.ledger.best) and best.engine in _HEURISTICS):
+            find_incumbent(self._job, self._turn, NAME)
 
     def run(self) -> None:
         """Close the ledger, unless the turn is cancelled first."""

@@ -8,9 +8,10 @@ from pysat_sos.engines.core_guided.sat import no_poll
 from pysat_sos.engines.interface import Demand, Engine, Job
 from pysat_sos.runtime.turn import Turn
 
-_WEIGHT_WHEN_HOPELESS = 0.015  # in case the looks deceive
+_SHARE_WHEN_HOPELESS = 0.03  # of a core, in case the looks deceive
+_FIRST_SECONDS = 0.01
 _SMALL = 400  # variables, up to which the branch and bound is soon done with a dense problem
-_PROMISING_DOUBLINGS = 4  # of its time, in which RC2 must close the gap at its present pace,
+_PROMISING_DOUBLINGS = 1  # of its time, in which RC2 must close the gap at its present pace,
 _PROMISING_SECONDS = 20  # or on a larger problem, seconds
 _SAMPLE_SECONDS = 0.005
 _HOLD_FOR_EACH_LITERAL = 3e-7  # seconds
@@ -30,7 +31,8 @@ class CoreGuided(Engine):
         problem = job.problem
         # Loading a large problem holds the GIL for long, and so must wait for a first model.
         holds = problem.is_large and job.options.local_search
-        self._held_until = time.monotonic() + holds * _HOLD_FOR_EACH_LITERAL * problem.size
+        self._started = time.monotonic()
+        self._held_until = self._started + holds * _HOLD_FOR_EACH_LITERAL * problem.size
         self._next_model = time.monotonic() + _FIRST_MODEL_SECONDS
         self._mean_weight = max(sum(problem.weights[:1000]) // max(min(len(problem.weights), 1000), 1), 1)
         # Beyond a small size, only pairs: circuits that are all soft look dense too, and are RC2's home ground.
@@ -45,7 +47,9 @@ class CoreGuided(Engine):
         if not used and self.job.ledger.best is None and time.monotonic() < self._held_until:
             return Demand(weight=0)
         if self.may_stall and self.job.options.engine != "core" and not self._is_promising(used):
-            return Demand(_WEIGHT_WHEN_HOPELESS)
+            # Even on a spare core, it would take the GIL from the others.
+            has_had_enough = used > _FIRST_SECONDS + _SHARE_WHEN_HOPELESS * (time.monotonic() - self._started)
+            return Demand(weight=0 if has_had_enough else 1)
         return Demand(reserved=True)
 
     def run(self, turn: Turn) -> None:
@@ -107,5 +111,5 @@ class CoreGuided(Engine):
         gain = bound - self._bounds[bisect_right(self._times, used / 2) - 1]
         if small:
             return cost - bound <= _PROMISING_DOUBLINGS * gain
-        periods = max(_PROMISING_DOUBLINGS, int(2 * _PROMISING_SECONDS / max(used, 0.01)))
+        periods = max(4 * _PROMISING_DOUBLINGS, int(2 * _PROMISING_SECONDS / max(used, 0.01)))
         return cost - bound <= periods * gain + 10 * self._mean_weight or not bound

@@ -137,7 +137,9 @@ class Rc2:
         add_clause, hard, soft = self._rc2.add_clause, len(problem.hard), len(problem.soft)
         for index in range(self._hard, hard):
             poll()
-            add_clause(problem.hard[index])
+            clause = problem.hard[index]
+            needs_no_renaming = max(map(abs, clause), default=0) <= self._first_variables
+            (self._rc2.oracle.add_clause if needs_no_renaming else add_clause)(clause)
         for index in range(self._soft, soft):
             poll()
             add_clause(problem.soft[index], problem.weights[index])
