@@ -1,29 +1,12 @@
-"""Max-cut from an edge list: lines of two vertices, counted from 1, and an optional weight.
+"""The maximum cut of the Petersen graph, and its best bisection."""
 
-    python examples/max_cut.py [EDGES]
+from pysat_sos.quadratic import max_cut
 
-Without a file, it cuts the Petersen graph.
-"""
+outer = [(f"outer {v}", f"outer {(v + 1) % 5}") for v in range(5)]
+inner = [(f"inner {v}", f"inner {(v + 2) % 5}") for v in range(5)]
+edges = outer + inner + [(f"outer {v}", f"inner {v}") for v in range(5)]
 
-import sys
-from pathlib import Path
-
-from pysat.formula import WCNF
-
-from pysat_sos import SOSMS
-
-if len(sys.argv) > 1:
-    edges = [(*map(int, line.split()), 1)[:3] for line in Path(sys.argv[1]).read_text().splitlines() if line.strip()]
-else:
-    edges = [
-        (a, b, 1) for i in range(5) for a, b in [(i + 1, (i + 1) % 5 + 1), (i + 1, i + 6), (i + 6, (i + 2) % 5 + 6)]
-    ]
-
-# An edge whose ends are on one side falsifies exactly one of its two clauses.
-formula = WCNF()
-for a, b, weight in edges:
-    formula.extend([[a, b], [-a, -b]], weights=[weight, weight])
-
-result = SOSMS(formula).solve()
-print("one side", [vertex for vertex in result.model if vertex > 0])
-print("maximum cut", sum(weight for *_, weight in edges) - result.cost)
+half_of_them = {vertex: 1 for edge in edges for vertex in edge}, "==", 5
+bisection = max_cut(edges, constraints=[half_of_them])
+print("maximum bisection", bisection.objective, [vertex for vertex, side in bisection.assignment.items() if side])
+print("maximum cut", max_cut(edges).objective)

@@ -3,7 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pysat_sos.formula.formats.reader import FormatError, FormatWarning, read_formula
+from pysat_sos.formula.formats.reader import read_formula
+from pysat_sos.formula.formats.words import FormatError, FormatWarning
 from pysat_sos.patch import patch_pysat
 from pysat_sos.rc2 import RC2, RC2Stratified
 from pysat_sos.result import Progress, Result, Status
@@ -34,6 +35,6 @@ _LAZY = {"Bound": "root_bound", "bound": "root_bound"}
 def __getattr__(name: str) -> Any:
     if name in _LAZY:
         return getattr(import_module(f"pysat_sos.{_LAZY[name]}"), name)
-    if name in ("optilog", "plots", "relaxations"):
+    if name in ("optilog", "plots", "quadratic", "sampler", "relaxations"):
         return import_module(f"pysat_sos.{name}")
     raise AttributeError(f"module 'pysat_sos' has no attribute {name!r}")

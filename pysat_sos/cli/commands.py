@@ -9,7 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from importlib import import_module
 from itertools import islice
 from typing import Any, NoReturn
@@ -17,8 +17,7 @@ from typing import Any, NoReturn
 from pysat_sos.cli import flags
 from pysat_sos.cli.printing import Printer, exit_code
 from pysat_sos.formula.clause_list import values_of
-from pysat_sos.formula.formats.reader import read_formula
-from pysat_sos.formula.sources import copy_formula
+from pysat_sos.formula.formats.any_format import Loaded, read_any
 from pysat_sos.options import BoundLimits, Limits, Options
 from pysat_sos.result import Status
 from pysat_sos.runtime.background import any_running, supervise
@@ -118,17 +117,23 @@ class _Command:
                 )
 
     def _prepare(self) -> Any:
-        self._formula = copy_formula(self._read())
+        loaded = self._read()
+        if loaded.kind != "wcnf" and self._arguments.proof:
+            raise ValueError(f"a proof is of a CNF or WCNF file, and this one's format is {loaded.kind}")
+        self._formula = loaded.formula
+        self._printer.describe(loaded)
         if self._arguments.bound:
             return import_module("pysat_sos.root_bound").root_bound_for(self._formula, self._options)
         return SOSMS(self._formula, **self._keywords)
 
-    def _read(self) -> Any:
+    def _read(self) -> Loaded:
         if self._arguments.file == "-" and sys.stdin.isatty():
             raise ValueError("name a FILE, or pipe one in; see --help")
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            formula = read_formula(sys.stdin.buffer if self._arguments.file == "-" else self._arguments.file)
+            path = self._arguments.file
+            with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+                formula = read_any(stream, getattr(stream, "name", "<input>"), self._arguments.format)
         for warning in caught:
             print(f"pysat-sos: warning: {warning.message}", file=sys.stderr)
         return formula

@@ -5,6 +5,7 @@ import os
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from pysat_sos.formula.formats.any_format import FORMATS
 from pysat_sos.options import BoundLimits, Limits, Options
 from pysat_sos.runtime.files import require_writable
 
@@ -36,7 +37,14 @@ def _model_count(word: str) -> int:
 def parser() -> argparse.ArgumentParser:
     flags = _Parser(prog="pysat-sos", description="Solve a MaxSAT file exactly.", allow_abbrev=False)
     add = flags.add_argument
-    add("file", metavar="FILE", nargs="?", default="-", help="a CNF or WCNF file; - or nothing for standard input")
+    add(
+        "file",
+        metavar="FILE",
+        nargs="?",
+        default="-",
+        help="a CNF, WCNF, max-cut, QUBO or OPB file; - or nothing for standard input",
+    )
+    add("--format", choices=FORMATS, default="auto", help="of the file; by default, its content and name decide")
     add("--version", action=_Version, nargs=0, help="print the version and exit")
     add("--bound", action="store_true", help="only compute the root's lower bound")
     add("--scheduler", metavar="ADDRESS", help="spread the search over the Dask cluster at this address")

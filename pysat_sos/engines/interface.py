@@ -12,6 +12,8 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.engines.ties import Ties
 from pysat_sos.formula.clause_list import Values
+from pysat_sos.formula.formula import AtMost
+from pysat_sos.formula.linear import Constrained
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
 from pysat_sos.proof.log import SearchLog
@@ -43,6 +45,9 @@ class Job:
     log: SearchLog | None = None  # if the search tree is recorded
     is_split: bool = False  # whether its independent parts are being solved too
     is_part: bool = False  # whether it is such a part, or what is left once an engine has fixed variables
+    # The problem before its linear constraints were encoded, and those, if it has no other encodings.
+    unencoded: tuple[Problem, tuple[AtMost, ...]] | None = None
+    objective_share: float = 1.0  # of the root mean square of the weights; the rest are penalties
     race: Callable[[Job, Turn], None] | None = None  # set by the portfolio, for `solve_part`
 
     def solve_part(self, problem: Problem, ledger: Ledger, turn: Turn) -> None:
@@ -70,6 +75,13 @@ class Job:
         from pysat_sos.formula.clauses import Clauses
 
         return Clauses.of(self.problem)
+
+    @cached_property
+    def constrained(self) -> Constrained | None:
+        """The problem with its linear constraints whole, if that is the way to solve it."""
+        if self.unencoded is None or self.log or self.options.engine == "core" or self.options.preset == "paper":
+            return None
+        return Constrained.of(*self.unencoded)
 
     @cached_property
     def ising(self) -> Ising:

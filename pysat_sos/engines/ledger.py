@@ -64,6 +64,14 @@ class Ledger:
             self.bound_engine, self.lower = engine, bound
         self._tell()
 
+    def lower_target(self, target: int) -> None:
+        """Want no assignment that costs more, as a cutoff does."""
+        with self._lock:
+            if target >= self.target:
+                return
+            self.target = target
+        self._tell()
+
     def close(self, engine: str | None = None) -> None:
         """Record that no wanted assignment exists."""
         self.raise_lower(self.target + 1, engine)

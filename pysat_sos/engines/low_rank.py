@@ -28,7 +28,13 @@ class LowRank(Engine):
     @classmethod
     def suits(cls, job: Job) -> bool:
         clauses = job.clauses
-        if job.is_part or job.proving or job.options.engine == "core" or clauses.variables < _FEWEST_VARIABLES:
+        if (
+            job.is_part
+            or job.proving
+            or job.constrained
+            or job.options.engine == "core"
+            or clauses.variables < _FEWEST_VARIABLES
+        ):
             return False
         if job.options.sos_only and clauses.variables <= 400:  # which is to repeat exactly
             return False

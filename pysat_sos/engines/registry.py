@@ -12,12 +12,14 @@ from pysat_sos.engines.local_search.neighbourhood import Neighbourhood
 from pysat_sos.engines.local_search.random_walk import RandomWalk
 from pysat_sos.engines.local_search.weighting import Weighting
 from pysat_sos.engines.low_rank import LowRank
+from pysat_sos.engines.penalty import Penalty
 from pysat_sos.engines.sat_unsat import SatUnsat
 
 ENGINES: list[type[Engine]] = [
     CoreGuided,
     SecondCoreGuided,
     SatUnsat,
+    Penalty,
     BranchAndBound,
     VariableElimination,
     Clique,

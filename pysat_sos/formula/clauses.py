@@ -16,6 +16,7 @@ from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.weights import packed
 from pysat_sos.runtime.native import checked, ffi, lib, pointer
 
+_ROUNDED_BITS = 60
 _INT64_TOTAL = 2**62  # up to this total weight, no sum of weights can overflow
 
 
@@ -95,6 +96,16 @@ class Clauses:
         if self.weights.dtype == object:
             return (self.weights * len(self.weights) / self.total_weight).astype(float)
         return self.weights * (len(self.weights) / max(self.total_weight, 1))
+
+    def rounded(self) -> tuple[Clauses, int] | None:
+        """Return these clauses with int64 weights, rounded down by so many bits, as for those that floats give.
+
+        Returns None if they need no rounding, or if it would blur the lightest.
+        """
+        shift = self.total_weight.bit_length() - _ROUNDED_BITS
+        if self.weights.dtype != object or shift <= 0 or self.weights.min() >> shift < 2**10:
+            return None
+        return Clauses(self.variables, self.starts, self.literals, (self.weights >> shift).astype(np.int64)), shift
 
     def narrow_weights(self) -> np.ndarray:
         """Return int64 weights for a heuristic: these, or if they are too large, nearly in proportion to them."""

@@ -1,9 +1,9 @@
 """Clauses for at-most constraints."""
 
 import math
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Callable
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, product
 
 from pysat.card import CardEnc, EncType
 
@@ -11,6 +11,7 @@ from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.runtime.signals import shielded
 
+_MOST_DIAGRAM_NODES = 50_000
 _MOST_DIRECT_CLAUSES = 500  # up to here, no new variable is spent
 
 
@@ -22,6 +23,8 @@ def encode_at_most(limit: AtMost, fresh: Callable[[], int]) -> list[Clause]:
     if sum(terms.values()) <= bound:
         return []
     if len(set(terms.values())) > 1:
+        if len(terms) * min(bound, 2 ** min(len(terms), 60)) > _MOST_DIAGRAM_NODES:
+            return _adder(terms, bound, fresh)
         return _decision_diagram(sorted(terms.items(), key=lambda term: -term[1]), bound, fresh)
     literals, most = list(terms), bound // max(terms.values())
     if most in (0, len(literals) - 1) or math.comb(len(literals), most + 1) <= _MOST_DIRECT_CLAUSES:
@@ -58,4 +61,30 @@ def _decision_diagram(terms: list[tuple[int, int]], bound: int, fresh: Callable[
                     following[left] = following.get(left) or fresh()
                     clauses.append((*premise, following[left]))
         layer = following
+    return clauses
+
+
+def _adder(terms: dict[int, int], bound: int, fresh: Callable[[], int]) -> list[Clause]:
+    """Add the coefficients up in binary (Warners). That propagates little, but grows only with their digits."""
+    clauses: list[Clause] = []
+    digits: list[int | None] = []
+    carries: list[int] = []
+    for bit in range(sum(terms.values()).bit_length()):
+        column, carries = deque([*(x for x, coefficient in terms.items() if coefficient >> bit & 1), *carries]), []
+        while len(column) > 1:
+            inputs = [column.popleft() for _ in range(min(len(column), 3))]
+            column.append(digit := fresh())
+            carries.append(carry := fresh())
+            for signs in product((1, -1), repeat=len(inputs)):
+                case, count = [-sign * x for sign, x in zip(signs, inputs, strict=True)], signs.count(1)
+                clauses += [(*case, digit if count % 2 else -digit), (*case, carry if count > 1 else -carry)]
+        digits.append(column[0] if column else None)
+    # The sum is too large if it has a 1 where the bound has a 0, and all the bound's higher 1s.
+    higher: list[int] = []
+    for bit, top in reversed(list(enumerate(digits))):
+        if bound >> bit & 1 and top is None:
+            break
+        if top is not None:
+            clauses += [] if bound >> bit & 1 else [(-top, *higher)]
+            higher += [-top] * (bound >> bit & 1)
     return clauses

@@ -9,7 +9,7 @@ from operator import mul
 
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import DROPPED_EMPTY, KEPT, NO_CLAUSES, Clause, ClauseList, Values
-from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.formula import AtMost, Formula
 from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.weights import Exact, as_integers, common_type, joined, packed
 
@@ -46,6 +46,14 @@ class Translation:
         grown.formula = self.formula.followed_by(more)
         grown._translate(more)
         return grown
+
+    def unencoded(self, hard: Sequence[Clause]) -> tuple[Problem, tuple[AtMost, ...]] | None:
+        """Return the problem without its linear constraints but with these hard clauses, and those constraints."""
+        formula = self.formula
+        if not formula.at_most or formula.not_all or formula.one_of or formula.groups or self.later_variables:
+            return None
+        given = (formula.hard + ClauseList.of(hard)).tidied(formula.variables, drop_empty=False)[0]
+        return self.problem._replace(variables=formula.variables, hard=given), formula.at_most
 
     def knows(self, variable: int) -> bool:
         return 0 < variable <= self.formula.variables or variable in self.later_variables

@@ -35,6 +35,11 @@ def is_infinite(weight: Any) -> bool:
     return weight is not None and isinstance(weight, numbers.Real | Decimal) and bool(weight == weight == math.inf)
 
 
+def negated(weight: Weight) -> Weight:
+    """Decimal's minus would round to 28 digits."""
+    return weight.copy_negate() if isinstance(weight, Decimal) else -weight
+
+
 def exact(weight: Weight) -> Exact:
     return weight if isinstance(weight, int) else Fraction(weight)
 

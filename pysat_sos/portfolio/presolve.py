@@ -26,7 +26,7 @@ _WORTHWHILE = 0.9  # a small problem must shrink to this share, since that loses
 
 def presolve(job: Job, turn: Turn) -> tuple[Job, list[np.ndarray]]:
     """Return a job whose models and bounds reach the given one's ledger, and the variables of its parts, if any."""
-    if job.is_part or job.options.sos_only or job.log or _needs_its_own_variables(job):
+    if job.is_part or job.options.sos_only or job.log or job.constrained or _needs_its_own_variables(job):
         return job, []
     reduction = reduce(job.clauses, turn)
     if reduction is None:
@@ -92,7 +92,7 @@ def _reduced(job: Job, rest: Reduction) -> Job:
         ledger.offer(np.ones(1, np.int8), 0, NAME)
     lift()
     hint = None if job.hint is None else np.asarray(job.hint)[rest.variables]
-    reduced = replace(job, problem=problem, ledger=ledger, hint=hint, phases=(), cache=None, ties=None)
+    reduced = replace(job, problem=problem, ledger=ledger, hint=hint, phases=(), cache=None, ties=None, unencoded=None)
     reduced.clauses = rest.clauses
     return reduced
 

@@ -153,8 +153,9 @@ class Session:
         job.phases = self._known(self.phases)
         job.will_grow = self.enumerating or self._has_solved
         job.ties = Ties() if self.enumerating else None
-        if request.assumptions:
-            job.problem = job.problem.with_hard([(x,) for x in translation.literals(request.assumptions)])
+        job.unencoded = translation.unencoded(units := [(x,) for x in translation.literals(request.assumptions)])
+        if units:
+            job.problem = job.problem.with_hard(units)
             # What is learnt under assumptions must not outlive them.
             job.cache, job.will_grow = {name: kept for name, kept in knowledge.cache.items() if name != rc2.NAME}, False
         if request.proof is not None or self.options.record_tree:

@@ -25,7 +25,7 @@ WORDS = [
 ]
 
 
-@pytest.mark.parametrize(("name", "runs"), [("formula", 5000), ("proof", 1000)])
+@pytest.mark.parametrize(("name", "runs"), [("formula", 5000), ("quadratic", 3000), ("proof", 1000)])
 def test_mutations_are_read_or_refused(name, runs):
     (target, seeds), rng = TARGETS[name], random.Random(0)
     for _ in range(runs):

@@ -1,6 +1,6 @@
 """Fuzzes the readers with atheris. The tests run the same targets on seeded mutations.
 
-python tests/support/fuzz.py formula|proof CORPUS_DIRECTORY -max_total_time=1200
+python tests/support/fuzz.py formula|quadratic|proof CORPUS_DIRECTORY -max_total_time=1200
 """
 
 import gzip
@@ -15,6 +15,7 @@ if __name__ == "__main__":
 
 with atheris.instrument_imports(include=["pysat_sos"]) if __name__ == "__main__" else nullcontext():
     from pysat_sos import FormatError, read_formula
+    from pysat_sos.formula.formats.any_format import read_any
     from pysat_sos.formula.sources import copy_formula
     from pysat_sos.proof.check import verify
     from pysat_sos.proof.claim import Rejected
@@ -39,10 +40,26 @@ def proof_target(data):
             assert verify(formula, io.BytesIO(data)) == optimum
 
 
+def quadratic_target(data):
+    for kind in "auto", "maxcut", "biqmac", "qubo", "opb":
+        with suppress(FormatError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            loaded = read_any(io.BytesIO(data), "fuzzed", kind)
+            assert max(loaded.formula.soft.highest_variable(), loaded.variables) <= loaded.formula.variables
+
+
 TARGETS = {
     "formula": (
         formula_target,
         [TEXT.encode(), TEXT.encode("utf-16"), gzip.compress(TEXT.encode()), b"h 1 0\n3 -1 0\n"],
+    ),
+    "quadratic": (
+        quadratic_target,
+        [
+            b"3 2\n1 2 -1.5\n2,3\n",
+            b"c x\np qubo 0 2 1 1\n0 0 1\n0 1 -2\n",
+            b"* x\nmin: +2 x1 -3 x1 ~x2 ;\n1 x1 x2 >= 1;\n",
+        ],
     ),
     "proof": (proof_target, PROOFS),
 }

@@ -24,6 +24,8 @@ class BranchAndBound(Engine):
 
     @classmethod
     def suits(cls, job: Job) -> bool:
+        if job.constrained:  # it then works for the engine that keeps the constraints whole
+            return False
         if job.is_for_one_search:
             return True
         return job.options.engine == "auto" and not job.is_split and job.problem.variables <= MOST_LINEAR_VARIABLES

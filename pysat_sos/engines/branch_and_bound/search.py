@@ -47,7 +47,7 @@ class Search:
             return
         breaker = None if job.proving or job.ties else symmetry_breaker(job.problem)
         if breaker:
-            context.clauses = job.clauses.with_hard([*job.problem.hard, (breaker,)])
+            context.clauses = context.clauses.with_hard([*job.problem.hard, (breaker,)])
             context.given_hard += 1
         self._tree = self._plant(context)
         try:
@@ -65,9 +65,11 @@ class Search:
     def _context(self) -> Context:
         job, workers = self._job, Workers(self.threads, self._turn)
         log, memory = job.log or SearchLog(), allowed_bytes(job.options.memory_limit)
-        return Context(
-            job.clauses, job.clauses.hard, job.options, job.ledger, job.stats, log, workers, memory, job.ties or Ties()
-        )
+        context = Context(job.clauses, job.clauses.hard, job.options, job.ledger, job.stats, log, workers, memory)
+        context.ties, context.objective_share = job.ties or Ties(), job.objective_share
+        if not (job.proving or job.options.executor) and (rounded := job.clauses.rounded()):
+            context.exact, (context.clauses, context.shift) = job.clauses, rounded
+        return context
 
     def _plant(self, context: Context) -> Tree:
         given, options, turn = context.clauses, context.options, self._turn

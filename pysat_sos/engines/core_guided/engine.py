@@ -28,7 +28,8 @@ class CoreGuided(Engine):
         self._rc2: Rc2 | None = None
         self._times, self._bounds = [0.0], [0]  # its bound, by the seconds used
         self._sampled = 0.0, 0.0  # the wall clock and the thread's clock
-        problem = job.problem
+        problem = job.unencoded[0] if job.unencoded else job.problem
+        self._is_small = problem.variables <= _SMALL
         # Loading a large problem holds the GIL for long, and so must wait for a first model.
         holds = problem.is_large and job.options.local_search
         self._started = time.monotonic()
@@ -37,7 +38,7 @@ class CoreGuided(Engine):
         self._mean_weight = max(sum(problem.weights[:1000]) // max(min(len(problem.weights), 1000), 1), 1)
         # Beyond a small size, only pairs: circuits that are all soft look dense too, and are RC2's home ground.
         pairwise = len(problem.soft.literals) <= 2 * len(problem.soft)
-        self.may_stall = problem.looks_dense and (problem.variables <= _SMALL or pairwise)
+        self.may_stall = problem.looks_dense and (self._is_small or pairwise)
 
     @classmethod
     def suits(cls, job: Job) -> bool:
@@ -102,7 +103,7 @@ class CoreGuided(Engine):
 
     def _is_promising(self, used: float) -> bool:
         """Extrapolate what the bound has gained in the second half of the time."""
-        bound, small = rc2.lower_bound if (rc2 := self._rc2) else 0, self.job.problem.variables <= _SMALL
+        bound, small = rc2.lower_bound if (rc2 := self._rc2) else 0, self._is_small
         if bound > self._bounds[-1]:
             self._times.append(used)
             self._bounds.append(bound)

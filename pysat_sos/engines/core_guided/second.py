@@ -19,7 +19,9 @@ class SecondCoreGuided(CoreGuided):
 
     @classmethod
     def suits(cls, job: Job) -> bool:
-        return job.takes_any_proof and not (job.is_part or job.problem.is_large or job.problem.looks_dense)
+        return job.takes_any_proof and not (
+            job.is_part or job.constrained or job.problem.is_large or job.problem.looks_dense
+        )
 
     def demand(self, used: float) -> Demand:
         if self.job.ledger.bound_engine == self.name:

@@ -44,11 +44,13 @@ class VariableElimination(Engine):
 
     def run(self, turn: Turn) -> None:
         job, order = self.job, self._find_order(turn)
-        if order is None or (cap := job.ledger.target + 1) > LARGEST_CAP or cap < 1:
+        # Rounded weights give a bound and a model that are both close, and seldom meet.
+        clauses, shift = (job.ledger.target >= LARGEST_CAP and job.clauses.rounded()) or (job.clauses, 0)
+        if order is None or not 1 <= (cap := (job.ledger.target >> shift) + 1) <= LARGEST_CAP:
             return
         if self._seconds > 2 * job.threads * (job.deadline - time.monotonic()):
             return
-        elimination = Elimination(job.clauses, order, cap)
+        elimination = Elimination(clauses, order, cap)
         if elimination.peak_bytes() > allowed_bytes(job.options.memory_limit, share=0.4):
             return
         self._threads = job.threads
@@ -56,9 +58,11 @@ class VariableElimination(Engine):
             cost, values = elimination.solve(Workers(job.threads, turn))
         except MemoryError:  # the other engines need far less
             return
-        if cost < cap and job.ledger.offer_priced(job.clauses, values, self.name) != cost:
+        if cost < cap and clauses.cost(values) != cost:
             raise RuntimeError("internal error: elimination's model does not have its cost")
-        job.ledger.raise_lower(cost, self.name)
+        if cost < cap:
+            job.ledger.offer_priced(job.clauses, values, self.name)
+        job.ledger.raise_lower(cost << shift, self.name)
 
     def _find_order(self, turn: Turn) -> list[int] | None:
         clauses, best, fewest, spent = self.job.clauses, None, np.inf, 0.0

@@ -35,7 +35,7 @@ class LinearBound(Engine):
     def suits(cls, job: Job) -> bool:
         """Without hard clauses, or on a dense problem, a half for each variable satisfies nearly everything."""
         fits = len(job.problem.hard) > 0 and job.problem.size <= _MOST_SIZE and not job.problem.looks_dense
-        return job.takes_any_proof and not job.is_part and fits
+        return job.takes_any_proof and fits and not (job.is_part or job.constrained)
 
     def demand(self, used: float) -> Demand:
         if self._rest:

@@ -20,14 +20,14 @@ _SWEEPS_FOR_EACH_SPIN = 10  # beyond, more runs find more than longer ones
 
 
 class Annealer:
-    def __init__(self, ising: Ising, seed: int) -> None:
+    def __init__(self, ising: Ising, seed: int, objective_share: float) -> None:
         starts, neighbours, edges = ising.adjacency()
         couplings = (ising.couplings // np.gcd.reduce(ising.couplings))[edges].astype(float)
         owners = np.repeat(np.arange(ising.spins), np.diff(starts))
         narrow = np.bincount(owners, np.abs(couplings), 2)[1:].max() < _NARROW_FIELDS
         deviations = np.sqrt(np.bincount(owners, couplings**2, 2)[1:])
         low, high = np.quantile(deviations[deviations > 0], [0.1, 0.9])
-        self._hot, self._cold = _HOT * high, _COLD * low
+        self._hot, self._cold = _HOT * high, _COLD * low * objective_share
         self._arrays = starts, neighbours, couplings.astype(np.float32)
         model = ffi.new("sos_ising *", (ising.spins, *map(pointer, self._arrays)))
         self._native = owned(lib.sos_annealer_new(instruction_set(), model, bool(narrow), seed), lib.sos_annealer_free)
@@ -63,7 +63,7 @@ class Annealing(Heuristic):
         return Demand(2 * super().demand(used).weight)
 
     def run(self, turn: Turn) -> None:
-        job, annealer, sweeps = self.job, Annealer(self.job.ising, self.seed()), _FIRST_SWEEPS
+        job, annealer, sweeps = self.job, Annealer(self.job.ising, self.seed(), self.job.objective_share), _FIRST_SWEEPS
         margin = 0.03 + 3e-7 * job.problem.size  # for the last harvest
         while True:
             started = time.monotonic()

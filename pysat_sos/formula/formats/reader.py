@@ -2,7 +2,6 @@
 
 import io
 import os
-import re
 import warnings
 from collections.abc import Sequence
 from decimal import Decimal
@@ -14,21 +13,12 @@ from pysat.formula import WCNF, WCNFPlus
 from pysat_sos.formula.clause_list import ClauseList
 from pysat_sos.formula.flat_wcnf import FlatWCNF, as_lists
 from pysat_sos.formula.formats.plain import Collector
-from pysat_sos.formula.formats.text import LONGEST_WORD, Pieces
+from pysat_sos.formula.formats.text import Pieces
+from pysat_sos.formula.formats.words import FormatError, FormatWarning, as_integer, as_literal, as_number
 from pysat_sos.formula.formula import MOST_VARIABLES
 
-_INTEGER = re.compile(r"[+-]?[0-9]+")
-_DECIMAL = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]{1,3})?")
 _HARD = "h"
 _FLAT_FROM = 100_000  # clauses
-
-
-class FormatError(ValueError):
-    """A file cannot be read. The message names the file, the line and the cause."""
-
-
-class FormatWarning(UserWarning):
-    """A file has been read, but something in it is suspect."""
 
 
 def read_formula(source: str | os.PathLike[str] | IO[Any]) -> WCNF:
@@ -119,28 +109,28 @@ class _Parser:
         if not counts_given or len(words) > {"cnf": 4, "wcnf": 5}.get(kind, 0):
             raise ValueError("the header is not 'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]'")
         self._header_line, self._weighted = self._pieces.line, kind == "wcnf"
-        self._declared_variables, self._declared_clauses = (_integer(word, "a count") for word in words[2:4])
-        self._top = _weight(words[4]) if words[4:] else None
+        self._declared_variables, self._declared_clauses = (as_integer(word, "a count") for word in words[2:4])
+        self._top = as_number(words[4]) if words[4:] else None
         self._clauses.set_header(self._weighted, self._top)
 
     def _read_word(self, word: str) -> None:
         if not self._opened:
             self._opened, self._weight, self._literals = self._pieces.line, 1, []
             if self._weighted:
-                self._weight = _HARD if word in ("h", "H") else _weight(word)
+                self._weight = _HARD if word in ("h", "H") else as_number(word)
                 return
         if self._relation:
-            self._add_at_most(_integer(word, "a bound"))
+            self._add_at_most(as_integer(word, "a bound"))
         elif word in ("<=", ">="):
             self._relation = word
         elif word == "w" and not self._literals and self._coefficients is None:
             self._coefficients = []
         elif self._coefficients is not None:
             coefficient, _, literal = word.partition("*")
-            self._coefficients.append(_integer(coefficient, "a coefficient"))
-            self._literals.append(_literal(literal))
-        elif _integer(word, "a literal"):
-            self._literals.append(_literal(word))
+            self._coefficients.append(as_integer(coefficient, "a coefficient"))
+            self._literals.append(as_literal(literal))
+        elif as_integer(word, "a literal"):
+            self._literals.append(as_literal(word))
         else:
             self._add_clause(self._weight, self._literals)
             self._opened = 0
@@ -203,30 +193,3 @@ class _Parser:
 
     def _warn(self, line: int, message: str) -> None:
         warnings.warn(self._at(line, message), FormatWarning, stacklevel=5)
-
-
-def _refusal(word: str, role: str) -> ValueError:
-    if len(word) > LONGEST_WORD:
-        return ValueError(f"a word is longer than the limit of {LONGEST_WORD} characters")
-    advice = "; a decimal comma must be a point" if re.fullmatch(r"[+-]?[0-9.]*,[0-9,]+", word) else ""
-    return ValueError(f"{word[:40]!a} is not {role}{advice}")
-
-
-def _integer(word: str, role: str) -> int:
-    if len(word) > LONGEST_WORD or not _INTEGER.fullmatch(word):
-        raise _refusal(word, role)
-    return int(word)
-
-
-def _literal(word: str) -> int:
-    literal = _integer(word, "a literal")
-    if not 0 < abs(literal) <= MOST_VARIABLES:
-        raise ValueError(f"variable {word[:40].lstrip('-')} is not within the limits of 1 and {MOST_VARIABLES}")
-    return literal
-
-
-def _weight(word: str) -> int | Decimal:
-    if len(word) > LONGEST_WORD or not _DECIMAL.fullmatch(word):
-        raise _refusal(word, "a weight")
-    value = Decimal(word)
-    return int(value) if value == int(value) else value

@@ -46,7 +46,7 @@ class LinearSdp:
             triangles, rounds = start.triangles.restricted(rest), _WARM_ROUNDS
         else:
             diagonal, hard, triangles, rounds = np.ones(size), np.zeros(clauses.hard), Triangles.none(), _FIRST_ROUNDS
-        barrier = _BARRIER * field
+        barrier = _BARRIER * field * visit.context.objective_share
         unknowns = diagonal * field, hard * field, triangles.scaled(field)
         self._newton = Newton(clauses, *unknowns, barrier / size, _TOLERANCE * barrier, rounds)
         self.moments = self._newton.moments

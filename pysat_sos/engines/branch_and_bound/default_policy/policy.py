@@ -85,7 +85,7 @@ def _try_refuter(visit: Visit) -> bool:
     clauses, options, slack = visit.clauses, visit.context.options, visit.slack()
     if not (options.refute and options.decode and options.basis == "auto") or visit.context.log.proving:
         return False
-    if not beyond_linear(clauses):
+    if not beyond_linear(clauses) or visit.context.shift:  # it skips ties, which rounded weights need
         return False
     given = clauses.with_first_hard(int(np.searchsorted(visit.rest.origin, visit.context.given_hard)))
     if not Refuter.suits(given, slack):

@@ -41,15 +41,22 @@ class Context:
     ties: Ties = field(default_factory=Ties)
     remote: Remote | None = None  # takes the slices of long walks
     root_certificate: RootCertificate | None = None
+    objective_share: float = 1.0  # see `Job`
+    # If `clauses` have weights that are rounded down by so many bits, these are the true ones. An assignment within the
+    # ledger's target is then within `target` too, so the search meets it, and prices it exactly.
+    shift: int = 0
+    exact: Clauses | None = None
 
     @property
     def target(self) -> int:
         """The most that an assignment may cost, if the search is still to find it."""
         best = self.ledger.best
-        return best.cost if best and self.ties.listing else self.ledger.target
+        return (best.cost if best and self.ties.listing else self.ledger.target) >> self.shift
 
     def offer(self, values: np.ndarray, cost: int) -> None:
-        if self.ties.listing and cost <= self.target:
+        if self.exact:
+            cost = self.exact.cost(values) or 0
+        if self.ties.listing and cost <= self.ledger.target + 1:
             self.ties.add(values, cost)
         self.ledger.offer(values, cost, NAME)
 

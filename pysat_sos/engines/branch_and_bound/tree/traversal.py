@@ -52,6 +52,6 @@ class Tree:
         if not nodes:
             return
         context.stats.share_done = 1 - sum(node.share * (1 - node.share_done()) for node in nodes)
-        lower = min(node.lower for node in nodes)
+        lower = min(node.lower for node in nodes) << context.shift
         # A closed ledger would end the listing of ties.
         context.ledger.raise_lower(min(lower, context.ledger.target) if context.ties.listing else lower, NAME)
