@@ -129,11 +129,13 @@ def _remembered(group: type[OptionGroup], /, **keywords: Any) -> OptionGroup:
 class Options(OptionGroup):
     """What a solver is built with."""
 
-    engine: str = option("auto", choice("auto", "sos", "core"), "sum of squares, PySAT's RC2, or both")
+    engine: str = option("auto", choice("auto", "sos", "core"), "all engines, those of sums of squares, or PySAT's RC2")
     threads: int | None = option(None, integer(1), "threads to use; by default, one for each allowed core")
     seed: int = option(0, integer(0), "seed of all random choices")
     verbose: int = option(0, integer(0), "print progress lines if positive", flags=None)
-    memory_limit: float | None = option(None, real(1), "megabytes for matrices; by default, 60%% of what is allowed")
+    memory_limit: float | None = option(
+        None, real(1), "megabytes for matrices and tables; by default, 60%% of what is allowed"
+    )
     preset: str = option("default", choice("default", "paper"), "the search policy and the PRSM's parameters")
     basis: str | Monomials = option("auto", BASIS, "the monomial basis")
     q: int = option(0, integer(0), "add all pairs of this many of the heaviest variables to basis p")

@@ -7,7 +7,17 @@ from pathlib import Path
 import pysat_sos
 
 PACKAGE = Path(pysat_sos.__file__).parent
-LAYERS = ["runtime", "formula", "options result", "sos", "proof", "engines", "portfolio", "solver root_bound"]
+LAYERS = [
+    "runtime",
+    "formula",
+    "options result",
+    "sos",
+    "proof",
+    "engines",
+    "portfolio",
+    "solver root_bound",
+    "pipeline",
+]
 
 
 def imports():

@@ -2,5 +2,7 @@
 
 In the order of a solve: `formats/` and `sources` give a `formula`, the caller's constraints as written, held in
 `clause_list`s with exact `weights`. A `translation` turns that into a `problem`, with the help of `encoding`.
-`clauses` is a problem in NumPy arrays, on which `components`, `implied` and `symmetry` work.
+`additions` and `blocking` make it grow. `polynomial` builds a formula from an objective, and `linear` keeps its
+constraints whole. `clauses` is a problem in NumPy arrays, on which `components`, `low_degree`, `ising`, `implied` and
+`symmetry` work.
 """

@@ -2,5 +2,5 @@
 
 `turn` is a thread's permission to run, `workers` spreads work over the cores of a turn, and `remote` over an executor.
 `background` starts threads, `clock` keeps a call's limits, `counters` its statistics and `memory` its room.
-`native` is the bridge to C, and `files` writes whole files.
+`native` is the bridge to C, and `files` writes whole files. `sat_solvers` and `signals` tame PySAT's solvers.
 """

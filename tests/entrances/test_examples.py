@@ -42,6 +42,11 @@ def test_the_readme_runs(monkeypatch, capsys):
     assert DENSE.split()[1] in capsys.readouterr().out
 
 
+def test_the_quadratic_page_runs(capsys):
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs" / "quadratic.md").read_text(), re.DOTALL)[1], {})
+    assert capsys.readouterr().out.splitlines() == ["Status.OPTIMAL -2 -2 {'a': 0, 'b': 1}", "4.5"]
+
+
 def test_docstrings():
     for module in pysat_sos.solver, pysat_sos.relaxations.maxsat:
         outcome = doctest.testmod(module)
