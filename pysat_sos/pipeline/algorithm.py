@@ -140,6 +140,8 @@ class Algorithm:
         self.load()
         backend, clock, state = self.oracle.solver, self._clock, self._state
         budgeted = limited and self.oracle.budget > 0
+        if not limited and self.oracle.budget > 0:
+            self.oracle.conf_budget(-1)  # as an unlimited call does in PySAT
         while True:
             if clock and not (state.depth and state.diverged) and not clock.goes_on():
                 raise Cancelled
@@ -224,6 +226,8 @@ class Algorithm:
         """Return whether PySAT's loop finished, and its model."""
         solver, state = self.solver, self._state
         state.prepare_to_compute(harden)
+        if self.oracle.budget > 0:  # PySAT's loop would take a spent budget for unsatisfiable hard clauses
+            self.oracle.conf_budget(-1)
         try:
             self._clock = clock
             model = PYSAT["RC2Stratified" if state.stratified else "RC2"].compute(solver)

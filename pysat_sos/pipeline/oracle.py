@@ -57,8 +57,7 @@ class Oracle(Solver):
         return owner
 
     def delete(self) -> None:
-        if backend := self.__dict__.pop("solver", None):
-            backend.delete()
+        self.__dict__.pop("solver", None)  # whose finaliser frees it; see `leave_to_finaliser`
 
     def add_clause(self, clause: Iterable[int], no_return: bool = True) -> Any:
         addition = Addition.of(clause, None)

@@ -44,6 +44,8 @@ class Parts(Engine):
                 ledger.offer_priced(clauses, np.asarray(best.values)[np.append(0, variables)], best.engine)
             self._state = index, paid, ledger
             job.solve_part(clauses.as_problem(), ledger, turn)
+            if not ledger.closed:
+                return
             engine = ledger.bound_engine or engine
             if ledger.best is None:
                 job.ledger.close(engine)

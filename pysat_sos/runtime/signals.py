@@ -30,3 +30,11 @@ def shielded(function: Callable[..., Outcome], *arguments: Any, **keywords: Any)
             _shielded_threads.discard(thread)
     finally:  # again, as Ctrl-C may have struck in the first
         _shielded_threads.discard(thread)
+
+
+def leave_to_finaliser(*_: object) -> None:
+    """Stands in for the `delete` of an object that holds one of PySAT's C++ objects.
+
+    PySAT frees such an object and only then forgets it. A signal in between makes its finaliser free it a second time,
+    so the finaliser must be the only one to try.
+    """

@@ -159,3 +159,12 @@ def test_rounded_weights_never_hide_a_better_model():
         formula.wght = [2**90 + weight for weight in formula.wght]
         assert SOSMS(formula, engine="sos", local_search=False).solve().cost == optimum(formula)
     assert SOSMS(wcnf([], [([1], 2**90 + 1), ([-1], 2**90)]), engine="sos").compute() == [1]
+
+
+def test_a_proofs_certificate_is_not_reused_for_rounded_weights(tmp_path):
+    formula = uniform_formula(1, 12, 100, 2, heaviest=9)
+    formula.wght = [weight << 80 for weight in formula.wght]
+    solver = SOSMS(formula, engine="sos", local_search=False)
+    formula.hard.append([-literal for literal in solver.solve(proof=tmp_path / "proof").model[:2]])
+    solver.add_clause(formula.hard[-1])
+    assert solver.solve().cost == optimum(formula)

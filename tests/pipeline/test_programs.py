@@ -228,3 +228,10 @@ def test_a_time_limit_inside_rc2s_preprocessing():
     chain = wcnf([[-v, v + 1] for v in range(1, 30_000)], [([v], 1) for v in range(1, 30_001)])
     result = SOSMS(chain, engine="core", local_search=False).solve(time_limit=0.3)
     assert result.stats.get("bound_engine") != "rc2" and result.status is not Status.UNSATISFIABLE
+
+
+def test_a_budget_left_on_the_oracle_does_not_end_compute():
+    formula = uniform_formula(0, 20, 130, 3)
+    rc2 = RC2(formula)
+    rc2.oracle.conf_budget(1)
+    assert rc2.compute() and rc2.cost == SOSMS(formula, engine="sos").solve().cost

@@ -42,8 +42,9 @@ class Search:
         if job.ties:
             job.ties.listing = True
         context = self._context()
-        soft_count, earlier = (job.cache or {}).get(NAME, (None, None))
-        if soft_count == len(job.problem.soft) and not job.proving and decode_again(earlier, context):
+        cost_function = len(job.problem.soft), context.shift  # soft clauses are only ever added
+        its_cost_function, earlier = (job.cache or {}).get(NAME, (None, None))
+        if its_cost_function == cost_function and not job.proving and decode_again(earlier, context):
             return
         breaker = None if job.proving or job.ties else symmetry_breaker(job.problem)
         if breaker:
@@ -55,7 +56,7 @@ class Search:
                 self._tree.run()
         finally:
             if job.cache is not None and context.root_certificate and not breaker:
-                job.cache[NAME] = len(job.problem.soft), context.root_certificate
+                job.cache[NAME] = cost_function, context.root_certificate
         context.finish()
 
     def report(self) -> None:

@@ -16,6 +16,7 @@ from pysat_sos.formula.clause_list import ClauseList, Values, values_of
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
 from pysat_sos.runtime.sat_solvers import abilities
+from pysat_sos.runtime.signals import leave_to_finaliser
 
 NAME = "rc2"
 
@@ -45,7 +46,8 @@ def _without_new_tuple_classes(constructor: Any) -> Any:
     return FunctionType(constructor.__code__, names, argdefs=constructor.__defaults__, closure=constructor.__closure__)
 
 
-_Plain = type("_Plain", (PYSAT["RC2"],), {"__init__": _without_new_tuple_classes(PYSAT["RC2"].__init__)})
+_OVERRIDES = {"__init__": _without_new_tuple_classes(PYSAT["RC2"].__init__), "delete": leave_to_finaliser}
+_Plain = type("_Plain", (PYSAT["RC2"],), _OVERRIDES)
 _Stratified = type("_Stratified", (PYSAT["RC2Stratified"], _Plain), {})
 
 

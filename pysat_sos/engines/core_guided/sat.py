@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from pysat_sos.runtime.sat_solvers import Abilities
+from pysat_sos.runtime.signals import leave_to_finaliser
 
 _SLICE_SECONDS = 0.04
 _FIRST_SLICE_CONFLICTS = 300
@@ -33,6 +34,7 @@ class PausableSat:
         self._slice = _FIRST_SLICE_CONFLICTS
         solver.solve, solver.solve_limited = self._solve, self._solve_limited
         solver.conf_budget, solver.propagate = self._set_budget, self._propagate
+        solver.delete = leave_to_finaliser
         # The wrapper only passes these on, and skipping it pays for the polls.
         solver.add_clause, solver.get_core = self._backend.add_clause, self._backend.get_core
         solver.get_status, solver.supports_atmost = self._backend.get_status, self._backend.supports_atmost
