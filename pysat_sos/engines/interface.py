@@ -25,6 +25,8 @@ if TYPE_CHECKING:
     from pysat_sos.formula.clauses import Clauses
     from pysat_sos.formula.ising import Ising
 
+_SMALL = 400  # variables
+
 
 @dataclass
 class Job:
@@ -61,8 +63,8 @@ class Job:
 
     @cached_property
     def is_small_and_dense(self) -> bool:
-        """If so, a good model is found at once, and the branch and bound is likely to need all the time."""
-        return self.problem.variables <= 300 and self.problem.looks_dense
+        """Dense or quadratic. If so, a good model is found at once, and the time is for the branch and bound."""
+        return self.problem.variables <= _SMALL and (self.problem.looks_dense or self.is_quadratic)
 
     @property
     def takes_any_proof(self) -> bool:

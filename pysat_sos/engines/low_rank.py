@@ -23,7 +23,8 @@ class LowRank(Engine):
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._patience = Patience(_PATIENCE_SECONDS + 3e-6 * job.problem.size)
-        self._weight = 1.0 if job.is_quadratic else 0.15  # hard and long clauses hide much of the cost from it
+        # Hard and long clauses hide much of the cost from it. On a small problem, the branch and bound does better.
+        self._weight = 0.03 if job.is_small_and_dense else 1.0 if job.is_quadratic else 0.15
 
     @classmethod
     def suits(cls, job: Job) -> bool:

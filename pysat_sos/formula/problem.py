@@ -40,9 +40,15 @@ class Problem(NamedTuple):
             return False
         if self.variables > _INSPECTED_VARIABLES:
             return True
+        heaviest = max(self.weights, default=0)
+        as_hard = self.weights.count(heaviest)  # if one outweighs all the lighter ones together
+        if as_hard > len(self.soft) / 2 and 0 < sum(self.weights) - as_hard * heaviest <= heaviest:
+            return False
         literals = set(self.soft.literals)
         if 4 * (len(literals) - len(set(map(abs, literals)))) < len(literals):
             return False
+        if len(self.soft.literals) <= 2 * len(self.soft) and not len(self.hard):
+            return True
         scopes = set()  # the many rows of one table count once
         for clause in self.soft:
             scopes.add(frozenset(map(abs, clause)))

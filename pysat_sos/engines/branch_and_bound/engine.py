@@ -7,7 +7,7 @@ from pysat_sos.engines.interface import Demand, Engine, Job
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.sos.basis import MOST_LINEAR_VARIABLES
 
-_EASY_VARIABLES = 300
+_EASY_VARIABLES = 400
 _IMPORT_SECONDS = 0.2
 
 
@@ -19,7 +19,9 @@ class BranchAndBound(Engine):
         self._threads, self._searching = 1, False
         # A node's work grows with the cube of the variables, and the tree faster still, above all if it is not dense.
         ease = min(_EASY_VARIABLES / max(job.problem.variables, 1), 1)
-        self._weight = 1.0 if job.is_for_one_search else ease**4 if job.problem.looks_dense else 0.3 * ease**8
+        self._weight = (
+            1.0 if job.is_for_one_search else ease**8 * (1 if job.problem.looks_dense or job.is_quadratic else 0.2)
+        )
         self._report: Callable[[], None] = lambda: None
 
     @classmethod

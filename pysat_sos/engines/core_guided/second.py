@@ -20,7 +20,7 @@ class SecondCoreGuided(CoreGuided):
     @classmethod
     def suits(cls, job: Job) -> bool:
         return job.takes_any_proof and not (
-            job.is_part or job.constrained or job.problem.is_large or job.problem.looks_dense
+            job.is_part or job.constrained or job.problem.is_large or job.problem.looks_dense or job.is_quadratic
         )
 
     def demand(self, used: float) -> Demand:

@@ -53,7 +53,7 @@ class Annealing(Heuristic):
     name = "annealing"
 
     def __init__(self, job: Job) -> None:
-        super().__init__(job, patience_for(job) * (1 if job.problem.variables <= 300 else 8))
+        super().__init__(job, patience_for(job) * (1 if job.is_small_and_dense else 8))
 
     @classmethod
     def suits(cls, job: Job) -> bool:
