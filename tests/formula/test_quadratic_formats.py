@@ -41,6 +41,8 @@ def run(tmp_path, capsys):
         ("p.opb", "max: 1.5 x1 +2 x2;\n-1 x1\n -1 x2 >= -1;", [], 2, 2),
         ("p.opb", "+1 x1 +1 x2 = 2;\n", [], 0, 2),
         ("clauses", "3 1 0\n2 -1 0\n", [], 2, 1),
+        ("converted.sparse.wcnf", "3 1 0\n2 -1 0\n", [], 2, 1),
+        ("converted.opb.txt", "3 1 0\n2 -1 0\n", [], 2, 1),
     ],
 )
 def test_the_files_own_objective(run, name, content, flags, objective, variables):

@@ -47,8 +47,8 @@ def read_any(stream: IO[bytes], name: str, kind: str = "auto") -> Loaded:
 
 def _guess(stream: Any, name: str) -> str:
     suffixes = os.path.basename(name).lower().split(".")[1:]
-    named = next((_BY_SUFFIX[suffix] for suffix in reversed(suffixes) if suffix in _BY_SUFFIX), None)
-    if not named and any("cnf" in suffix for suffix in suffixes):
+    kinds = ["wcnf" if "cnf" in suffix else _BY_SUFFIX.get(suffix) for suffix in suffixes]
+    if (named := next(filter(None, reversed(kinds)), None)) == "wcnf":
         return "wcnf"
     rows: list[list[str]] = []
     with suppress(ValueError):  # which the format's own reader will raise again
@@ -59,6 +59,8 @@ def _guess(stream: Any, name: str) -> str:
         return "qubo" if header == ["p", "qubo"] else "wcnf"
     if any(_OPB_WORD.fullmatch(word) for row in rows[:3] for word in row):
         return "opb"
+    if rows and len(rows[0]) > 2 and all(row[-1] == "0" for row in rows):
+        return "wcnf"
     if named in ("opb", "maxcut", "biqmac"):
         return named
     numeric = all(len(row) in (2, 3) and all(map(DECIMAL.fullmatch, row[:2])) for row in rows[:5])
