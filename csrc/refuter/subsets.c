@@ -1,249 +1,300 @@
 /* Unit propagation and failed literals find the subsets (Li, Manya and Planes). A failed literal's negation is
- * propagated in turn, as in Kuegel's akmaxsat. Sets of clauses are bit sets, so propagation is a few word
- * operations a literal. */
+ * propagated in turn, as in Kuegel's akmaxsat. */
 #include "refuter/subsets.h"
 
-#include "refuter/refuter.h"
+#include "refuter/propagation.h"
 
-enum { NO_CONFLICT = -1, PROBED = -1, DERIVED = -2 }; /* the last two are reasons */
+/* The reason of a failed literal's negation is DERIVED less the place of its refutation in `supports`. */
+enum { DERIVED = -1 };
 
 struct sos_subsets {
+    const sos_kernels *kernels;
+    sos_propagation propagation;
     short_formula *formula;
-    size_t words, indices;
-    int32_t *left;                  /* by clause: the weight that no subset has used */
-    uint64_t *holding;              /* by literal: its clauses */
-    uint64_t *alive, *unit, *small; /* clauses with weight left; with one literal; with at most two */
-    uint64_t *state, *saved;        /* unsatisfied clauses, then those that one more false literal makes unit */
-    uint64_t *subset, *supports;    /* supports: by variable, the clauses that imply a derived literal */
-    uint8_t *is_true, *harmless;    /* by literal; a harmless one is known not to fail */
-    uint16_t *trail, *stack;
-    int32_t *reason, assigned; /* reason: by variable */
-    int uses_derived;
+    size_t indices;
+    int32_t most_clauses;
+    int64_t spent;              /* the weight of the subsets that have not been rewritten */
+    int32_t *left;              /* by clause: the weight that no subset has used */
+    uint64_t *first_countdowns; /* of the clauses with weight left */
+    uint64_t *trial_countdowns;
+    uint8_t *harmless; /* by literal: it is known not to fail */
+    uint8_t *needed;   /* by literal: it is false, and a traced clause has it */
+    uint16_t *members; /* of the traced subset */
+    uint64_t *is_member;
+    uint16_t *supports; /* lists of clauses, each after its length */
+    int32_t supports_used;
+    uint16_t *units; /* the unit clauses */
+    int32_t unit_count, next_unit;
 };
 
-sos_subsets *sos_subsets_new(sos_arena *arena, int32_t variables, int32_t capacity) {
-    const size_t words = (size_t)capacity / 64 + 1, indices = 2 * (size_t)variables + 2;
+static size_t words_for(int32_t clauses) { return ((size_t)clauses / (64 * BLOCK_WORDS) + 1) * BLOCK_WORDS; }
+
+sos_subsets *sos_subsets_new(sos_arena *arena, const sos_kernels *kernels, int32_t variables, int32_t capacity) {
+    const size_t words = words_for(capacity), indices = 2 * (size_t)variables + 2;
     sos_subsets *s = TAKE(arena, sos_subsets, 1);
     if (!s) return NULL;
+    sos_propagation *p = &s->propagation;
+    s->kernels = kernels;
     s->indices = indices;
     s->left = TAKE(arena, int32_t, capacity);
-    s->holding = TAKE(arena, uint64_t, indices * words);
-    s->supports = TAKE(arena, uint64_t, indices / 2 * words);
-    uint64_t **sets[] = {&s->alive, &s->unit, &s->small, &s->state, &s->saved, &s->subset};
+    uint64_t **sets[] = {&p->countdowns, &s->first_countdowns, &s->trial_countdowns, &s->is_member};
     for (size_t i = 0; i < sizeof sets / sizeof *sets; i++) *sets[i] = TAKE(arena, uint64_t, 2 * words);
-    s->is_true = TAKE(arena, uint8_t, indices);
     s->harmless = TAKE(arena, uint8_t, indices);
-    s->trail = TAKE(arena, uint16_t, indices);
-    s->stack = TAKE(arena, uint16_t, capacity);
-    s->reason = TAKE(arena, int32_t, indices / 2);
+    s->needed = TAKE(arena, uint8_t, indices);
+    s->members = TAKE(arena, uint16_t, capacity + 1);
+    s->units = TAKE(arena, uint16_t, capacity);
+    s->supports = TAKE(arena, uint16_t, (variables + 3) * (variables + 3));
+    p->holding = TAKE(arena, uint64_t, indices * words);
+    p->unless_false = TAKE(arena, uint16_t, indices);
+    p->trail = TAKE(arena, uint16_t, variables + 2);
+    p->reasons = TAKE(arena, int32_t, variables + 2);
+    for (size_t index = 2; index < indices && !arena->failed; index++) p->unless_false[index] = (uint16_t)index;
     return s;
 }
 
-static void enter_clause(sos_subsets *s, int32_t index) {
-    const short_clause clause = s->formula->clauses[index];
-    const size_t word = (size_t)index / 64;
-    const uint64_t bit = (uint64_t)1 << (size_t)index % 64;
-    for (int i = 0; i < 3; i++) s->holding[clause.literals[i] * s->words + word] |= bit;
-    s->left[index] = clause.weight;
-    s->alive[word] |= bit;
-    s->unit[word] |= clause.literals[1] ? 0 : bit;
-    s->small[word] |= clause.literals[2] ? 0 : bit;
+static uint64_t bit_of(int32_t clause) { return (uint64_t)1 << (uint32_t)clause % 64; }
+static size_t word_of(int32_t clause) { return (uint32_t)clause / 64; }
+
+/* Indexes clauses that share a word. */
+static void enter_clauses(sos_subsets *s, int32_t first, int32_t end) {
+    const size_t words = s->propagation.words, word = word_of(first);
+    uint64_t *holding = s->propagation.holding + word, bit = bit_of(first), all = 0, two = 0, three = 0, four = 0;
+    const short_clause *clauses = s->formula->clauses;
+    int32_t *left = s->left;
+    for (int32_t clause = first; clause < end; clause++, all |= bit, bit <<= 1) {
+        const size_t a = clauses[clause].literals[0], b = clauses[clause].literals[1], c = clauses[clause].literals[2],
+                     d = clauses[clause].literals[3];
+        left[clause] = clauses[clause].weight;
+        holding[a * words] |= bit;
+        holding[b * words] |= bit;
+        holding[c * words] |= bit;
+        two |= b ? bit : 0;
+        three |= c ? bit : 0;
+        if (d) holding[d * words] |= bit, four |= bit;
+    }
+    for (uint64_t rest = all & ~two; rest; rest &= rest - 1)
+        s->units[s->unit_count++] = (uint16_t)(64 * (int32_t)word + lowest_bit(rest));
+    s->first_countdowns[word] |= (all & ~three) | four;
+    s->first_countdowns[words + word] |= three;
 }
 
-static int32_t room(const sos_subsets *s) {
-    const int32_t bits = 64 * (int32_t)s->words;
-    return (bits < s->formula->capacity ? bits : s->formula->capacity) - s->formula->count;
-}
-
-static void add_clause(sos_subsets *s, unsigned first, unsigned second, int32_t weight) {
-    s->formula->clauses[s->formula->count] = (short_clause){{(uint16_t)first, (uint16_t)second, 0}, weight};
-    enter_clause(s, s->formula->count++);
+static void add_clause(sos_subsets *s, unsigned a, unsigned b, unsigned c, int32_t weight) {
+    const int32_t clause = s->formula->count++;
+    s->formula->clauses[clause] = (short_clause){{(uint16_t)a, (uint16_t)b, (uint16_t)c}, weight};
+    enter_clauses(s, clause, clause + 1);
 }
 
 static void use_weight(sos_subsets *s, int32_t clause, int32_t weight, int for_good) {
     if (for_good) s->formula->clauses[clause].weight -= weight;
-    if (!(s->left[clause] -= weight)) s->alive[clause / 64] &= ~((uint64_t)1 << clause % 64);
+    const uint64_t others = ~((uint64_t) !(s->left[clause] -= weight) << (uint32_t)clause % 64);
+    s->first_countdowns[word_of(clause)] &= others;
+    s->first_countdowns[s->propagation.words + word_of(clause)] &= others;
 }
 
 /* (x or y) and (x or not y) cost the same as (x). */
 static void merge_neighbours(sos_subsets *s) {
-    for (int32_t clause = 0, count = s->formula->count; clause < count; clause++) {
+    const size_t words = s->propagation.words;
+    const uint64_t *low = s->first_countdowns, *high = low + words;
+    for (int32_t clause = s->formula->first_fresh, count = s->formula->count; clause < count; clause++) {
         const uint16_t *literals = s->formula->clauses[clause].literals;
         for (int side = 0; side < 2 && literals[1] && !literals[2] && s->left[clause]; side++) {
-            const uint64_t *same = s->holding + literals[side] * s->words;
-            const uint64_t *opposite = s->holding + (literals[!side] ^ 1u) * s->words;
-            for (size_t word = (size_t)clause / 64; word < s->words; word++) {
-                const uint64_t partners = same[word] & opposite[word] & s->small[word] & s->alive[word];
-                if (!partners || !room(s)) continue;
+            const uint64_t *same = s->propagation.holding + literals[side] * words;
+            const uint64_t *opposite = s->propagation.holding + (literals[!side] ^ 1u) * words;
+            for (size_t word = 0; word <= word_of(count); word++) {
+                const uint64_t partners = same[word] & opposite[word] & low[word] & ~high[word];
+                if (!partners || s->formula->count == s->most_clauses) continue;
                 const int32_t partner = 64 * (int32_t)word + lowest_bit(partners);
                 const int32_t weight = s->left[clause] < s->left[partner] ? s->left[clause] : s->left[partner];
                 use_weight(s, clause, weight, 1);
                 use_weight(s, partner, weight, 1);
-                add_clause(s, literals[side], 0, weight);
+                add_clause(s, literals[side], 0, 0, weight);
                 break;
             }
         }
     }
 }
 
+/* What a literal that has not failed implies cannot fail either. After a failure, the caller wipes those marks. */
 static void undo_to(sos_subsets *s, int32_t assigned) {
-    while (s->assigned > assigned) s->is_true[s->trail[--s->assigned]] = 0;
+    const sos_propagation p = s->propagation;
+    uint8_t *harmless = s->harmless;
+    for (int32_t at = assigned; at < p.assigned; at++) {
+        const unsigned literal = p.trail[at];
+        p.unless_false[literal ^ 1] = (uint16_t)(literal ^ 1);
+        harmless[literal] = 1;
+    }
+    s->propagation.assigned = assigned;
 }
 
-/* Makes a free literal true, and returns a falsified clause or NO_CONFLICT. */
-static int32_t propagate(sos_subsets *s, unsigned literal, int32_t reason) {
-    const size_t words = s->words;
-    const short_clause *clauses = s->formula->clauses;
-    uint64_t *open = s->state, *critical = s->state + words;
-    uint8_t *is_true = s->is_true;
-    uint16_t *trail = s->trail;
-    int32_t head = s->assigned, assigned = head;
-    is_true[trail[assigned++] = (uint16_t)literal] = 1;
-    s->reason[literal / 2] = reason;
-    for (; head < assigned; head++) {
-        const uint64_t *satisfied = s->holding + trail[head] * words,
-                       *shortened = s->holding + (trail[head] ^ 1u) * words;
-        for (size_t word = 0; word < words; word++) {
-            const uint64_t hit = shortened[word] & (open[word] &= ~satisfied[word]);
-            uint64_t units = hit & critical[word];
-            for (critical[word] |= hit; units; units &= units - 1) {
-                const int32_t clause = 64 * (int32_t)word + lowest_bit(units);
-                const uint16_t *three = clauses[clause].literals;
-                /* At most one literal is not false. With none, this is the padding. */
-                const unsigned last = (three[0] & (is_true[three[0] ^ 1] - 1u)) |
-                                      (three[1] & (is_true[three[1] ^ 1] - 1u)) |
-                                      (three[2] & (is_true[three[2] ^ 1] - 1u));
-                if (!last) {
-                    s->assigned = assigned;
-                    return clause;
-                }
-                s->reason[last / 2] = is_true[last] ? s->reason[last / 2] : clause;
-                trail[assigned] = (uint16_t)last;
-                assigned += !is_true[last];
-                is_true[last] = 1;
-            }
-        }
-    }
-    s->assigned = assigned;
-    return NO_CONFLICT;
+static void mark_needed(sos_subsets *s, int32_t clause) {
+    const short_clause copy = s->formula->clauses[clause];
+    for (int i = 0; i < SHORT; i++) s->needed[copy.literals[i]] = 1;
 }
 
-/* Sets `subset` to the clauses that lead to a conflict. */
-static void trace(sos_subsets *s, int32_t conflict) {
-    memset(s->subset, 0, s->words * sizeof *s->subset);
-    uint64_t *through_derived = memset(s->subset + s->words, 0, s->words * sizeof *s->subset);
-    int32_t height = 0;
-    s->uses_derived = 0;
-    s->subset[conflict / 64] |= (uint64_t)1 << conflict % 64;
-    for (s->stack[height++] = (uint16_t)conflict; height;) {
-        const uint16_t *literals = s->formula->clauses[s->stack[--height]].literals;
-        for (int i = 0; i < 3 && literals[i]; i++) {
-            const int32_t reason = s->reason[literals[i] / 2];
-            if (reason == DERIVED) {
-                const uint64_t *support = s->supports + literals[i] / 2 * s->words;
-                for (size_t word = 0; word < s->words; word++) through_derived[word] |= support[word];
-                s->uses_derived = 1;
-            } else if (reason != PROBED && !(s->subset[reason / 64] >> reason % 64 & 1)) {
-                s->subset[reason / 64] |= (uint64_t)1 << reason % 64;
-                s->stack[height++] = (uint16_t)reason;
-            }
-        }
+/* Lists the conflict and those reasons after place `first` of the trail that lead to it, and returns their number.
+ * No literal there may be derived. */
+static int32_t trace_plain(sos_subsets *s, int32_t conflict, int32_t first, uint16_t *list) {
+    const sos_propagation p = s->propagation;
+    uint8_t *needed = memset(s->needed, 0, s->indices);
+    mark_needed(s, list[0] = (uint16_t)conflict);
+    for (int32_t at = p.assigned - 1; at > first; at--) {
+        const uint8_t is_needed = needed[p.trail[at] ^ 1];
+        const short_clause reason = p.clauses[p.reasons[at]];
+        for (int i = 0; i < SHORT; i++) needed[reason.literals[i]] |= is_needed;
     }
-    for (size_t word = 0; word < s->words; word++) s->subset[word] |= through_derived[word];
+    int32_t count = 1;
+    for (int32_t at = first + 1; at < p.assigned; at++) {
+        list[count] = (uint16_t)p.reasons[at];
+        count += needed[p.trail[at] ^ 1];
+    }
+    return count;
 }
 
-/* Takes the traced subset's least weight from each of its clauses, and returns what that adds to the bound beyond
- * `paid`. A chain of binary clauses between two units costs the same as that weight plus the chain with every
- * literal negated. It is rewritten so, which deeper nodes inherit. */
-static int32_t spend_subset(sos_subsets *s) {
-    int32_t members = 0, units = 0, least = INT32_MAX, is_chain = !s->uses_derived;
-    for (size_t word = 0; word < s->words; word++) {
-        is_chain &= !(s->subset[word] & ~s->small[word]);
-        for (uint64_t rest = s->subset[word]; rest; rest &= rest - 1) {
-            const int32_t clause = s->stack[members++] = (uint16_t)(64 * (int32_t)word + lowest_bit(rest));
-            units += !s->formula->clauses[clause].literals[1];
-            least = s->left[clause] < least ? s->left[clause] : least;
+/* Lists all clauses that lead to a conflict, through the refutations of failed literals. */
+static int32_t trace_derived(sos_subsets *s, int32_t conflict) {
+    const sos_propagation *p = &s->propagation;
+    memset(s->needed, 0, s->indices);
+    memset(s->is_member, 0, p->words * sizeof *s->is_member);
+    mark_needed(s, conflict);
+    s->members[0] = (uint16_t)conflict;
+    s->is_member[word_of(conflict)] = bit_of(conflict);
+    int32_t count = 1;
+    for (int32_t at = p->assigned - 1; at >= 0; at--) {
+        if (!s->needed[p->trail[at] ^ 1]) continue;
+        const uint16_t plain[2] = {1, (uint16_t)p->reasons[at]};
+        const uint16_t *list = p->reasons[at] < 0 ? s->supports + (DERIVED - p->reasons[at]) : plain;
+        for (int32_t i = 1; i <= list[0]; i++) {
+            mark_needed(s, s->members[count] = list[i]);
+            count += !(s->is_member[word_of(list[i])] & bit_of(list[i]));
+            s->is_member[word_of(list[i])] |= bit_of(list[i]);
         }
     }
-    is_chain &= units == 2 && members - units <= room(s);
+    return count;
+}
+
+/* Takes the traced subset's least weight from each of its clauses.
+ *
+ * A subset of k clauses is a tree if its k - 1 variables occur once with each sign. It then falsifies one clause, plus
+ * one for each true literal beyond a clause's first. That surplus is a few clauses again, so the tree is rewritten,
+ * and deeper nodes inherit its weight as paid. */
+static void spend_subset(sos_subsets *s, int32_t members, int may_be_tree) {
+    int32_t least = INT32_MAX, seconds = 0, thirds = 0, fourths = 0;
     for (int32_t i = 0; i < members; i++) {
-        const uint16_t *literals = s->formula->clauses[s->stack[i]].literals;
-        use_weight(s, s->stack[i], least, is_chain);
-        if (is_chain && literals[1]) add_clause(s, literals[0] ^ 1u, literals[1] ^ 1u, least);
+        const uint16_t *literals = s->formula->clauses[s->members[i]].literals;
+        seconds += literals[1] != 0;
+        thirds += literals[2] != 0;
+        fourths |= literals[3];
+        least = s->left[s->members[i]] < least ? s->left[s->members[i]] : least;
     }
-    s->formula->paid += is_chain ? least : 0;
-    return is_chain ? 0 : least;
+    const int is_tree = may_be_tree && !fourths && seconds + thirds == members - 2 &&
+                        s->formula->count + seconds + 2 * thirds <= s->most_clauses;
+    if (!is_tree) {
+        for (int32_t i = 0; i < members; i++) use_weight(s, s->members[i], least, 0);
+        s->spent += least;
+        return;
+    }
+    for (int32_t i = 0; i < members; i++) {
+        const uint16_t *literals = s->formula->clauses[s->members[i]].literals;
+        const unsigned a = literals[0], b = literals[1], c = literals[2];
+        use_weight(s, s->members[i], least, 1);
+        if (b) add_clause(s, a ^ 1, b ^ 1, 0, least);
+        if (c) add_clause(s, a ^ 1, c ^ 1, 0, least);
+        if (c) add_clause(s, a, b ^ 1, c ^ 1, least);
+    }
+    s->formula->paid += least;
 }
 
-/* Starts afresh. The units go one at a time, which keeps the subsets small. */
+/* Starts afresh. The units go one at a time, which keeps the subsets small. Those that have just passed go last. */
 static int32_t propagate_units(sos_subsets *s) {
+    sos_propagation *p = &s->propagation;
     undo_to(s, 0);
-    for (size_t word = 0; word < s->words; word++) {
-        s->state[word] = s->alive[word];
-        s->state[s->words + word] = s->small[word];
+    s->supports_used = 0;
+    const uint64_t *before = s->first_countdowns;
+    for (int32_t visits = s->unit_count; visits > 0; visits--, s->next_unit++) {
+        if (s->next_unit >= s->unit_count) s->next_unit = 0;
+        const int32_t clause = s->units[s->next_unit];
+        const unsigned literal = s->formula->clauses[clause].literals[0];
+        if (!s->left[clause] | !p->unless_false[literal ^ 1]) continue;
+        const int32_t conflict = s->kernels->propagate(p, literal, clause, before, p->countdowns);
+        if (conflict != NO_CONFLICT) return conflict;
+        before = p->countdowns;
     }
-    for (size_t word = 0; word < s->words; word++)
-        for (uint64_t units; (units = s->unit[word] & s->state[word]);) {
-            const int32_t clause = 64 * (int32_t)word + lowest_bit(units);
-            const int32_t conflict = propagate(s, s->formula->clauses[clause].literals[0], clause);
-            if (conflict != NO_CONFLICT) return conflict;
-        }
+    if (!p->assigned) memcpy(p->countdowns, before, 2 * p->words * sizeof *before);
     return NO_CONFLICT;
 }
 
-/* If the literal fails, its negation follows from the clauses that refute it, and is propagated. */
-static int32_t probe(sos_subsets *s, unsigned literal, int *failed) {
-    const int32_t before = s->assigned;
-    for (size_t word = 0; word < 2 * s->words; word++) s->saved[word] = s->state[word];
-    const int32_t conflict = propagate(s, literal, PROBED);
-    if ((*failed = conflict != NO_CONFLICT)) {
-        trace(s, conflict);
-        memcpy(s->supports + literal / 2 * s->words, s->subset, s->words * sizeof *s->subset);
-    } else {
-        for (int32_t i = before; i < s->assigned; i++) s->harmless[s->trail[i]] = 1;
+static int64_t spend_unit_conflicts(sos_subsets *s, int64_t slack) {
+    for (int32_t conflict; s->formula->paid + s->spent <= slack && (conflict = propagate_units(s)) != NO_CONFLICT;)
+        spend_subset(s, trace_plain(s, conflict, -1, s->members), 1);
+    return s->formula->paid + s->spent;
+}
+
+int64_t sos_subsets_begin(sos_subsets *s, short_formula *formula, int32_t room, int64_t slack) {
+    sos_propagation *p = &s->propagation;
+    const size_t words = p->words = words_for(formula->count + (room < SPARE_CLAUSES ? room : SPARE_CLAUSES));
+    s->most_clauses = formula->count + room < 64 * (int32_t)words ? formula->count + room : 64 * (int32_t)words - 1;
+    s->formula = formula;
+    s->spent = s->unit_count = s->next_unit = 0;
+    p->clauses = formula->clauses;
+    memset(p->holding, 0, s->indices * words * sizeof *p->holding);
+    memset(s->first_countdowns, 0, 2 * words * sizeof *s->first_countdowns);
+    for (int32_t first = 0; first < formula->count; first += 64)
+        enter_clauses(s, first, first + 64 < formula->count ? first + 64 : formula->count);
+    merge_neighbours(s);
+    return spend_unit_conflicts(s, slack);
+}
+
+/* Returns whether the literal fails. Its refutation is then the last of the supports. */
+static int fails(sos_subsets *s, unsigned literal) {
+    sos_propagation *p = &s->propagation;
+    const int32_t before = p->assigned;
+    const int32_t conflict = s->kernels->propagate(p, literal, 0, p->countdowns, s->trial_countdowns);
+    if (conflict != NO_CONFLICT) {
+        uint16_t *support = s->supports + s->supports_used;
+        support[0] = (uint16_t)trace_plain(s, conflict, before, support + 1);
+        s->supports_used += 1 + support[0];
     }
     undo_to(s, before);
-    uint64_t *const restored = s->saved;
-    s->saved = s->state;
-    s->state = restored;
-    return *failed ? propagate(s, literal ^ 1u, DERIVED) : NO_CONFLICT;
+    return conflict != NO_CONFLICT;
 }
 
 static int32_t probe_until_conflict(sos_subsets *s, const uint16_t *candidates, int32_t count) {
+    sos_propagation *p = &s->propagation;
     memset(s->harmless, 0, s->indices);
     for (int32_t at = 0, since_failure = 0; since_failure < count; since_failure++, at = at + 1 < count ? at + 1 : 0) {
         const unsigned literal = candidates[at];
-        if (s->is_true[literal] | s->is_true[literal ^ 1] | s->harmless[literal]) continue;
-        int failed;
-        const int32_t conflict = probe(s, literal, &failed);
+        if (!p->unless_false[literal] | !p->unless_false[literal ^ 1] | s->harmless[literal]) continue;
+        const int32_t reason = DERIVED - s->supports_used;
+        if (!fails(s, literal)) continue;
+        const int32_t conflict = s->kernels->propagate(p, literal ^ 1, reason, p->countdowns, p->countdowns);
         if (conflict != NO_CONFLICT) return conflict;
-        if (failed) {
-            since_failure = 0;
-            memset(s->harmless, 0, s->indices);
-        }
+        since_failure = 0;
+        memset(s->harmless, 0, s->indices);
     }
     return NO_CONFLICT;
 }
 
-int64_t sos_subsets_bound(sos_subsets *s, short_formula *formula, int64_t slack, const uint16_t *candidates,
-                          int32_t candidate_count) {
-    const int32_t most =
-        formula->count + SPARE_CLAUSES < formula->capacity ? formula->count + SPARE_CLAUSES : formula->capacity;
-    s->formula = formula;
-    s->words = (size_t)most / 64 + 1;
-    s->is_true[1] = 1;
-    memset(s->holding, 0, s->indices * s->words * sizeof *s->holding);
-    for (size_t word = 0; word < s->words; word++) s->alive[word] = s->unit[word] = s->small[word] = 0;
-    for (int32_t clause = 0; clause < formula->count; clause++) enter_clause(s, clause);
-    merge_neighbours(s);
-
-    int64_t spent = 0;
-    while (formula->paid + spent <= slack) {
-        int32_t conflict = propagate_units(s);
-        if (conflict == NO_CONFLICT) conflict = probe_until_conflict(s, candidates, candidate_count);
-        if (conflict == NO_CONFLICT) break;
-        trace(s, conflict);
-        spent += spend_subset(s);
+int64_t sos_subsets_probe(sos_subsets *s, int64_t slack, const uint16_t *candidates, int32_t count) {
+    int64_t bound = s->formula->paid + s->spent;
+    for (int32_t conflict; bound <= slack && (conflict = probe_until_conflict(s, candidates, count)) != NO_CONFLICT;) {
+        spend_subset(s, trace_derived(s, conflict), 0);
+        bound = spend_unit_conflicts(s, slack);
     }
-    return formula->paid + spent;
+    return bound;
+}
+
+/* The subsets cost their weight in any case, so a clause with more left than the gap is as good as hard. */
+int32_t sos_subsets_force(sos_subsets *s, int64_t slack, uint8_t *is_true) {
+    const int64_t gap = slack - s->formula->paid - s->spent;
+    const sos_propagation *p = &s->propagation;
+    if (gap > 0) {
+        int any = 0;
+        for (int32_t i = 0; i < s->unit_count; i++) any |= s->left[s->units[i]] > gap;
+        if (!any) return 0;
+        for (int32_t clause = 0; clause < s->formula->count; clause++)
+            use_weight(s, clause, s->left[clause] > gap ? 0 : s->left[clause], 0);
+        propagate_units(s);
+    }
+    for (int32_t at = 0; at < p->assigned; at++) is_true[p->trail[at]] = 1;
+    return p->assigned;
 }

@@ -6,7 +6,7 @@
 #ifdef _MSC_VER
 #define KERNEL static inline
 #else
-#define KERNEL static inline __attribute__((target("avx2,fma,popcnt")))
+#define KERNEL static inline __attribute__((target("avx2,fma,popcnt,bmi,bmi2")))
 #endif
 
 typedef struct {
@@ -98,3 +98,5 @@ KERNEL void keep_words(uint32_t *to, const uint32_t *words, unsigned chosen, uin
                            _mm256_castsi256_ps(_mm256_or_si256(load_words(words + 8), marks))};
     keep_lanes((float *)to, marked, chosen); /* its stores may alias any type */
 }
+
+#include "simd/integers_avx2.h"

@@ -6,7 +6,7 @@
 #ifdef _MSC_VER
 #define KERNEL static inline
 #else
-#define KERNEL static inline __attribute__((target("avx512f,avx2,fma,popcnt")))
+#define KERNEL static inline __attribute__((target("avx512f,avx2,fma,popcnt,bmi,bmi2")))
 #endif
 
 typedef __m512 vector;
@@ -43,3 +43,5 @@ KERNEL void keep_words(uint32_t *to, const uint32_t *words, unsigned chosen, uin
     const __m512i marked = _mm512_or_si512(_mm512_loadu_si512(words), _mm512_set1_epi32((int)bits));
     _mm512_storeu_si512(to, _mm512_mask_compress_epi32(marked, (__mmask16)chosen, marked));
 }
+
+#include "simd/integers_avx2.h"

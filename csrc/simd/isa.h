@@ -22,12 +22,15 @@ static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES
 /* Unrolled first, a loop over lanes is no longer vectorised. */
 #if defined(__GNUC__)
 #define ROLLED _Pragma("GCC unroll 1")
+#define INLINED __attribute__((always_inline))
 #else
 #define ROLLED
+#define INLINED
 #endif
 
 struct sos_walk;
 struct sos_annealer;
+struct sos_propagation;
 
 /* What a level adds to the sum of squares, for each value of its variable. */
 typedef struct {
@@ -54,6 +57,9 @@ typedef struct {
                           const float *signs, float factor, const float *means);
     /* For the first LANES columns j, the largest (row[k] + matrix[k][j])^2 over k < count, then the same with -. */
     void (*widest_sums)(const float *row, const float *matrix, size_t stride, size_t count, float *squares);
+    /* Makes a free literal true, and returns a falsified clause or NO_CONFLICT. The countdowns may be the same. */
+    int32_t (*propagate)(struct sos_propagation *propagation, unsigned literal, int32_t reason, const uint64_t *before,
+                         uint64_t *after);
     void (*sweep_narrow)(struct sos_annealer *annealer);
     void (*sweep_wide)(struct sos_annealer *annealer);
 } sos_kernels;

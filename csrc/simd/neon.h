@@ -36,4 +36,5 @@ KERNEL float vector_sum(vector a) {
     return vaddvq_f32(vaddq_f32(vaddq_f32(a.part[0], a.part[1]), vaddq_f32(a.part[2], a.part[3])));
 }
 
+#include "simd/integers_scalar.h"
 #include "simd/lanes_scalar.h"

@@ -39,4 +39,5 @@ KERNEL float vector_sum(vector a) {
     return a.lane[0];
 }
 
+#include "simd/integers_scalar.h"
 #include "simd/lanes_scalar.h"

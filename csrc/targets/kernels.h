@@ -7,12 +7,15 @@
  *   lanes_matching        a bit for each word whose tested bits are as wanted
  *   keep_lanes            packs the chosen lanes and counts them; it may write a whole vector
  *   keep_words            likewise for words, with some bits set
+ *   count_down            of 256 two-bit counters, clears some and lowers others; marks those that expire, and their
+ * words
  */
 #include "decoder/fold_kernel.h"
 #include "simd/dense_kernel.h"
 /* The others use the above. */
 #include "decoder/batch_kernel.h"
 #include "decoder/walk_kernel.h"
+#include "refuter/propagation_kernel.h"
 #include "sos/triangle_kernel.h"
 
 #define SWEEP sweep_narrow
@@ -22,5 +25,6 @@
 #define NUMBER float
 #include "local_search/sweep_kernel.h"
 
-const sos_kernels KERNELS = {LOOKUP_BITS, walk_run, batch_run,     level_squares, dot,          add_multiple,
-                             combine,     invert,   add_curvature, widest_sums,   sweep_narrow, sweep_wide};
+const sos_kernels KERNELS = {LOOKUP_BITS,  walk_run,     batch_run, level_squares, dot,
+                             add_multiple, combine,      invert,    add_curvature, widest_sums,
+                             propagate,    sweep_narrow, sweep_wide};

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
-from pysat_sos.runtime.native import lib, owned, pointer
+from pysat_sos.runtime.native import instruction_set, lib, owned, pointer
 from pysat_sos.sos.walk import Walk
 
 _MOST_VARIABLES, _MOST_CLAUSES, _MOST_SLACK = 400, 20_000, 2**30  # which keep C's small integers in range
@@ -16,7 +16,7 @@ class Refuter:
         self.clauses = clauses.capped(slack + 1)
         self.slack = slack
         self.variables = clauses.variables
-        self.node_work = (90.0 if len(np.unique(clauses.weights)) < 2 else 220.0) * clauses.count  # nominal nanoseconds
+        self.node_work = (28.0 if len(np.unique(clauses.weights)) < 2 else 50.0) * clauses.count  # nominal nanoseconds
 
     @staticmethod
     def suits(clauses: Clauses, slack: int) -> bool:
@@ -25,12 +25,12 @@ class Refuter:
 
     def walk(self) -> Walk:
         weights = self.clauses.weights.astype(np.int32)
-        native = owned(lib.sos_refuter_new(self.clauses.native, pointer(weights), self.slack), lib.sos_refuter_free)
+        handle = lib.sos_refuter_new(instruction_set(), self.clauses.native, pointer(weights), self.slack)
+        native = owned(handle, lib.sos_refuter_free)
         return Walk(native, lib.sos_refuter_start, lib.sos_refuter_run, self._limit, self.variables)
 
     def estimate_nodes(self, dives: int, seed: int) -> float:
-        mean_weight = max(self.clauses.total_weight, 1) / max(len(self.clauses.weights), 1)
-        return float(lib.sos_refuter_estimate(self.walk().native, mean_weight, dives, seed))
+        return float(lib.sos_refuter_estimate(self.walk().native, dives, seed))
 
     def _limit(self, cost: int) -> int:
         return min(max(cost, -1), self.slack)
