@@ -3,7 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-void check_gram(int32_t size, const int32_t *columns, int64_t *gram) {
+/* The loops are plain C. Where the loader can choose between builds, one of them may use wider registers. */
+#if defined(__x86_64__) && defined(__GLIBC__) && !defined(__clang__)
+#define WIDE __attribute__((target_clones("avx2", "default")))
+#else
+#define WIDE
+#endif
+
+WIDE void check_gram(int32_t size, const int32_t *columns, int64_t *gram) {
     for (size_t i = 0; i < (size_t)size; i++)
         for (size_t j = 0; j <= i; j++, gram++) {
             int64_t sum = 0;
@@ -16,9 +23,9 @@ typedef struct {
     check_problem p;
     int32_t prefix, length, *trail, assigned;
     int64_t *nodes, *room;
-    int8_t *values, *survivors; /* values: +1, -1, or 0 while free */
-    int32_t *rows;              /* each level's rows hold Lz for that level's assignment in `seen` */
-    int8_t *seen;
+    int8_t *values, *survivors;         /* values: +1, -1, or 0 while free */
+    int64_t clock, *set_at, *folded_at; /* by level: when it last got a value, and when its states were last updated */
+    int32_t **states;                   /* by level: state u is its rows with x_1 .. x_u put in, laid out like part u */
 } walk;
 
 static int value_of(const walk *w, int32_t literal) { return literal > 0 ? w->values[literal] : -w->values[-literal]; }
@@ -52,27 +59,48 @@ static int64_t charges(const walk *w, int32_t literal) {
     return total;
 }
 
-/* Brings a level's rows up to date, one changed variable at a time, and returns the sum of their squares. */
-static int64_t squares(walk *w, int32_t level) {
-    const int32_t first = level ? w->p.row_ends[level - 1] : 0, end = w->p.row_ends[level];
-    int8_t *seen = w->seen + (size_t)level * (size_t)(w->p.variables + 1);
-    int32_t *restrict rows = w->rows;
-    for (int32_t v = 1; v <= level; v++) {
-        if (seen[v] == w->values[v]) continue;
-        seen[v] = w->values[v];
-        for (int32_t at = w->p.rows_with.starts[v]; at < w->p.rows_with.starts[v + 1]; at++) {
-            const size_t j = (size_t)w->p.rows_with.items[at];
-            if (j >= (size_t)end) break;
-            const int32_t *restrict column = w->p.columns + j * (size_t)w->p.size;
-            if (seen[w->p.basis[2 * j]] == seen[w->p.basis[2 * j + 1]]) /* the monomial has turned to +1 */
-                for (int32_t i = first; i < end; i++) rows[i] += 2 * column[i];
-            else
-                for (int32_t i = first; i < end; i++) rows[i] -= 2 * column[i];
-        }
+static inline void add_signed(int32_t *to, const int32_t *from, int32_t sign, const int32_t *added, size_t count) {
+    const int32_t flip = sign < 0 ? -1 : 0;
+    for (size_t at = 0; at < count; at += 8) {
+        int32_t sums[8];
+        for (size_t i = 0; i < 8; i++) sums[i] = from[at + i] + ((added[at + i] ^ flip) - flip);
+        memcpy(to + at, sums, sizeof sums);
     }
-    int64_t total = 0;
-    for (int32_t i = first; i < end; i++) total += (int64_t)rows[i] * rows[i];
-    return total;
+}
+
+/* Where a level's part or state u starts. Without products, a later state is only its constant column. */
+static inline size_t start_of(const check_level *level, size_t k, size_t u) {
+    return (size_t)level->width * (level->products || !u ? u * (2 * k + 3 - u) / 2 : k + u);
+}
+
+/* Updates the states of level k, and writes the sum of its rows' squares if x_k is false, and if it is true. */
+WIDE static void add_squares(walk *w, size_t k, int64_t *squares) {
+    const check_level level = w->p.levels[k];
+    const size_t width = (size_t)level.width;
+    size_t u = k - 1;
+    while (w->set_at[u] > w->folded_at[k]) u--;
+    w->folded_at[k] = w->clock;
+    int32_t *state = w->states[k] + start_of(&level, k, u), *end = w->states[k] + start_of(&level, k, u + 1);
+    for (u++; u < k; u++) {
+        int32_t *next = end;
+        if (level.products) {
+            end += (k - u + 1) * width;
+            add_signed(next, state + width, w->values[u], level.parts + (next - w->states[k]), (size_t)(end - next));
+            add_signed(end - width, end - width, w->values[u], state, width);
+        } else {
+            end += width;
+            add_signed(next, next - width, w->values[u], level.parts + (u - 1) * width, width);
+        }
+        state = next;
+    }
+    const int32_t *constant = end - width, *last = level.products ? state : level.parts + (k - 1) * width;
+    int64_t common = 0, mixed = 0;
+    for (size_t i = 0; i < width; i++) {
+        common += (int64_t)constant[i] * constant[i] + (int64_t)last[i] * last[i];
+        mixed += (int64_t)constant[i] * last[i];
+    }
+    squares[0] = common - 2 * mixed;
+    squares[1] = common + 2 * mixed;
 }
 
 /* Levels up to `depth` are assigned, and have added up to `sum`. */
@@ -80,17 +108,20 @@ static int visit(walk *w, int32_t depth, int64_t sum) {
     if (sum > w->p.radius) return CHECK_DONE;
     if (depth == w->p.variables) {
         if (*w->room == 0) return CHECK_TOO_MANY_SURVIVORS;
-        memcpy(w->survivors + (size_t)-- * w->room * (size_t)(depth + 1), w->values, (size_t)depth + 1);
+        memcpy(w->survivors + (size_t)--*w->room * (size_t)(depth + 1), w->values, (size_t)depth + 1);
         return CHECK_DONE;
     }
     if (--*w->nodes < 0) return CHECK_TOO_MANY_NODES;
     const int32_t level = depth + 1, assigned = w->assigned;
-    /* Starting with the value that the level has last seen saves an update. */
-    int32_t literal = w->seen[(size_t)level * (size_t)(w->p.variables + 2)] * level;
+    int64_t squares[2];
+    add_squares(w, (size_t)level, squares);
     int outcome = CHECK_DONE;
-    for (int turn = 0; turn < 2 && outcome == CHECK_DONE; turn++, literal = -literal) {
-        if (depth < w->length && (w->prefix >> depth & 1) != (literal > 0)) continue;
-        if (assume(w, literal)) outcome = visit(w, level, sum + squares(w, level) + charges(w, literal));
+    for (int32_t is_true = 0; is_true < 2 && outcome == CHECK_DONE; is_true++) {
+        const int32_t literal = is_true ? level : -level;
+        if (sum + squares[is_true] > w->p.radius || (depth < w->length && (w->prefix >> depth & 1) != is_true))
+            continue;
+        w->set_at[level] = ++w->clock;
+        if (assume(w, literal)) outcome = visit(w, level, sum + squares[is_true] + charges(w, literal));
         while (w->assigned > assigned) w->values[w->trail[--w->assigned]] = 0;
     }
     return outcome;
@@ -98,29 +129,22 @@ static int visit(walk *w, int32_t depth, int64_t sum) {
 
 int check_enumerate(const check_problem *problem, int32_t prefix, int32_t length, int64_t *nodes, int64_t *room,
                     int8_t *survivors) {
-    const size_t levels = (size_t)problem->variables + 1, size = (size_t)problem->size;
-    walk w = {*problem,
-              prefix,
-              length,
-              calloc(levels, sizeof(int32_t)),
-              0,
-              nodes,
-              room,
-              calloc(levels, 1),
-              survivors,
-              calloc(size + 1, sizeof(int32_t)),
-              malloc(levels * levels)};
-    int outcome = CHECK_NO_MEMORY;
-    if (w.trail && w.values && w.rows && w.seen) {
-        memset(w.seen, 1, levels * levels);
-        for (size_t j = 0; j < size; j++)
-            for (size_t i = j; i < size; i++) w.rows[i] += problem->columns[j * size + i];
-        w.values[0] = 1;
-        outcome = visit(&w, 0, squares(&w, 0));
+    const size_t levels = (size_t)problem->variables + 1;
+    int64_t nodes_left = *nodes;
+    walk w = {*problem, prefix, length, .nodes = &nodes_left, .room = room, .survivors = survivors};
+    int ready = (w.trail = calloc(levels, sizeof *w.trail)) && (w.values = calloc(levels, 1)) &&
+                (w.set_at = calloc(levels, sizeof *w.set_at)) && (w.folded_at = calloc(levels, sizeof *w.folded_at)) &&
+                (w.states = calloc(levels, sizeof *w.states));
+    for (size_t k = 1; ready && k < levels; k++) {
+        const check_level *level = problem->levels + k;
+        if ((ready = (w.states[k] = malloc((start_of(level, k, k) + 1) * sizeof **w.states)) != NULL))
+            memcpy(w.states[k], level->parts, start_of(level, k, 1) * sizeof **w.states);
     }
-    free(w.trail);
-    free(w.values);
-    free(w.rows);
-    free(w.seen);
+    if (ready) w.values[0] = 1;
+    const int outcome = ready ? visit(&w, 0, 0) : CHECK_NO_MEMORY;
+    *nodes = nodes_left;
+    for (size_t k = 1; w.states && k < levels; k++) free(w.states[k]);
+    void *const blocks[] = {w.trail, w.values, w.set_at, w.folded_at, w.states};
+    for (size_t i = 0; i < sizeof blocks / sizeof *blocks; i++) free(blocks[i]);
     return outcome;
 }

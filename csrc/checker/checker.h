@@ -10,22 +10,27 @@ typedef struct {
     const int32_t *starts, *items;
 } check_lists;
 
-/* Variables are named by their levels, from 1. Row i of `columns` is column i of the lower triangular factor. */
+/* The rows of Lz whose last variable is on one level k, as columns of `width` coefficients, a multiple of 8.
+ * Part 0 has those of x_1 .. x_k and of 1. If there are `products`, each part u < k follows, with x_u x_{u+1} .. x_u
+ * x_k and a column of zeros. */
 typedef struct {
-    int32_t variables, size, hard;
-    const int32_t *columns;
-    const int32_t *basis;     /* two levels for each row, with 0 for none */
-    const int32_t *row_ends;  /* by level: the rows that depend on no later level */
-    check_lists rows_with;    /* by level: the rows whose monomial has it, rising */
+    int32_t width, products;
+    const int32_t *parts;
+} check_level;
+
+/* Variables are named by their levels, from 1. */
+typedef struct {
+    int32_t variables, hard;
+    const check_level *levels;
     check_lists clauses;      /* the hard ones, then the charged ones */
     check_lists clauses_with; /* by variables + literal */
     const int64_t *charges;   /* by clause */
-    int64_t radius;
+    int64_t radius;           /* less the squares of the constant rows */
 } check_problem;
 
 enum { CHECK_DONE, CHECK_TOO_MANY_NODES, CHECK_TOO_MANY_SURVIVORS, CHECK_NO_MEMORY };
 
-/* Writes the lower triangle of L'L, packed by rows. */
+/* Writes the lower triangle of L'L, packed by rows. Row i of `columns` is column i of the lower triangular L. */
 void check_gram(int32_t size, const int32_t *columns, int64_t *gram);
 
 /* Lists, as rows of `survivors`, the assignments that satisfy the hard clauses and whose squares and charges add

@@ -94,8 +94,8 @@ sos_clique_search *sos_clique_new(int32_t vertices, const uint64_t *neighbours, 
     const size_t words = ((size_t)vertices + 63) / 64, depths = (size_t)vertices + 2;
     sos_clique_search *handle = TAKE(&arena, sos_clique_search, 1);
     sos_clique_search s = {.vertices = vertices, .words = (int32_t)words, .neighbours = neighbours, .weights = weights};
-    s.frames = TAKE(&arena, frame, depths), s.candidates = TAKE(&arena, uint64_t, depths * words);
-    s.branches = TAKE(&arena, int32_t, depths * depths), s.bounds = TAKE(&arena, int64_t, depths * depths);
+    s.frames = TAKE(&arena, frame, depths), s.candidates = TAKE(&arena, uint64_t, depths *words);
+    s.branches = TAKE(&arena, int32_t, depths *depths), s.bounds = TAKE(&arena, int64_t, depths *depths);
     s.uncoloured = TAKE(&arena, uint64_t, words), s.compatible = TAKE(&arena, uint64_t, words);
     s.colour = TAKE(&arena, int32_t, vertices), s.residual = TAKE(&arena, int64_t, vertices);
     if (arena.failed) return sos_arena_free(&arena), NULL;

@@ -2,9 +2,9 @@
 
 enum { ALIGNMENT = 64 };
 
-void *sos_arena_take(sos_arena *arena, size_t count, size_t item_size) {
-    const size_t overhead = sizeof(void *) + ALIGNMENT;
-    void **block = count <= (SIZE_MAX - overhead) / item_size ? calloc(count * item_size + overhead, 1) : NULL;
+static void *take(sos_arena *arena, size_t count, size_t item_size, int zeroed) {
+    const size_t overhead = sizeof(void *) + ALIGNMENT, bytes = count * item_size + overhead;
+    void **block = count > (SIZE_MAX - overhead) / item_size ? NULL : zeroed ? calloc(bytes, 1) : malloc(bytes);
     if (!block) {
         arena->failed = 1;
         return NULL;
@@ -13,6 +13,12 @@ void *sos_arena_take(sos_arena *arena, size_t count, size_t item_size) {
     arena->last = block;
     char *start = (char *)(block + 1);
     return start + (ALIGNMENT - (uintptr_t)start % ALIGNMENT) % ALIGNMENT;
+}
+
+void *sos_arena_take(sos_arena *arena, size_t count, size_t item_size) { return take(arena, count, item_size, 1); }
+
+void *sos_arena_take_dirty(sos_arena *arena, size_t count, size_t item_size) {
+    return take(arena, count, item_size, 0);
 }
 
 void sos_arena_free(sos_arena *arena) {

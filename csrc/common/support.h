@@ -15,6 +15,7 @@ typedef struct {
 } sos_arena;
 
 void *sos_arena_take(sos_arena *arena, size_t count, size_t item_size);
+void *sos_arena_take_dirty(sos_arena *arena, size_t count, size_t item_size); /* not zeroed */
 void sos_arena_free(sos_arena *arena);
 
 #define TAKE(arena, type, count) ((type *)sos_arena_take(arena, (size_t)(count), sizeof(type)))

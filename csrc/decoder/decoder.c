@@ -7,51 +7,6 @@ static int is_linear(int32_t variables, int32_t size, const int32_t *basis) {
     return size == variables + 1;
 }
 
-/* Each table sums a few entries of the row under every choice of their signs. The first has the constant too. */
-static void tabulate_row(const float *row, int32_t level, int32_t bits, float *table) {
-    for (int32_t first = 1; first == 1 || first < level; first += bits, table += (size_t)1 << bits) {
-        table[0] = first == 1 ? row[0] : 0;
-        for (int32_t bit = 0; bit < bits; bit++) {
-            const float entry = first + bit < level ? row[first + bit] : 0;
-            float *with_bit = table + ((size_t)1 << bit);
-            for (int32_t i = 0; i < 1 << bit; i++) {
-                with_bit[i] = table[i] + entry;
-                table[i] -= entry;
-            }
-        }
-    }
-}
-
-static void lay_out_tables(sos_decoder *decoder) {
-    const int32_t bits = decoder->kernels->lookup_bits;
-    size_t total = 0;
-    for (int32_t level = 1; level <= decoder->variables; level++) total += (size_t)(level / bits + 1) << bits;
-    float *next = TAKE(&decoder->arena, float, total);
-    decoder->tables = TAKE(&decoder->arena, float *, decoder->variables + 1);
-    for (int32_t level = 1; level <= decoder->variables && !decoder->arena.failed; level++) {
-        tabulate_row(decoder->rows + (size_t)level * (size_t)decoder->stride, level, bits, next);
-        decoder->tables[level] = next;
-        next += (size_t)(level / bits + 1) << bits;
-    }
-}
-
-/* The guard's implications are closed, so testing a literal against the earlier levels is unit propagation. */
-static void lay_out_requirements(sos_decoder *decoder) {
-    const size_t words = (size_t)words_for(decoder->variables), indices = 2 * (size_t)decoder->variables + 2;
-    decoder->requirements = TAKE(&decoder->arena, sos_requirement, indices * words);
-    for (size_t index = 2; index < indices && !decoder->arena.failed; index++) {
-        const uint64_t *falsified = decoder->guard.falsifies + index * (size_t)decoder->guard.words;
-        sos_requirement *requirements = decoder->requirements + index * words;
-        for (int32_t level = 1; level < (int32_t)index / 2; level++) {
-            const uint32_t is_true = has_bit(falsified, 2 * level + 1), is_false = has_bit(falsified, 2 * level);
-            requirements[(level - 1) / WORD_BITS].wanted |= is_true << (level - 1) % WORD_BITS;
-            requirements[(level - 1) / WORD_BITS].tested |= (is_true | is_false) << (level - 1) % WORD_BITS;
-        }
-        if (guard_conflicts(&decoder->guard, falsified)) /* the top bit of a word is never set */
-            requirements[0].wanted = requirements[0].tested = (uint32_t)1 << 31;
-    }
-}
-
 static void lay_out_linear(sos_decoder *decoder, size_t size, const float *factor) {
     const size_t stride = (size_t)(decoder->stride = padded((int32_t)size));
     decoder->rows = TAKE(&decoder->arena, float, size *stride);
@@ -62,9 +17,8 @@ static void lay_out_linear(sos_decoder *decoder, size_t size, const float *facto
         decoder->pivots[i] = factor[i * size + i];
     }
     if (decoder->guard.watched.count) return;
-    decoder->batch = LINEAR_BATCH;
-    lay_out_tables(decoder);
-    if (decoder->guard.words) lay_out_requirements(decoder);
+    decoder->manner = IN_BLOCKS;
+    sos_blocks_build(&decoder->blocks, &decoder->arena, decoder->variables, factor, &decoder->guard);
 }
 
 /* Enters the column of the monomial of levels low and high. */
@@ -88,7 +42,7 @@ static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t 
                               const float *factor) {
     int32_t *low = TAKE(&decoder->arena, int32_t, size), *high = TAKE(&decoder->arena, int32_t, size);
     float *column = TAKE(&decoder->arena, float, padded(size));
-    decoder->batch = decoder->guard.words ? 0 : QUADRATIC_BATCH;
+    decoder->manner = decoder->guard.words ? ON_ONE_PATH : IN_BATCHES;
     decoder->levels = TAKE(&decoder->arena, sos_level, decoder->variables + 1);
     if (decoder->arena.failed) return;
     for (int32_t row = 0; row < size; row++) {

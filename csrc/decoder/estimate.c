@@ -88,7 +88,7 @@ int sos_estimate(const sos_decoder *decoder, float radius, int32_t samples, uint
     p.stride = (size_t)padded(decoder->variables + 1);
     p.words = (size_t)decoder->guard.words;
     p.signs = TAKE(&arena, float, slots *p.stride);
-    p.false_literals = TAKE(&arena, uint64_t, slots * p.words);
+    p.false_literals = TAKE(&arena, uint64_t, slots *p.words);
     p.users = TAKE(&arena, int32_t, slots);
     p.free_slots = TAKE(&arena, int32_t, slots);
     path *parents = TAKE(&arena, path, 2 * slots), *children = TAKE(&arena, path, 2 * slots);

@@ -18,7 +18,7 @@ KERNEL signed_block choose_signs(sos_level layout, int32_t r, unsigned bits) {
 
 /* One vector of the next state's constant column. */
 KERNEL vector fold_constant(const signed_block *block, const float *state, size_t width, size_t at) {
-    vector sum = vector_madd(vector_fill(1), vector_load(block->table + at), vector_load(state + at));
+    vector sum = vector_add(vector_load(block->table + at), vector_load(state + at));
     for (size_t i = 0; i < 4; i++) sum = vector_madd(block->x[i], vector_load(state + (1 + i) * width + at), sum);
     return sum;
 }
@@ -55,7 +55,7 @@ KERNEL sos_squares fold_last_block(sos_level layout, const float *states, unsign
     for (size_t at = 0; at < layout.width; at += LANES) {
         const vector a = fold_constant(&block, state, layout.width, at);
         const vector b = fold_linear(&block, state, layout.width, layout.width + at);
-        const vector plus = vector_madd(vector_fill(1), b, a), minus = vector_madd(vector_fill(-1), b, a);
+        const vector plus = vector_add(a, b), minus = vector_madd(vector_fill(-1), b, a);
         if_true = vector_madd(plus, plus, if_true);
         if_false = vector_madd(minus, minus, if_false);
     }

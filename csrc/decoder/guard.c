@@ -25,7 +25,7 @@ void sos_guard_build(sos_guard *guard, sos_arena *arena, const sos_clauses *clau
     const int32_t indices = 2 * clauses->variables + 2;
     sos_clauses *watched = &guard->watched;
     guard->words = (indices + 63) / 64;
-    guard->falsifies = TAKE(arena, uint64_t, (size_t)indices * (size_t)guard->words);
+    guard->falsifies = TAKE(arena, uint64_t, (size_t)indices *(size_t)guard->words);
     guard->charges = TAKE(arena, float, clauses->count);
     watched->variables = clauses->variables;
     watched->starts = TAKE(arena, int32_t, clauses->count + 1);

@@ -7,6 +7,7 @@
 #ifndef SOS_LAYOUT_H
 #define SOS_LAYOUT_H
 
+#include "decoder/blocks.h"
 #include "decoder/decoder.h"
 #include "decoder/guard.h"
 #include "simd/isa.h"
@@ -38,24 +39,17 @@ static inline int32_t stale_blocks(int32_t level, int32_t first_changed) {
     return first_changed < level ? (level - first_changed + 3) / 4 : 1;
 }
 
-/* The walk is breadth first in batches, unless its clauses need the guard's state along a path.
- *
- * A queued node is its sum and its values, WORD_BITS to a word, with bit k - 1 set if x_k is true. A queue that is
- * short of a batch may get two batches of children, and one more vector may be written past them. */
-#define QUEUE_LENGTH(batch) (3 * (batch) + LANES)
-enum { WORD_BITS = 30, LINEAR_BATCH = 128, QUADRATIC_BATCH = 512 };
-enum { LINEAR_QUEUE = QUEUE_LENGTH(LINEAR_BATCH), QUADRATIC_QUEUE = QUEUE_LENGTH(QUADRATIC_BATCH) };
+/* A queued node is its sum and its values, WORD_BITS to a word, with bit k - 1 set if x_k is true. A queue that is
+ * short of a batch may get two batches of children, and one more may be written past them. */
+enum { WORD_BITS = 30, BATCH = 512, QUEUE = 3 * BATCH + LANES };
 
 typedef struct {
     int32_t depth, start, end;       /* where in which queue */
     int32_t first_value, last_value; /* to try for the next variable; 0 is true, as in a literal's index */
 } sos_batch;
 
-/* The linear basis: a vector runs across a batch's nodes. Row k is added up from tables indexed by a few bits each,
- * and binary hard clauses are tests on the words. */
-typedef struct {
-    uint32_t wanted, tested; /* a value is allowed if the tested bits are as wanted */
-} sos_requirement;
+/* Blocks and batches are faster, but only a single path can keep the guard's state. */
+typedef enum { ON_ONE_PATH, IN_BATCHES, IN_BLOCKS } sos_manner;
 
 static inline int32_t words_for(int32_t bits) { return (bits + WORD_BITS - 1) / WORD_BITS; }
 
@@ -65,12 +59,11 @@ struct sos_decoder {
     int32_t variables, *order;
     float constant_square;
     sos_guard guard;
-    int32_t batch;     /* its size, or 0 to walk depth first */
+    sos_manner manner;
     sos_level *levels; /* NULL for the linear basis, which has the fields below */
     int32_t stride;
-    float *rows, *pivots;          /* L without its diagonal, and the diagonal */
-    float **tables;                /* by level; only for batches */
-    sos_requirement *requirements; /* by literal index and word; NULL without hard clauses */
+    float *rows, *pivots; /* L without its diagonal, and the diagonal */
+    sos_blocks blocks;
 };
 
 struct sos_walk {
@@ -82,7 +75,7 @@ struct sos_walk {
     float *signs;   /* by level; signs[0] is 1, and a vector of zeros comes before it */
     float **states; /* by level, for a quadratic basis */
 
-    /* Depth first. */
+    /* On one path. */
     int at_leaf;              /* the leaf has been reported, so the walk resumes by backtracking */
     float sum;                /* of the squares and charges down to `depth` */
     float *pending;           /* by level: the sum with the other value, or infinity if that is done */
@@ -93,6 +86,8 @@ struct sos_walk {
     int32_t *waiting;
     float **sums;
     uint32_t **words;
+
+    sos_stage *stages; /* in blocks: one for each, from 0 on */
 };
 
 #endif

@@ -1,27 +1,26 @@
-/* A thread's place in the decoder's tree. The walking itself is in walk_kernel.h and batch_kernel.h. */
+/* A thread's place in the decoder's tree. The walking itself is in the kernels. */
 #include <math.h>
 
 #include "decoder/layout.h"
 
 static void take_queues(sos_walk *walk, size_t levels) {
-    const size_t length = (size_t)QUEUE_LENGTH(walk->decoder->batch);
     size_t total = 0;
-    for (size_t depth = 0; depth < levels; depth++) total += (size_t)words_for((int32_t)depth + 1) * length;
-    float *sums = TAKE(&walk->arena, float, levels *length);
+    for (size_t depth = 0; depth < levels; depth++) total += (size_t)words_for((int32_t)depth + 1) * QUEUE;
+    float *sums = TAKE(&walk->arena, float, QUEUE *levels);
     uint32_t *words = TAKE(&walk->arena, uint32_t, total);
     walk->waiting = TAKE(&walk->arena, int32_t, levels);
     walk->sums = TAKE(&walk->arena, float *, levels);
     walk->words = TAKE(&walk->arena, uint32_t *, levels);
     for (size_t depth = 0; depth < levels && !walk->arena.failed; depth++) {
-        walk->sums[depth] = sums + depth * length;
+        walk->sums[depth] = sums + depth * QUEUE;
         walk->words[depth] = words;
-        words += (size_t)words_for((int32_t)depth + 1) * length;
+        words += (size_t)words_for((int32_t)depth + 1) * QUEUE;
     }
 }
 
 static void take_path(sos_walk *walk, size_t levels) {
     walk->pending = TAKE(&walk->arena, float, levels);
-    walk->false_literals = TAKE(&walk->arena, uint64_t, levels * (size_t)walk->decoder->guard.words);
+    walk->false_literals = TAKE(&walk->arena, uint64_t, levels *(size_t)walk->decoder->guard.words);
     walk->stale = TAKE(&walk->arena, int32_t, levels + 1);
 }
 
@@ -37,8 +36,11 @@ sos_walk *sos_walk_new(const sos_decoder *decoder) {
     if (!walk) return NULL;
     walk->decoder = decoder;
     walk->depth = -1;
-    float *signs = TAKE(&walk->arena, float, LANES + padded(decoder->variables + 1));
-    (decoder->batch ? take_queues : take_path)(walk, (size_t)decoder->variables + 1);
+    float *signs = TAKE(&walk->arena, float, LANES + padded(decoder->variables + BLOCK));
+    if (decoder->manner == IN_BLOCKS)
+        walk->stages = sos_arena_take_dirty(&walk->arena, (size_t)decoder->blocks.count + 1, sizeof *walk->stages);
+    else
+        (decoder->manner == IN_BATCHES ? take_queues : take_path)(walk, (size_t)decoder->variables + 1);
     if (decoder->levels) take_states(walk, (size_t)decoder->variables + 1);
     if (walk->arena.failed) {
         sos_walk_free(walk);
@@ -59,7 +61,11 @@ void sos_walk_start(sos_walk *walk, uint64_t prefix, int32_t length) {
     walk->prefix = prefix;
     walk->prefix_length = length;
     walk->depth = walk->at_leaf = 0;
-    if (decoder->batch) {
+    if (decoder->manner == IN_BLOCKS) {
+        walk->stages->waiting = 1;
+        walk->stages->children[0] = 0;
+        walk->stages->sums[0] = decoder->constant_square;
+    } else if (decoder->manner == IN_BATCHES) {
         for (int32_t depth = 0; depth <= decoder->variables; depth++) walk->waiting[depth] = depth == 0;
         walk->sums[0][0] = decoder->constant_square;
     } else {
@@ -72,8 +78,7 @@ void sos_walk_start(sos_walk *walk, uint64_t prefix, int32_t length) {
 int sos_walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes, int8_t *values) {
     const sos_decoder *decoder = walk->decoder;
     if (walk->depth < 0) return SOS_WALK_DONE;
-    const int outcome =
-        (decoder->batch ? decoder->kernels->batch_run : decoder->kernels->walk_run)(walk, radius, budget, nodes);
+    const int outcome = decoder->kernels->run[decoder->manner](walk, radius, budget, nodes);
     if (outcome == SOS_WALK_LEAF)
         for (int32_t level = 0; level <= decoder->variables; level++)
             values[decoder->order[level]] = (int8_t)walk->signs[level];

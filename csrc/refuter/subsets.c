@@ -44,7 +44,7 @@ sos_subsets *sos_subsets_new(sos_arena *arena, const sos_kernels *kernels, int32
     s->members = TAKE(arena, uint16_t, capacity + 1);
     s->units = TAKE(arena, uint16_t, capacity);
     s->supports = TAKE(arena, uint16_t, (variables + 3) * (variables + 3));
-    p->holding = TAKE(arena, uint64_t, indices * words);
+    p->holding = TAKE(arena, uint64_t, indices *words);
     p->unless_false = TAKE(arena, uint16_t, indices);
     p->trail = TAKE(arena, uint16_t, variables + 2);
     p->reasons = TAKE(arena, int32_t, variables + 2);
@@ -86,7 +86,7 @@ static void add_clause(sos_subsets *s, unsigned a, unsigned b, unsigned c, int32
 
 static void use_weight(sos_subsets *s, int32_t clause, int32_t weight, int for_good) {
     if (for_good) s->formula->clauses[clause].weight -= weight;
-    const uint64_t others = ~((uint64_t) !(s->left[clause] -= weight) << (uint32_t)clause % 64);
+    const uint64_t others = ~((uint64_t)!(s->left[clause] -= weight) << (uint32_t)clause % 64);
     s->first_countdowns[word_of(clause)] &= others;
     s->first_countdowns[s->propagation.words + word_of(clause)] &= others;
 }

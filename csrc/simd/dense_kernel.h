@@ -5,9 +5,14 @@
 #include "common/support.h"
 
 KERNEL float dot(const float *a, const float *b, size_t stride) {
-    vector sums = vector_fill(0);
-    for (size_t at = 0; at < stride; at += LANES) sums = vector_madd(vector_load(a + at), vector_load(b + at), sums);
-    return vector_sum(sums);
+    vector sums = vector_fill(0), others = sums;
+    size_t at = 0;
+    for (; at + LANES < stride; at += 2 * LANES) {
+        sums = vector_madd(vector_load(a + at), vector_load(b + at), sums);
+        others = vector_madd(vector_load(a + at + LANES), vector_load(b + at + LANES), others);
+    }
+    if (at < stride) sums = vector_madd(vector_load(a + at), vector_load(b + at), sums);
+    return vector_sum(vector_add(sums, others));
 }
 
 KERNEL void combine(const float *matrix, size_t stride, int32_t count, const int32_t *rows, const float *factors,
@@ -57,9 +62,9 @@ KERNEL double sweep_panel(float *panel, size_t stride, size_t first) {
     return product;
 }
 
-KERNEL double invert(float *matrix, size_t size, size_t stride) {
+KERNEL double invert(float *matrix, size_t size, size_t stride, size_t first, size_t end) {
     double log_determinant = 0;
-    for (size_t first = 0; first < size; first += PANEL) {
+    for (; first < end; first += PANEL) {
         float *panel = matrix + first * stride;
         const double pivots = sweep_panel(panel, stride, first);
         if (!(pivots > 0)) return NAN;

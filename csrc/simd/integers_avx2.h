@@ -14,3 +14,44 @@ KERNEL unsigned count_down(const uint64_t *before, uint64_t *after, size_t words
     store_bits(expired, ended);
     return 15 ^ (unsigned)_mm256_movemask_pd(_mm256_castsi256_pd(_mm256_cmpeq_epi64(ended, _mm256_setzero_si256())));
 }
+
+/* Turns eight rows of four entries into four rows of eight. */
+KERNEL void transpose_tile(const float *from, size_t from_stride, float *to, size_t to_stride) {
+    __m256 rows[4];
+    for (size_t i = 0; i < 4; i++)
+        rows[i] = _mm256_insertf128_ps(_mm256_castps128_ps256(_mm_loadu_ps(from + i * from_stride)),
+                                       _mm_loadu_ps(from + (i + 4) * from_stride), 1);
+    const __m256 a = _mm256_unpacklo_ps(rows[0], rows[1]), b = _mm256_unpacklo_ps(rows[2], rows[3]);
+    const __m256 c = _mm256_unpackhi_ps(rows[0], rows[1]), d = _mm256_unpackhi_ps(rows[2], rows[3]);
+    _mm256_storeu_ps(to, _mm256_shuffle_ps(a, b, 0x44));
+    _mm256_storeu_ps(to + to_stride, _mm256_shuffle_ps(a, b, 0xee));
+    _mm256_storeu_ps(to + 2 * to_stride, _mm256_shuffle_ps(c, d, 0x44));
+    _mm256_storeu_ps(to + 3 * to_stride, _mm256_shuffle_ps(c, d, 0xee));
+}
+
+KERNEL void transpose(const float *matrix, size_t rows, size_t columns, float *result) {
+    for (size_t i = 0; i < rows; i += 8)
+        for (size_t j = 0; j < columns; j += 4)
+            transpose_tile(matrix + i * columns + j, columns, result + j * rows + i, rows);
+}
+
+/* PACKINGS[m] lists the set bits of m, one to a byte. Each macro puts one more lane in front of a list. */
+#define FRONT(lane, list) ((uint64_t)(list) << 8 | (lane))
+#define FROM_0(list) (list), FRONT(0, list)
+#define FROM_1(list) FROM_0(list), FROM_0(FRONT(1, list))
+#define FROM_2(list) FROM_1(list), FROM_1(FRONT(2, list))
+#define FROM_3(list) FROM_2(list), FROM_2(FRONT(3, list))
+#define FROM_4(list) FROM_3(list), FROM_3(FRONT(4, list))
+#define FROM_5(list) FROM_4(list), FROM_4(FRONT(5, list))
+#define FROM_6(list) FROM_5(list), FROM_5(FRONT(6, list))
+static const uint64_t PACKINGS[256] = {FROM_6(0), FROM_6(FRONT(7, 0))};
+
+KERNEL size_t list_lanes(uint16_t *to, unsigned chosen, size_t first) {
+    const __m128i low = _mm_cvtepu8_epi16(_mm_loadl_epi64((const __m128i *)(PACKINGS + (chosen & 255))));
+    const __m128i high = _mm_cvtepu8_epi16(_mm_loadl_epi64((const __m128i *)(PACKINGS + (chosen >> 8))));
+    const __m128i firsts = _mm_set1_epi16((short)first), eights = _mm_set1_epi16(8);
+    _mm_storeu_si128((__m128i *)to, _mm_add_epi16(low, firsts));
+    _mm_storeu_si128((__m128i *)(to + _mm_popcnt_u32(chosen & 255)),
+                     _mm_add_epi16(high, _mm_add_epi16(firsts, eights)));
+    return (size_t)_mm_popcnt_u32(chosen);
+}

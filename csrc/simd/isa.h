@@ -13,8 +13,9 @@
 #endif
 
 enum {
-    LANES = 16, /* floats in a vector, on every instruction set */
-    PANEL = 4,  /* rows that an inversion eliminates at once */
+    LANES = 16,    /* floats in a vector, on every instruction set */
+    TAG_BITS = 11, /* enough to number the rows of a linear basis */
+    PANEL = 4,     /* rows that an inversion eliminates at once */
 };
 
 static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES * LANES; }
@@ -30,7 +31,14 @@ static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES
 
 struct sos_walk;
 struct sos_annealer;
+struct sos_model;
 struct sos_propagation;
+
+/* A vector with few entries. */
+typedef struct {
+    int32_t count, index[SOS_MOST_TERMS];
+    float factor[SOS_MOST_TERMS];
+} sos_sparse;
 
 /* What a level adds to the sum of squares, for each value of its variable. */
 typedef struct {
@@ -38,9 +46,7 @@ typedef struct {
 } sos_squares;
 
 typedef struct {
-    int32_t lookup_bits;
-    int (*walk_run)(struct sos_walk *walk, float radius, int64_t budget, int64_t *nodes);
-    int (*batch_run)(struct sos_walk *walk, float radius, int64_t budget, int64_t *nodes);
+    int (*run[3])(struct sos_walk *walk, float radius, int64_t budget, int64_t *nodes); /* by the decoder's manner */
     /* From signs[0 .. level), which have a vector of finite padding on either side. The walk must have seen the
      * same signs before `first_changed`, on its last visit to this level. */
     sos_squares (*level_squares)(struct sos_walk *walk, int32_t level, const float *signs, int32_t first_changed);
@@ -49,12 +55,16 @@ typedef struct {
     /* result = the sum of factors[k] times row rows[k] */
     void (*combine)(const float *matrix, size_t stride, int32_t count, const int32_t *rows, const float *factors,
                     float *result);
-    /* In place, for a size that is a multiple of PANEL. Returns log det, or NaN unless positive definite. */
-    double (*invert)(float *matrix, size_t size, size_t stride);
-    /* With c the signed sum of three rows of `images`, slopes += change c (c + factor means). Row 0 must be zero,
-     * and be listed first. */
-    void (*add_curvature)(float *slopes, float change, const float *images, size_t stride, const int32_t *rows,
-                          const float *signs, float factor, const float *means);
+    /* Gauss-Jordan elimination of the pivots from `first` to `end`; these and `size` are multiples of PANEL. The block
+     * of all pivots eliminated so far then holds its inverse. Returns the log of their product, or NaN unless positive.
+     */
+    double (*invert)(float *matrix, size_t size, size_t stride, size_t first, size_t end);
+    /* Of unpadded matrices whose sides are multiples of LANES. */
+    void (*transpose)(const float *matrix, size_t rows, size_t columns, float *result);
+    /* Writes LANES columns of the Hessian, from the model's strip. */
+    void (*fill_hessian)(const struct sos_model *model, size_t first);
+    /* row += factor other. Returns the index of the largest absolute entry among those that `open` marks with 1. */
+    int32_t (*add_and_find_widest)(float *row, float factor, const float *other, const float *open, size_t stride);
     /* For the first LANES columns j, the largest (row[k] + matrix[k][j])^2 over k < count, then the same with -. */
     void (*widest_sums)(const float *row, const float *matrix, size_t stride, size_t count, float *squares);
     /* Makes a free literal true, and returns a falsified clause or NO_CONFLICT. The countdowns may be the same. */

@@ -22,6 +22,11 @@ KERNEL vector vector_fill(float value) {
     return (vector){{part, part, part, part}};
 }
 
+KERNEL vector vector_add(vector a, vector b) {
+    for (int i = 0; i < 4; i++) a.part[i] = vaddq_f32(a.part[i], b.part[i]);
+    return a;
+}
+
 KERNEL vector vector_madd(vector a, vector b, vector c) {
     return (vector){{vfmaq_f32(c.part[0], a.part[0], b.part[0]), vfmaq_f32(c.part[1], a.part[1], b.part[1]),
                      vfmaq_f32(c.part[2], a.part[2], b.part[2]), vfmaq_f32(c.part[3], a.part[3], b.part[3])}};

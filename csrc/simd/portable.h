@@ -23,6 +23,11 @@ KERNEL vector vector_fill(float value) {
     return result;
 }
 
+KERNEL vector vector_add(vector a, vector b) {
+    for (int i = 0; i < LANES; i++) a.lane[i] += b.lane[i];
+    return a;
+}
+
 KERNEL vector vector_madd(vector a, vector b, vector c) {
     for (int i = 0; i < LANES; i++) c.lane[i] += a.lane[i] * b.lane[i];
     return c;

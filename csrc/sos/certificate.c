@@ -73,3 +73,24 @@ int sos_subtract_squares(const sos_lapack *lapack, const sos_table *table, const
     free(product);
     return info ? SOS_FAILED : SOS_OK;
 }
+
+int sos_subtract_sums(const sos_table *table, int32_t count, const int32_t *terms, const int64_t *multiples,
+                      int64_t *residual) {
+    for (int32_t t = 0; t < count; t++, terms += SOS_MOST_TERMS + 1) {
+        int64_t squares = (int64_t)terms[0] * terms[0];
+        for (int32_t i = 1; i <= SOS_MOST_TERMS; i++) {
+            if (!terms[i]) continue;
+            const int32_t *groups = table->pair_group + (size_t)abs(terms[i]) * (size_t)(table->variables + 1);
+            const int64_t multiple = terms[i] > 0 ? multiples[t] : -multiples[t];
+            squares++;
+            residual[groups[0]] -= multiple * terms[0];
+            for (int32_t j = 1; j < i; j++) {
+                if (abs(terms[j]) == abs(terms[i])) return SOS_FAILED;
+                residual[groups[abs(terms[j])]] -= multiple * ((terms[j] > 0) - (terms[j] < 0));
+            }
+        }
+        if (squares % 2 == 0) return SOS_FAILED;
+        residual[0] -= multiples[t] * (squares / 2);
+    }
+    return SOS_OK;
+}

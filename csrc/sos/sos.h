@@ -48,32 +48,35 @@ void sos_blend(int32_t size, float keep, float *matrix, float weight, const floa
 /* Copies the lower triangle onto the upper. */
 void sos_mirror(int32_t size, float *matrix);
 
-/* newton.c, triangles.c */
+/* newton.c */
 
-/* Of three values +1 or -1, two are equal, so 1 + ab + ac + bc >= 0. A triangle's members name a, b and c: a variable
- * or 0 for the constant, then two literals, in rising order of their variables. The program subtracts each
- * triangle's polynomial times its multiplier. The first triangles stand for hard clauses, which make theirs 0,
- * and only the later ones need multipliers that are not negative. */
+/* An odd number of values +1 or -1 cannot sum to 0, so (s^2 - 1) / 2 >= 0 for such a sum s. A row of `terms` has
+ * SOS_MOST_TERMS + 1 entries: the constant, then literals of different variables, or 0 for none. At most SOS_MOST_TERMS
+ * of them are not 0. The program subtracts each sum's polynomial times its multiplier. The first sums stand for hard
+ * clauses, which make theirs 0, and only the later ones need multipliers that are not negative. */
 typedef struct {
     int32_t equalities, count, capacity;
-    int32_t *members;
+    int32_t *terms;
     double *multipliers;
-} sos_triangles;
+} sos_odd_sums;
 
 /* What the Newton method is to do, and how far it has come, so that a later call can go on. */
 typedef struct {
     double mu;
-    double tolerance; /* a round ends with a step that promises less */
-    double decrease;  /* what the last step promised; infinity at first */
-    int32_t rounds;   /* still to come, each with new triangles */
-    int32_t steps;    /* at most, in one call */
+    double relief;        /* the share of the barrier that the late variables are spared */
+    int32_t early;        /* the number of the others, with the constant */
+    const int32_t *order; /* 0, the early variables, the late ones */
+    double tolerance;     /* a round ends with a step that promises less */
+    double decrease;      /* what the last step promised; infinity at first */
+    int32_t rounds;       /* still to come, each with new sums */
+    int32_t steps;        /* at most, in one call */
 } sos_course;
 
-/* Maximises the bound plus mu log det M, over the Gram matrices of the linear basis that express the soft clauses of
- * at most two literals, less the triangles. `diagonal` and `triangles` hold the start and the result. Writes the
- * full Gram and moment matrices, and returns the number of steps. */
+/* Maximises the bound plus a barrier, over the Gram matrices of the linear basis that express the soft clauses of at
+ * most two literals, less the odd sums. `diagonal` and `sums` hold the start and the result. `matrices` gets three full
+ * ones: the Gram matrix, the moments, and mu times the former's inverse. Returns the number of steps. */
 int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
-               sos_triangles *triangles, float *gram, float *moments);
+               sos_odd_sums *sums, float *matrices);
 
 /* order.c */
 
@@ -86,6 +89,11 @@ int sos_linear_order(sos_isa isa, int32_t size, const float *moments, int32_t *o
  * definite and L is finite. norms[0] is the largest 1-norm of a row, norms[1] the sum of squares. */
 int sos_factor(const sos_lapack *lapack, int32_t size, const float *gram, const int32_t *rows, float *factor,
                double *norms);
+
+/* Subtracts each sum's polynomial from `residual` by group, times its multiple, which must not be negative. The
+ * caller rules out overflow. Needs the whole linear basis. Returns SOS_FAILED if a row is not an odd sum. */
+int sos_subtract_sums(const sos_table *table, int32_t count, const int32_t *terms, const int64_t *multiples,
+                      int64_t *residual);
 
 /* Scales and rounds `factor` to integers, and subtracts |Lz|^2 from `residual` by group, exactly.
  * Returns SOS_FAILED if the integers are too large for this or the decoder to be exact. */

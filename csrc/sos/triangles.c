@@ -1,9 +1,7 @@
-/* Finds the triangle inequalities that a moment matrix violates most. */
-#include "sos/triangles.h"
-
+/* Finds the odd sums of three terms, or triangles, that a moment matrix violates most. */
 #include <math.h>
 
-#include "sos/sos.h"
+#include "sos/odd_sums.h"
 
 enum { RANKS = 64, MOST_SHARING = 1 };
 
@@ -20,19 +18,8 @@ typedef struct {
     size_t size, stride;
     candidate *candidates;
     int32_t heads[RANKS];
-    int32_t *third; /* by side: one more than the first member of a known triangle that ends in it */
-    uint8_t *uses;  /* by side: the new triangles that have it */
+    uint8_t *uses; /* by side: the new triangles that have it */
 } finder;
-
-static void drop_idle(sos_triangles *triangles) {
-    int32_t kept = triangles->equalities;
-    for (int32_t t = kept; t < triangles->count; t++) {
-        if (!(triangles->multipliers[t] > 0)) continue;
-        memmove(triangles->members + 3 * kept, triangles->members + 3 * t, 3 * sizeof *triangles->members);
-        triangles->multipliers[kept++] = triangles->multipliers[t];
-    }
-    triangles->count = kept;
-}
 
 /* With j's sign as s, the better sign of k violates the triangle by |Y_ik + s Y_jk| - s Y_ij - 1. */
 static void rank_candidates(finder *f, const sos_kernels *kernels) {
@@ -82,37 +69,25 @@ static size_t side_of(const int32_t *members, int from, int to) {
 static int admit(finder *f, const int32_t *members) {
     uint8_t *one = f->uses + side_of(members, 0, 1), *two = f->uses + side_of(members, 0, 2);
     uint8_t *three = f->uses + side_of(members, 1, 2);
-    if (*one + *two + *three > MOST_SHARING || f->third[side_of(members, 1, 2)] == members[0] + 1) return 0;
+    if (*one + *two + *three > MOST_SHARING) return 0;
     if (members[0]) ++*one, ++*two;
     ++*three;
     return 1;
 }
 
-int32_t sos_renew_triangles(const sos_kernels *kernels, const float *moments, size_t size, size_t stride,
-                            sos_triangles *triangles) {
-    sos_arena arena = {0};
-    const size_t sides = triangle((int32_t)size);
-    finder f = {.moments = moments, .size = size, .stride = stride};
-    f.candidates = TAKE(&arena, candidate, sides);
-    f.third = TAKE(&arena, int32_t, sides);
-    f.uses = TAKE(&arena, uint8_t, sides);
-    if (arena.failed) {
-        sos_arena_free(&arena);
-        return SOS_NO_MEMORY;
-    }
-    drop_idle(triangles);
-    const int32_t before = triangles->count;
-    const int32_t end = before + (int32_t)size < triangles->capacity ? before + (int32_t)size : triangles->capacity;
-    for (const int32_t *members = triangles->members; members < triangles->members + 3 * before; members += 3)
-        f.third[side_of(members, 1, 2)] = members[0] + 1;
-    rank_candidates(&f, kernels);
+void sos_add_triangles(sos_separator *s, int32_t end) {
+    const size_t sides = triangle((int32_t)s->size);
+    finder f = {.moments = s->moments, .size = s->size, .stride = s->stride};
+    f.candidates = sos_arena_take_dirty(&s->arena, sides, sizeof *f.candidates);
+    f.uses = TAKE(&s->arena, uint8_t, sides);
+    if (s->arena.failed) return;
+    rank_candidates(&f, s->kernels);
     for (int32_t rank = RANKS - 1; rank >= 0; rank--)
-        for (int32_t at = f.heads[rank]; at && triangles->count < end; at = f.candidates[at].next) {
-            int32_t *members = triangles->members + 3 * triangles->count;
+        for (int32_t at = f.heads[rank], members[3]; at && s->pool->count < end; at = f.candidates[at].next) {
             const float violation = complete(&f, f.candidates[at], members);
-            if (violation * 2 * RANKS + 1 >= (float)rank && admit(&f, members))
-                triangles->multipliers[triangles->count++] = 0;
+            if (violation * 2 * RANKS + 1 < (float)rank || !admit(&f, members)) continue;
+            sos_sparse sum = {.count = 3};
+            for (int k = 0; k < 3; k++) sum.index[k] = abs(members[k]), sum.factor[k] = members[k] < 0 ? -1.f : 1.f;
+            sos_add_sum(s, &sum);
         }
-    sos_arena_free(&arena);
-    return triangles->count - before;
 }

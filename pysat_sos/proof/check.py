@@ -15,7 +15,7 @@ from pysat_sos.formula.formats.reader import read_formula
 from pysat_sos.proof.claim import Claim, Rejected, integers, require
 from pysat_sos.proof.leaf import check_certificate
 
-_MAGIC = b"pysat-sos proof 1\n"
+_FIRST_LINES = b"pysat-sos proof 1\n", b"pysat-sos proof 2\n"
 _LONGEST_RECORD = 2**28
 
 
@@ -23,7 +23,7 @@ def verify(formula: Any, stream: IO[bytes]) -> Fraction | None:
     """Return the proven optimum, or None if the hard clauses are proven to have no model. Raises Rejected."""
     claim = Claim(formula)
     with _step("the header"):
-        require(stream.readline(100) == _MAGIC, "this is not a proof of format version 1")
+        require(stream.readline(100) in _FIRST_LINES, "this is not a proof of format version 1 or 2")
         header = _record(stream)
         require(header["formula"] == claim.digest, "the proof is for another formula")
         (leaf_count,) = integers([header["leaves"]], 1, 2**60, "the number of leaves")

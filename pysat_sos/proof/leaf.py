@@ -4,23 +4,20 @@ With K = 2^exponent, it establishes  K cost(x) >= floor + |L z(x)|^2 + charges(x
 lists each x for which the right-hand side is too small to rule out a cheaper model, and prices those.
 """
 
-import itertools
-from collections import Counter
-from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from typing import IO, Any
 
 import numpy as np
 
-from pysat_sos._checker import ffi, lib
 from pysat_sos.proof.claim import integers, require
+from pysat_sos.proof.enumeration import Enumeration
+from pysat_sos.proof.floor import Weighted, floor_of
 
 Hard = dict[int, list[int]]  # by clause number
 Soft = dict[int, tuple[list[int], int]]
 
 _MOST_VARIABLES = 5000  # so that four levels fit a 64-bit key, and the C recursion fits a stack
-_MOST_SURVIVOR_BYTES = 2**28
-_SPLIT_FROM, _SPLIT_BITS = 10**6, 8  # a longer enumeration is shared among the threads
+_MOST_SUMMANDS = 64
 
 
 def check_certificate(
@@ -50,13 +47,12 @@ def check_certificate(
         number, multiplier = integers(pair, -(2**62), 2**62, "a multiplier")
         require(number in hard, f"clause {number} has a multiplier, but is not an open hard clause")
         terms.append((hard[number], multiplier))
-    for row in record.get("triangles", []):
-        *members, multiplier = integers(row, -(2**62), 2**62, "a triangle")
-        terms += _triangle_terms([level[x] if x else 0 for x in members], multiplier)
+    sums = _read_sums(record, level)
     charges = [(soft[number][0], scaled[number]) for number in sorted(charged & soft.keys())]
-    _require_small(columns, terms, charges)
+    _require_small(columns, terms, sums, charges)
 
-    radius = times_k(slack) - _floor(basis, columns, terms, len(order))
+    radius = times_k(slack) - floor_of(basis, columns, terms, sums, len(order))
+    radius -= 0 if basis[0].any() else int(columns[0, 0]) ** 2
     require(radius < 2**61, "the certificate is too weak to enumerate")
     if radius < 0:
         return
@@ -66,20 +62,20 @@ def check_certificate(
         cost = sum(weight for clause, weight in soft.values() if true.isdisjoint(clause))
         require(cost > slack, "it holds an assignment that is cheaper than the claimed optimum")
 
-    _Enumeration(len(order), basis, columns, list(hard.values()), charges, radius, check_survivor).run(nodes, threads)
+    Enumeration(len(order), basis, columns, list(hard.values()), charges, radius, check_survivor).run(nodes, threads)
 
 
-def _triangle_terms(members: list[int], multiplier: int) -> list[tuple[list[int], int]]:
-    """Return clauses and coefficients that subtract multiplier (1 + ab + ac + bc), which is never negative.
-
-    As (1 - a)(1 - b) = 1 - a - b + ab, that is the three pairs' products, less twice each (1 - a), plus 4.
-    """
-    require(multiplier >= 0, "a triangle has a negative multiplier")
-    require(len({*map(abs, members)}) == len(members) == 3 and 0 not in members[1:], "a triangle lacks three members")
-    if not members[0]:  # the constant, for which the polynomial is (1 + b)(1 + c)
-        return [([-members[1], -members[2]], -multiplier)]
-    pairs = [(list(pair), -multiplier) for pair in itertools.combinations(members, 2)]
-    return [*pairs, *(([member], 2 * multiplier) for member in members), ([], -4 * multiplier)]
+def _read_sums(record: dict[str, Any], level: dict[int, int]) -> Weighted:
+    """Version 1 has only triangles, whose first member may be 0 for the constant."""
+    triangles = [[m, 0, a, b, c] if a else [m, 1, b, c] for a, b, c, m in record.get("triangles", [])]
+    sums = []
+    for row in [*triangles, *record.get("sums", [])]:
+        multiplier, constant, *literals = integers(row, -(2**62), 2**62, "a sum")
+        require(multiplier >= 0, "a sum has a negative multiplier")
+        require((constant + len(literals)) % 2, "a sum is not odd")
+        require(abs(constant) + len(literals) <= _MOST_SUMMANDS, f"a sum has more than {_MOST_SUMMANDS} terms")
+        sums.append(([constant, *map(level.__getitem__, literals)], multiplier))
+    return sums
 
 
 def _read_factor(record: dict[str, Any], stream: IO[bytes], variables: int) -> tuple[np.ndarray, np.ndarray]:
@@ -87,6 +83,7 @@ def _read_factor(record: dict[str, Any], stream: IO[bytes], variables: int) -> t
     require(pairs and all(len(pair) == 2 and (pair[0] < pair[1] or pair == [0, 0]) for pair in pairs), "bad monomial")
     basis = np.array(pairs, np.int32)
     require((np.diff(basis[:, 1]) >= 0).all(), "the basis is not sorted by level")
+    require(len({*map(tuple, pairs)}) == len(pairs), "the basis has a monomial twice")
     rows = [stream.read(4 * length) for length in range(1, len(basis) + 1)]
     require(len(rows[-1]) == 4 * len(basis), "the file ends inside the factor")
     columns = np.zeros((len(basis), len(basis)), np.int32)
@@ -95,102 +92,11 @@ def _read_factor(record: dict[str, Any], stream: IO[bytes], variables: int) -> t
     return basis, columns
 
 
-def _require_small(
-    columns: np.ndarray, terms: list[tuple[list[int], int]], charges: list[tuple[list[int], int]]
-) -> None:
+def _require_small(columns: np.ndarray, terms: Weighted, sums: Weighted, charges: Weighted) -> None:
     """Rule out overflow. With n_i the 1-norm of row i, |(Lz)_i| <= n_i, and L'L's entries add up to at most the
     sum of n_i^2 in absolute value. So rows fit 32 bits, and all other sums 63."""
     norms = np.abs(columns.astype(np.int64)).sum(axis=0).tolist()
     require(all(len(clause) <= 4 for clause, _ in terms), "a clause of more than four literals is not charged")
     mass = sum(abs(coefficient) << len(clause) for clause, coefficient in terms) + sum(charge for _, charge in charges)
+    mass += sum(multiplier * (abs(row[0]) + len(row) - 1) ** 2 for row, multiplier in sums) // 2
     require(max(norms) < 2**29 and sum(norm**2 for norm in norms) + mass < 2**62, "the numbers are too large")
-
-
-def _floor(basis: np.ndarray, columns: np.ndarray, terms: list[tuple[list[int], int]], variables: int) -> int:
-    """Subtract |Lz|^2 from the clauses' polynomial, and return its constant less all other absolute coefficients."""
-    size, digits = len(basis), (variables + 1) ** np.arange(4, dtype=np.int64)
-    gram = np.empty(size * (size + 1) // 2, np.int64)
-    lib.check_gram(size, ffi.from_buffer("int32_t[]", columns), ffi.from_buffer("int64_t[]", gram))
-    i, j = np.tril_indices(size)
-    products = np.sort(np.hstack([basis[i], basis[j]]), axis=1)
-    for place in range(3):  # x x = 1
-        products[products[:, place] == products[:, place + 1], place : place + 2] = 0
-
-    polynomial: Counter[tuple[int, ...]] = Counter()
-    for clause, coefficient in terms:  # 2^length times "the clause is false" is the product of (1 - literal)
-        for chosen in itertools.product(*[(0, literal) for literal in clause]):
-            sign = (-1) ** sum(literal > 0 for literal in chosen)
-            polynomial[(*map(abs, chosen), 0, 0, 0, 0)[:4]] += sign * coefficient
-    monomials = np.vstack([products, np.array([(0, 0, 0, 0), *polynomial], np.int32)])
-    coefficients = np.concatenate([np.where(i == j, -1, -2) * gram, np.array([0, *polynomial.values()], np.int64)])
-
-    keys = np.sort(monomials, axis=1) @ digits
-    by_key = np.argsort(keys)
-    residual = np.add.reduceat(coefficients[by_key], np.flatnonzero(np.diff(keys[by_key], prepend=-1)))
-    return int(residual[0]) - int(np.abs(residual[1:]).sum())
-
-
-class _Enumeration:
-    def __init__(
-        self,
-        variables: int,
-        basis: np.ndarray,
-        columns: np.ndarray,
-        hard: list[list[int]],
-        charges: list[tuple[list[int], int]],
-        radius: int,
-        check_survivor: Callable[[list[int]], None],
-    ) -> None:
-        self._variables = variables
-        self._check_survivor = check_survivor
-        self._lent: list[Any] = []
-        clauses = hard + [clause for clause, _ in charges]
-        clauses_with: list[list[int]] = [[] for _ in range(2 * variables + 1)]
-        for number, clause in enumerate(clauses):
-            for literal in clause:
-                clauses_with[variables + literal].append(number)
-        fields = {
-            "variables": variables,
-            "size": len(basis),
-            "hard": len(hard),
-            "columns": self._lend(columns),
-            "basis": self._lend(basis),
-            "row_ends": self._lend(np.searchsorted(basis[:, 1], range(variables + 1), side="right")),
-            "rows_with": self._lists([np.flatnonzero((basis == v).any(axis=1)).tolist() for v in range(variables + 1)]),
-            "clauses": self._lists(clauses),
-            "clauses_with": self._lists(clauses_with),
-            "charges": self._lend([0] * len(hard) + [charge for _, charge in charges], "int64"),
-            "radius": radius,
-        }
-        self._problem = ffi.new("check_problem *", fields)
-
-    def run(self, claimed_nodes: int, threads: Executor) -> None:
-        """The claimed count only limits the time that a bad proof can take."""
-        length = min(_SPLIT_BITS, self._variables) if claimed_nodes > _SPLIT_FROM else 0
-        self._nodes_left = 2 * claimed_nodes + (self._variables + 100 << length)
-        list(threads.map(lambda prefix: self._run_slice(prefix, length), range(1 << length)))
-
-    def _run_slice(self, prefix: int, length: int) -> None:
-        capacity, outcome = 16, lib.CHECK_TOO_MANY_SURVIVORS
-        while outcome == lib.CHECK_TOO_MANY_SURVIVORS:
-            capacity *= 16
-            require(capacity * self._variables <= _MOST_SURVIVOR_BYTES, "too many assignments survive the certificate")
-            survivors = np.empty((capacity, self._variables + 1), np.int8)
-            allowed = self._nodes_left
-            nodes, room = ffi.new("int64_t *", allowed), ffi.new("int64_t *", capacity)
-            outcome = lib.check_enumerate(
-                self._problem, prefix, length, nodes, room, ffi.from_buffer("int8_t[]", survivors)
-            )
-            for values in survivors[room[0] :]:
-                self._check_survivor(values.tolist())
-        if outcome == lib.CHECK_NO_MEMORY:
-            raise MemoryError
-        self._nodes_left -= allowed - nodes[0]
-        require(outcome == lib.CHECK_DONE, "the enumeration needs more nodes than the proof claims")
-
-    def _lend(self, numbers: Any, kind: str = "int32") -> Any:
-        self._lent.append(ffi.from_buffer(f"{kind}_t[]", np.ascontiguousarray(numbers, kind)))
-        return self._lent[-1]
-
-    def _lists(self, lists: Sequence[list[int]]) -> tuple[Any, Any]:
-        return self._lend(np.cumsum([0, *map(len, lists)])), self._lend(list(itertools.chain(*lists)))

@@ -19,7 +19,7 @@ from pysat_sos.proof.log import Leaf, SearchLog
 from pysat_sos.runtime.files import require_writable, written_whole
 from pysat_sos.sos.certificate import Certificate
 
-_MAGIC = b"pysat-sos proof 1\n"
+_MAGIC = b"pysat-sos proof 2\n"
 
 
 def _line(record: dict[str, Any]) -> bytes:
@@ -30,7 +30,7 @@ def certificate_record(decisions: Sequence[int], rest: Restriction, certificate:
     """Put a node's certificate into the root's numbering."""
     clauses = certificate.clauses
     used = np.flatnonzero(certificate.multipliers)
-    triangles = certificate.triangles.renamed(rest.variables)
+    sums = certificate.sums.renamed(rest.variables)
     record = {
         "decisions": decisions,
         "order": rest.variables[certificate.order[1:]].tolist(),
@@ -38,7 +38,9 @@ def certificate_record(decisions: Sequence[int], rest: Restriction, certificate:
         "exponent": certificate.exponent,
         "cap": hex(int(clauses.weights.max(initial=0))),
         "multipliers": np.column_stack([rest.origin[used], certificate.multipliers[used]]).tolist(),
-        "triangles": np.column_stack([triangles.members, triangles.multipliers]).tolist(),
+        "sums": [
+            [*row[:2], *filter(None, row[2:])] for row in np.column_stack([sums.multipliers, sums.terms]).tolist()
+        ],
         "charged": rest.origin[clauses.hard :][certificate.charged].tolist(),
         "nodes": nodes,
     }

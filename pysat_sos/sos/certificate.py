@@ -19,8 +19,8 @@ import numpy as np
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import checked, lib, pointer
 from pysat_sos.sos import lapack
+from pysat_sos.sos.odd_sums import OddSums
 from pysat_sos.sos.table import Table
-from pysat_sos.sos.triangles import Triangles
 
 _FLOAT32_EXACT = 2.0**24
 _FLOAT64_EXACT = 2.0**53
@@ -34,7 +34,7 @@ class Certificate:
     basis: np.ndarray  # sorted by level
     factor: np.ndarray  # L: integers, held in float32
     multipliers: np.ndarray  # for each hard clause, an integer
-    triangles: Triangles  # with positive integer multipliers
+    sums: OddSums  # with positive integer multipliers
     charged: np.ndarray  # for each soft clause, whether the basis fails to express it
     charges: np.ndarray  # K times the weight of each such clause, and 0 for the others
     exponent: int
@@ -52,20 +52,21 @@ class Certificate:
 
 
 def certify(
-    table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.ndarray, triangles: Triangles | None = None
+    table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.ndarray, sums: OddSums | None = None
 ) -> Certificate | None:
     """Make a certificate from a full float32 Gram matrix, or None unless it is positive definite and finite.
 
     `gram` and all multipliers count in mean weights. It should express the soft clauses, plus multiples of the
-    hard ones, less those of the triangles. Triangles need the whole linear basis.
+    hard ones, less those of the odd sums, which need the whole linear basis.
     """
-    clauses, triangles = table.clauses, triangles or Triangles.none()
+    clauses, sums = table.clauses, sums or OddSums.none()
     levels = np.argsort(order)[table.basis]
     rows = np.argsort(np.maximum(levels[:, 0], levels[:, 1]), kind="stable").astype(np.int32)
     factor, norms = np.empty_like(gram), np.empty(2)
     if lib.sos_factor(lapack.ROUTINES, table.size, *map(pointer, (gram, rows, factor, norms))):
         return None
-    mass = len(clauses.weights) + float(np.abs(multipliers).sum() + 4 * np.abs(triangles.multipliers).sum())
+    lengths = np.abs(sums.terms[:, 0]) + np.count_nonzero(sums.terms[:, 1:], axis=1)
+    mass = len(clauses.weights) + float(np.abs(multipliers).sum() + np.abs(sums.multipliers) @ lengths**2 / 2)
     if not math.isfinite(mass):
         return None
 
@@ -79,7 +80,10 @@ def certify(
     scaled_weights = _scaled_weights(clauses.weights, exponent)
     integer_multipliers = np.rint(multipliers * scale / counts[: clauses.hard]).astype(np.int64)
     residual = table.polynomial(np.concatenate([integer_multipliers, scaled_weights // counts[clauses.hard :]]))
-    triangles = _subtract_triangles(table, triangles, scale, residual)
+    multiples = np.rint(sums.multipliers * scale).astype(np.int64)
+    sums = OddSums(sums.terms[multiples > 0], multiples[multiples > 0])  # only those are sure to lower the polynomial
+    if lib.sos_subtract_sums(table.native, len(sums.terms), *map(pointer, (sums.terms, sums.multipliers, residual))):
+        return None
     arrays = pointer(factor), pointer(residual)
     if checked(lib.sos_subtract_squares(lapack.ROUTINES, table.native, pointer(rows), math.sqrt(scale), *arrays)):
         return None
@@ -90,18 +94,8 @@ def certify(
     charged = table.term_counts[clauses.hard :] == 0
     charges = np.where(charged, scaled_weights, 0)
     return Certificate(
-        clauses, order, table.basis[rows], factor, integer_multipliers, triangles, charged, charges, exponent, floor
+        clauses, order, table.basis[rows], factor, integer_multipliers, sums, charged, charges, exponent, floor
     )
-
-
-def _subtract_triangles(table: Table, triangles: Triangles, scale: float, residual: np.ndarray) -> Triangles:
-    """Only a positive multiple is sure to lower the polynomial. Returns those that were subtracted."""
-    multiples = np.rint(triangles.multipliers * scale).astype(np.int64)
-    used = Triangles(triangles.members[multiples > 0], multiples[multiples > 0])
-    ones, twos, signs = used.sides()
-    np.subtract.at(residual, table.pair_group[ones, twos].ravel(), (signs * used.multipliers[:, None]).ravel())
-    residual[0] -= used.multipliers.sum()
-    return used
 
 
 def _shifted(number: int, exponent: int) -> int:

@@ -47,10 +47,11 @@ static int decoder_is_exact(int products, int32_t hard) {
 
 /* At the Newton method's solution, the moments are mu times the Gram matrix's inverse, with a unit diagonal. */
 static int newton_converges(void) {
-    enum { SIZE = 41, CLAUSES = 300, TRIANGLES = 200 };
+    enum { SIZE = 41, CLAUSES = 300, SUMS = 200 };
     static int32_t starts[CLAUSES + 1], literals[2 * CLAUSES];
     static double weights[CLAUSES], diagonal[SIZE];
-    static float gram[SIZE * SIZE], moments[SIZE * SIZE];
+    static float matrices[3 * SIZE * SIZE];
+    const float *gram = matrices, *moments = matrices + SIZE * SIZE;
     for (int32_t c = 0; c < CLAUSES; c++) {
         const int32_t first = random_below(&state, SIZE - 1),
                       second = (first + 1 + random_below(&state, SIZE - 2)) % (SIZE - 1);
@@ -61,12 +62,13 @@ static int newton_converges(void) {
     }
     const sos_clauses clauses = {SIZE - 1, CLAUSES, 0, starts, literals};
     const double mu = 0.1;
-    static int32_t members[3 * TRIANGLES];
-    static double multipliers[TRIANGLES];
-    sos_triangles triangles = {0, 0, TRIANGLES, members, multipliers};
-    sos_course course = {mu, 1e-5, INFINITY, 5, 300};
-    const int steps = sos_newton(SOS_NEON, &clauses, weights, &course, diagonal, &triangles, gram, moments);
-    double error = steps > 0 && triangles.count > 0 ? 0 : 1;
+    static int32_t terms[(SOS_MOST_TERMS + 1) * SUMS], order[SIZE];
+    static double multipliers[SUMS];
+    for (int32_t i = 0; i < SIZE; i++) order[i] = i;
+    sos_odd_sums sums = {0, 0, SUMS, terms, multipliers};
+    sos_course course = {mu, 0, SIZE / 2, order, 1e-5, INFINITY, 5, 300};
+    const int steps = sos_newton(SOS_NEON, &clauses, weights, &course, diagonal, &sums, matrices);
+    double error = steps > 0 && sums.count > 0 ? 0 : 1;
     for (int i = 0; i < SIZE; i++)
         for (int j = 0; j < SIZE; j++) {
             double product = 0;

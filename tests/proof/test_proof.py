@@ -3,9 +3,12 @@
 import ast
 import copy
 import io
+import itertools
 import random
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import numpy as np
 import pytest
 from brute_force import all_costs, assorted_formula, dimacs, optimum, uniform_formula, wcnf
 from proofs import assemble, parse
@@ -15,6 +18,7 @@ from pysat_sos import SOSMS, cli, read_formula
 from pysat_sos.proof import check
 from pysat_sos.proof.check import verify
 from pysat_sos.proof.claim import Rejected
+from pysat_sos.proof.enumeration import Enumeration
 
 SETTINGS = [
     {},
@@ -48,8 +52,8 @@ def test_larger_proofs_by_several_workers(prove, shape):
     assert verify(formula, io.BytesIO(prove(formula, threads=2))) == SOSMS(formula).solve().cost
 
 
-@pytest.mark.parametrize("name", ["format1", "triangles"])
-def test_a_stored_proof_of_format_1_still_opens(name):
+@pytest.mark.parametrize("name", ["format1", "triangles", "format2"])
+def test_a_stored_proof_still_opens(name):
     data = Path(__file__).parents[1] / "data"
     with RC2(read_formula(data / f"{name}.wcnf"), adapt=True, exhaust=True, minz=True) as peer:
         peer.compute()
@@ -81,13 +85,15 @@ def damage_randomly(rng, header, leaves):
         lambda: leaf.update(charged=rng.sample(range(200), 30) * 2),
         lambda: leaf.update(triangles=[[0, *leaf["order"][:2], rng.choice((-1, 1)) * 2 ** rng.randrange(63)]]),
         lambda: leaf.update(triangles=[[leaf["order"][0]] * 3 + [2 ** rng.randrange(50)]]),
+        lambda: leaf.update(sums=[[2 ** rng.randrange(63), rng.randint(-3, 3), *rng.choices(leaf["order"], k=4)]]),
+        lambda: leaf.update(sums=[[2 ** rng.randrange(63), 0, (v := leaf["order"][0]), -v] for _ in range(50)]),
         lambda: rng.shuffle(leaf["order"]),
         lambda: leaf.update(nodes=rng.choice((0, 10**9))),
         lambda: leaf.update(decisions=leaf["decisions"][:-1]),
         lambda: leaf.pop("order") and leaf.pop("factor"),
         lambda: header["derived"].append([rng.choice((1, -1)) * rng.randint(1, 11)]),
         lambda: leaves.remove(leaf),
-    ][rng.randrange(13)]()
+    ][rng.randrange(15)]()
 
 
 def test_no_damage_gets_a_worse_model_through(case):
@@ -100,6 +106,21 @@ def test_no_damage_gets_a_worse_model_through(case):
         damage_randomly(random.Random(seed), *damaged)
         with pytest.raises(Rejected):
             verify(formula, assemble(formula, *damaged))
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_enumeration_lists_exactly_the_sphere(seed):
+    rng, variables = np.random.default_rng(seed), 9
+    pairs = [(u, v) for v in range(variables + 1) for u in range(max(v, 1))]
+    basis = np.array([pair for pair in pairs if rng.random() < (seed % 3 / 2.2 if pair[0] else 0.9)], np.int32)
+    factor = np.tril(rng.integers(-50, 50, (len(basis), len(basis)))).astype(np.int32)
+    points = np.array(list(itertools.product((1,), *[(1, -1)] * variables)))
+    squares = ((points[:, basis[:, 0]] * points[:, basis[:, 1]] @ factor[basis[:, 1] > 0].T) ** 2).sum(axis=1)
+    radius, listed = int(np.sort(squares)[60]), []
+    with ThreadPoolExecutor(2) as threads:
+        Enumeration(variables, basis, factor.T, [[1, -5]], [], radius, listed.append).run(10 ** (seed % 5 + 3), threads)
+    inside = (squares <= radius) & ((points[:, 1] > 0) | (points[:, 5] < 0))
+    assert sorted(listed) == sorted(points[inside].tolist())
 
 
 def test_a_changed_weight_or_clause_never_verifies_a_wrong_cost(case):
@@ -122,11 +143,13 @@ def test_each_kind_of_damage_is_named(prove):
     data = prove(formula, decode_budget=12, local_search=True)
     header, leaves = parse(data)
     scaled = [{**leaf, "factor": leaf["factor"] * 1.5} for leaf in leaves]
-    negated = [{**leaf, "triangles": [[*row[:3], -row[3]] for row in leaf.get("triangles", [])]} for leaf in leaves]
+    negated = [{**leaf, "sums": [[-m, *row] for m, *row in leaf.get("sums", [])]} for leaf in leaves]
+    even = [{**leaf, "sums": [row[:-1] for row in leaf.get("sums", [])]} for leaf in leaves]
     falsifying = "".join("01"[-v in formula.hard[0]] for v in range(1, 31))
     for stream, message in [
         (assemble(formula, header, leaves[1:]), "the tree: no leaf covers"),
-        (assemble(formula, header, negated), r"leaf \d+: a triangle has a negative"),
+        (assemble(formula, header, negated), r"leaf \d+: a sum has a negative"),
+        (assemble(formula, header, even), r"leaf \d+: a sum is not odd"),
         (assemble(formula, header, scaled), r"leaf \d+: "),
         (assemble(formula, {**header, "model": None}, leaves), r"leaf \d+: "),
         (assemble(formula, {**header, "model": falsifying}, leaves), "the model: it falsifies"),
@@ -159,7 +182,7 @@ def test_what_cannot_be_proved_is_refused_up_front(tmp_path, keywords):
 
 
 def test_the_checker_imports_only_the_reader_from_the_solver():
-    own = {"check", "claim", "leaf"}
+    own = {"check", "claim", "leaf", "floor", "enumeration"}
     trees = [ast.parse(Path(check.__file__).with_name(f"{name}.py").read_text()) for name in own]
     imported = {node.module for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     allowed = {"pysat_sos.formula.formats.reader", "pysat_sos._checker", *(f"pysat_sos.proof.{name}" for name in own)}

@@ -1,6 +1,5 @@
 """A certificate's inequality holds exactly, whatever matrix it was made from."""
 
-import itertools
 from fractions import Fraction
 
 import numpy as np
@@ -11,8 +10,8 @@ from helpers import basis_p, clauses_of, every_assignment, monomials
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.decoder import Decoder
+from pysat_sos.sos.odd_sums import MOST_TERMS, OddSums
 from pysat_sos.sos.table import Table
-from pysat_sos.sos.triangles import Triangles
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -21,10 +20,16 @@ def test_any_definite_matrix_gives_a_true_inequality(seed):
     table = Table(clauses, basis_p(clauses) if seed % 2 else linear_basis(clauses.variables))
     half = rng.standard_normal((table.size, 2 * table.size)) * 10.0 ** rng.integers(-9, 9)
     order = np.array([0, *rng.permutation(clauses.variables) + 1], np.int32)
-    triples = np.array(list(itertools.combinations(range(clauses.variables + 1), 3)), np.int32).reshape(-1, 3)[::3]
-    triangles = Triangles(triples * rng.choice((1, -1), triples.shape), rng.standard_normal(len(triples)))
+    terms = np.zeros((12, MOST_TERMS + 1), np.int32)
+    for row in terms:
+        chosen = rng.permutation(clauses.variables)[: rng.integers(MOST_TERMS)] + 1
+        row[: len(chosen) + 1] = (
+            2 * rng.integers(-1, 1) + len(chosen) % 2 + 1,
+            *chosen * rng.choice((1, -1), len(chosen)),
+        )
+    sums = OddSums(terms, rng.standard_normal(len(terms)))
     gram = (half @ half.T).astype(np.float32)
-    certificate = certify(table, gram, rng.standard_normal(clauses.hard), order, triangles)
+    certificate = certify(table, gram, rng.standard_normal(clauses.hard), order, sums)
     soft, walk = clauses.as_tuples()[1], Decoder(certificate).walk()
     for values in every_assignment(clauses.variables):
         if (cost := clauses.cost(values)) is None:
@@ -45,3 +50,9 @@ def test_a_broken_matrix_gives_no_certificate(poison, entry):
     gram[entry] = gram[entry[::-1]] = poison
     table = Table(clauses_of(uniform_formula(0, 6, 20, 2)), linear_basis(6))
     assert certify(table, gram, np.zeros(0), np.arange(7, dtype=np.int32)) is None
+
+
+@pytest.mark.parametrize("row", [[0, 1, 2, 0, 0, 0], [1, 1, 2, 3, 0, 0], [0, 1, -1, 2, 0, 0]])
+def test_a_sum_that_is_not_odd_or_repeats_a_variable_gives_no_certificate(row):
+    table, sums = Table(clauses_of(uniform_formula(0, 6, 20, 2)), linear_basis(6)), OddSums(np.int32([row]), np.ones(1))
+    assert certify(table, np.eye(7, dtype=np.float32), np.zeros(0), np.arange(7, dtype=np.int32), sums) is None

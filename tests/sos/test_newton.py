@@ -1,4 +1,4 @@
-"""The Newton method meets its program's optimality conditions, and its triangles survive branching."""
+"""The Newton method meets its program's optimality conditions, and its odd sums survive branching."""
 
 import itertools
 
@@ -9,43 +9,56 @@ from helpers import clauses_of, every_assignment
 
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
-from pysat_sos.sos.newton import Newton
+from pysat_sos.sos.newton import Barrier, Newton, Unknowns
+from pysat_sos.sos.odd_sums import MOST_TERMS, OddSums
 from pysat_sos.sos.table import Table
-from pysat_sos.sos.triangles import Triangles
 
 
-def solved(clauses, mu, rounds):
-    newton = Newton(
-        clauses, np.zeros(clauses.variables + 1), np.zeros(clauses.hard), Triangles.none(), mu, 1e-5, rounds
-    )
+def solved(clauses, mu, rounds, order=None, early=None):
+    size = clauses.variables + 1
+    barrier = Barrier(mu, np.arange(size) if order is None else order, early or size, 0.5)
+    newton = Newton(clauses, Unknowns(np.zeros(size), np.zeros(clauses.hard), OddSums.none()), barrier, 1e-5, rounds)
     while newton.advance(7) == 7:
         pass
     return newton
 
 
-def triangle_moments(moments, triangles):
-    ones, twos, signs = triangles.sides()
-    return 1 + (moments[ones, twos] * signs).sum(axis=1)
+def slacks(moments, terms):
+    """Return each sum's mean of (s^2 - 1) / 2."""
+    vectors = np.zeros((len(terms), len(moments)))
+    np.put_along_axis(vectors, np.abs(terms[:, 1:]), np.sign(terms[:, 1:]), axis=1)
+    vectors[:, 0] = terms[:, 0]
+    return ((vectors @ moments * vectors).sum(axis=1) - 1) / 2
+
+
+def triangles(variables):
+    triples = np.array(list(itertools.combinations(range(variables + 1), 3)))
+    terms = np.zeros((4 * len(triples), MOST_TERMS + 1), np.int32)
+    terms[:, 1:4] = np.concatenate([triples * (1, b, c) for b in (1, -1) for c in (1, -1)])
+    terms[:, 0] = terms[:, 1] == 0
+    return terms
 
 
 @pytest.mark.parametrize("rounds", [0, 25])
-@pytest.mark.parametrize(("variables", "hard"), [(5, 0), (37, 0), (50, 20)])
-def test_newton_reaches_the_central_path(variables, hard, rounds, each_isa):
+@pytest.mark.parametrize(("variables", "hard", "early"), [(5, 0, 6), (37, 0, 38), (37, 0, 16), (50, 20, 24)])
+def test_newton_reaches_the_central_path(variables, hard, early, rounds, each_isa):
     formula, mu = uniform_formula(2, variables, 8 * variables, 2, hard=hard), 0.05
-    newton = solved(clauses_of(formula), mu, rounds)
-    moments = newton.moments
-    np.testing.assert_allclose(moments, mu * np.linalg.inv(newton.gram.astype(float)), atol=5e-3)
+    order = np.array([0, *np.random.default_rng(0).permutation(variables) + 1])
+    newton = solved(clauses_of(formula), mu, rounds, order, early)
+    moments, sums, late = newton.moments, newton.unknowns.sums, np.ix_(order[early:], order[early:])
+    expected = mu * np.linalg.inv(newton.gram.astype(float))
+    np.testing.assert_allclose(newton.inverse, expected, atol=5e-3)
+    expected[late] -= 0.5 * mu * np.linalg.inv(newton.gram[late].astype(float))
+    np.testing.assert_allclose(moments, expected, atol=5e-3)
     np.testing.assert_allclose(moments.diagonal(), 1, atol=0.02)
     for one, two in formula.hard:
         a, b = -np.sign(one), -np.sign(two)
         moment = 1 + a * moments[0, abs(one)] + b * moments[0, abs(two)] + a * b * moments[abs(one), abs(two)]
         assert abs(moment) < 0.1
-    assert (newton.triangles.multipliers >= 0).all()
-    assert (np.abs(triangle_moments(moments, newton.triangles)[newton.triangles.multipliers > 0]) < 0.03).all()
-
-    triples = np.array(list(itertools.combinations(range(variables + 1), 3)))
-    signed = np.concatenate([triples * (1, b, c) for b in (1, -1) for c in (1, -1)])
-    worst = triangle_moments(moments, Triangles(signed, None)).min()
+    assert (sums.multipliers >= 0).all()
+    assert (np.abs(slacks(moments, sums.terms)[sums.multipliers > 0]) < 0.05).all()
+    assert np.count_nonzero(sums.terms, axis=1).max(initial=0) == (5 if rounds else 0) or variables == 5
+    worst = slacks(moments, triangles(variables)).min()
     assert worst > -0.08 if rounds else (worst < -0.2 or variables == 5)
 
 
@@ -54,22 +67,20 @@ def test_triangles_close_the_gap_of_the_five_cycle(rounds, expected):
     edges = [(v, v % 5 + 1) for v in range(1, 6)]
     clauses = clauses_of(wcnf(soft=[([sign * a, sign * b], 1) for a, b in edges for sign in (1, -1)]))
     newton, table = solved(clauses, 0.001, rounds), Table(clauses, linear_basis(5))
-    certificate = certify(table, newton.gram, np.zeros(0), np.arange(6, dtype=np.int32), newton.triangles)
+    certificate = certify(table, newton.gram, np.zeros(0), np.arange(6, dtype=np.int32), newton.unknowns.sums)
     assert expected - 0.05 < certificate.bound <= expected
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_restricted_triangle_keeps_its_values(seed):
+def test_a_restricted_sum_keeps_its_values(seed):
     rng, clauses = np.random.default_rng(seed), clauses_of(uniform_formula(seed, 7, 60, 2))
-    members = np.array(list(itertools.combinations(range(8), 3)), np.int32)
-    members[:, 1:] *= rng.choice((1, -1), (len(members), 2))
-    triangles, fixed = Triangles(members, np.arange(len(members))), clauses.free_values()
+    fives = np.array([(0, *five) for five in itertools.combinations(range(1, 8), 5)], np.int32)
+    terms, fixed = np.concatenate([triangles(7), fives * rng.choice((1, -1), fives.shape)]), clauses.free_values()
     fixed[rng.choice(7, 2, replace=False) + 1] = rng.choice((1, -1), 2)
     rest = clauses.restrict(fixed)
-    restricted = triangles.restricted(rest)
-    assert len(restricted.members) == 10 + 3 * 10  # of five free variables, three or two
-    assert (np.diff(np.abs(restricted.members)) > 0).all() and (restricted.members[:, 0] >= 0).all()
+    restricted = OddSums(terms, np.arange(len(terms)) + 1).restricted(rest)
+    assert len(restricted.terms) == 4 * (10 + 3 * 10) + len(fives)  # of five free variables, three or two
     for values in every_assignment(rest.clauses.variables):
         whole = rest.extend(values)
-        before = triangle_moments(np.outer(whole, whole), triangles)[restricted.multipliers]
-        assert np.array_equal(triangle_moments(np.outer(values, values), restricted), before)
+        before = slacks(np.outer(whole, whole), terms)[restricted.multipliers - 1]
+        assert np.array_equal(slacks(np.outer(values, values), restricted.terms), before)

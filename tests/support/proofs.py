@@ -22,7 +22,7 @@ def parse(data):
 def assemble(formula, header, leaves):
     """The digest and the count are made to fit, so that only the reasoning can fail."""
     header = {**header, "formula": Claim(formula).digest, "leaves": len(leaves)}
-    data = b"pysat-sos proof 1\n" + json.dumps(header).encode() + b"\n"
+    data = b"pysat-sos proof 2\n" + json.dumps(header).encode() + b"\n"
     for leaf in leaves:
         record = {name: value for name, value in leaf.items() if name != "factor"}
         data += json.dumps(record).encode() + b"\n" + np.asarray(leaf.get("factor", []), "<i4").tobytes()

@@ -17,6 +17,11 @@ static inline float _mm512_reduce_add_ps(simde__m512 a) {
 }
 #endif
 
-#ifndef _mm512_testn_epi32_mask
-#define _mm512_testn_epi32_mask(a, b) ((__mmask16)~simde_mm512_test_epi32_mask(a, b))
+#ifndef _mm512_reduce_max_epi32
+static inline int _mm512_reduce_max_epi32(simde__m512i a) {
+    int32_t lanes[16];
+    simde_mm512_storeu_si512(lanes, a);
+    for (int lane = 1; lane < 16; lane++) lanes[0] = lanes[lane] > lanes[0] ? lanes[lane] : lanes[0];
+    return lanes[0];
+}
 #endif

@@ -1,4 +1,4 @@
-"""A node's program in the linear basis, strengthened by triangles. It costs some tens of milliseconds."""
+"""A node's program in the linear basis, strengthened by odd sums. It costs some milliseconds."""
 
 from __future__ import annotations
 
@@ -9,14 +9,15 @@ import numpy as np
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import Certificate, certify
-from pysat_sos.sos.newton import Newton
+from pysat_sos.sos.newton import Barrier, Newton, Unknowns
+from pysat_sos.sos.odd_sums import OddSums
 from pysat_sos.sos.ordering import linear_order
 from pysat_sos.sos.table import Table
-from pysat_sos.sos.triangles import Triangles
 
 _BARRIER = 4.0  # mu times the size, in standard deviations of one variable's local field
+_EARLY_SHARE, _RELIEF = 0.5, 0.75  # after this share of its parent's order, a node spares the barrier so much
 _TOLERANCE = 0.05
-_FIRST_ROUNDS, _WARM_ROUNDS = 12, 6
+_FIRST_ROUNDS, _WARM_ROUNDS = 12, 3
 _MOST_STEPS = 80
 _WORK_BETWEEN_POLLS = 2e8
 
@@ -25,16 +26,15 @@ _WORK_BETWEEN_POLLS = 2e8
 class LinearStart:
     """The Newton method's unknowns in local fields, by the root's variables and hard clauses."""
 
-    diagonal: np.ndarray
-    hard_multipliers: np.ndarray
-    triangles: Triangles
+    unknowns: Unknowns
+    levels: np.ndarray
 
 
 class LinearSdp:
     """Work is counted in nominal nanoseconds of one core, so that a run on one thread repeats exactly."""
 
-    samples = 64
-    patience = 2.0
+    samples = 192
+    patience = 3.0
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
@@ -42,13 +42,20 @@ class LinearSdp:
         size, weights = clauses.variables + 1, clauses.relative_weights()
         self._field = field = max(float(weights @ weights) / size, 1) ** 0.5
         if isinstance(start, LinearStart):
-            diagonal, hard = start.diagonal[rest.variables], start.hard_multipliers[rest.origin[: clauses.hard]]
-            triangles, rounds = start.triangles.restricted(rest), _WARM_ROUNDS
+            diagonal, hard, sums = start.unknowns
+            diagonal, hard, sums = diagonal[rest.variables], hard[rest.origin[: clauses.hard]], sums.restricted(rest)
+            self._order, early, rounds = (
+                np.argsort(start.levels[rest.variables]),
+                round(_EARLY_SHARE * size),
+                _WARM_ROUNDS,
+            )
         else:
-            diagonal, hard, triangles, rounds = np.ones(size), np.zeros(clauses.hard), Triangles.none(), _FIRST_ROUNDS
-        barrier = _BARRIER * field * visit.context.objective_share
-        unknowns = diagonal * field, hard * field, triangles.scaled(field)
-        self._newton = Newton(clauses, *unknowns, barrier / size, _TOLERANCE * barrier, rounds)
+            diagonal, hard, sums = np.ones(size), np.zeros(clauses.hard), OddSums.none()
+            self._order, early, rounds = np.arange(size), size, _FIRST_ROUNDS
+        total = _BARRIER * field * visit.context.objective_share
+        barrier = Barrier(total / size, self._order, max(early, 1), _RELIEF)
+        unknowns = Unknowns(diagonal * field, hard * field, sums.scaled(field))
+        self._newton = Newton(clauses, unknowns, barrier, _TOLERANCE * total, rounds)
         self.moments = self._newton.moments
 
     @property
@@ -66,7 +73,8 @@ class LinearSdp:
             steps_left = steps_left - steps if steps == most else 0
         clauses = self._visit.clauses
         table = Table(clauses, linear_basis(clauses.variables))
-        return certify(table, newton.gram, newton.hard_multipliers, linear_order(self.moments), newton.triangles)
+        self._order, (_, hard, sums) = linear_order(newton.inverse), newton.unknowns
+        return certify(table, newton.gram, hard, self._order, sums)
 
     def worth_improving(self, decode_work: float) -> bool:
         return False
@@ -81,10 +89,11 @@ class LinearSdp:
 
     def warm_start(self) -> LinearStart:
         root, rest, newton = self._visit.context.clauses, self._visit.rest, self._newton
-        diagonal, hard = np.zeros(root.variables + 1), np.zeros(root.hard)
-        diagonal[rest.variables] = newton.diagonal / self._field
-        hard[rest.origin[: rest.clauses.hard]] = newton.hard_multipliers / self._field
-        return LinearStart(diagonal, hard, newton.triangles.renamed(rest.variables).scaled(1 / self._field))
+        (diagonal, levels), hard, mine = np.zeros((2, root.variables + 1)), np.zeros(root.hard), newton.unknowns
+        diagonal[rest.variables] = mine.diagonal / self._field
+        hard[rest.origin[: rest.clauses.hard]] = mine.hard_multipliers / self._field
+        levels[rest.variables] = np.argsort(self._order)
+        return LinearStart(Unknowns(diagonal, hard, mine.sums.renamed(rest.variables).scaled(1 / self._field)), levels)
 
     def _step_work(self) -> float:
-        return 0.1 * len(self.moments) ** 3 + 1.2 * self._newton.unknowns**2
+        return 0.1 * len(self.moments) ** 3 + 1.2 * self._newton.size**2

@@ -1,0 +1,94 @@
+/* With w = mu a'Wb and v = mu a'Vb, the Hessian of two unknowns is (w (w + 2 (a'mean) (b'mean)) - relief v v) / mu.
+ * Coordinate descent finds the step, since it keeps the inequalities' signs at no cost and does not mind the Hessian's
+ * few large eigenvalues. */
+#include "sos/newton_model.h"
+
+#include <math.h>
+
+enum { SWEEPS = 12 };
+
+static const float SETTLED_SLOPE = 0.002f;  /* a sweep passes over an unknown with less */
+static const float LAST_SWEEP_GAIN = 0.05f; /* of the first sweep's */
+
+void sos_model_allocate(sos_model *m, sos_arena *arena) {
+    const size_t most = (size_t)padded((int32_t)m->size + m->pool->capacity);
+    float **by_unknown[] = {&m->means, &m->gradient, &m->pushed, &m->curvature, &m->most, &m->step};
+    for (size_t i = 0; i < sizeof by_unknown / sizeof *by_unknown; i++) *by_unknown[i] = TAKE(arena, float, most);
+    m->images = TAKE(arena, float, 2 * LANES * m->stride);
+    m->strip = TAKE(arena, float, 2 * LANES * m->stride);
+    m->vectors = TAKE(arena, sos_sparse, most);
+    m->row_starts = TAKE(arena, size_t, most + 1);
+    if (arena->failed) return;
+    for (size_t u = 0; u < most; u++) m->row_starts[u + 1] = m->row_starts[u] + (size_t)padded((int32_t)u + 1);
+    for (size_t i = 0; i < m->size; i++) m->vectors[i] = (sos_sparse){1, {(int32_t)i}, {1}};
+    m->hessian = sos_arena_take_dirty(arena, m->row_starts[most], sizeof *m->hessian);
+}
+
+/* Row i of the strip gets (W a)_i and then (V a)_i for LANES unknowns, scaled so that the kernel needs no factors. */
+static void form_strip(sos_model *m, size_t first) {
+    const float scales[2] = {m->mu, m->mu * sqrtf(m->relief)}, *matrices[2] = {m->inverse, m->late_inverse};
+    for (size_t part = 0; part < 2; part++)
+        for (size_t lane = 0; lane < LANES; lane++) {
+            sos_sparse a = first + lane < m->unknowns ? m->vectors[first + lane] : (sos_sparse){0};
+            for (int32_t k = 0; k < a.count; k++) a.factor[k] *= scales[part];
+            m->kernels->combine(matrices[part], m->stride, a.count, a.index, a.factor,
+                                m->images + (part * LANES + lane) * m->stride);
+        }
+    m->kernels->transpose(m->images, 2 * LANES, m->stride, m->strip);
+}
+
+static void differentiate(sos_model *m) {
+    const sos_pool *pool = m->pool;
+    m->unknowns = m->size + (size_t)pool->count;
+    memcpy(m->vectors + m->size, pool->sums, (size_t)pool->count * sizeof *m->vectors);
+    for (size_t u = 0; u < m->unknowns; u++) {
+        m->means[u] = 0;
+        for (int32_t k = 0; k < m->vectors[u].count; k++)
+            m->means[u] += m->vectors[u].factor[k] * m->mean[m->vectors[u].index[k]];
+    }
+    for (size_t first = 0; first < m->unknowns; first += LANES) {
+        form_strip(m, first);
+        m->kernels->fill_hessian(m, first);
+        for (size_t u = first; u < first + LANES && u < m->unknowns; u++) {
+            float variance = 0, *row = m->hessian + m->row_starts[u];
+            for (int32_t k = 0; k < m->vectors[u].count; k++) {
+                const float *image = m->strip + (size_t)m->vectors[u].index[k] * 2 * LANES + (u - first);
+                variance += m->vectors[u].factor[k] * (image[0] - sqrtf(m->relief) * image[LANES]);
+            }
+            const int32_t t = (int32_t)u - (int32_t)m->size, equality = t >= 0 && t < pool->equalities;
+            m->gradient[u] =
+                (float)(1 - variance - m->means[u] * m->means[u] - (equality ? 2 * RIDGE * pool->multipliers[t] : 0));
+            m->curvature[u] = row[u] + (equality ? (float)(4 * RIDGE) * m->mu : 0) + 1e-4f;
+            m->most[u] = t < pool->equalities ? INFINITY : (float)(pool->multipliers[t] / (2 * m->mu));
+            for (size_t later = u; later < first + LANES; later++) row[later] = 0;
+        }
+    }
+}
+
+/* Each row serves twice while it is in the cache: for the earlier unknowns' steps, and to push its own to them. */
+static float sweep(sos_model *m) {
+    float gain = 0;
+    for (size_t u = 1; u < m->unknowns; u++) {
+        const float *row = m->hessian + m->row_starts[u];
+        const float slope =
+            m->gradient[u] + m->pushed[u] + m->curvature[u] * m->step[u] + m->kernels->dot(row, m->step, u);
+        const float wanted = m->step[u] - slope / m->curvature[u];
+        const float moved = wanted < m->most[u] ? wanted : m->most[u], change = moved - m->step[u];
+        if (!(fabsf(change) * m->curvature[u] > (moved == wanted ? SETTLED_SLOPE : 0))) continue;
+        gain -= change * slope;
+        m->step[u] = moved;
+        m->kernels->add_multiple(m->pushed, change, row, u);
+    }
+    return gain;
+}
+
+double sos_model_minimise(sos_model *m) {
+    differentiate(m);
+    memset(m->step, 0, (size_t)padded((int32_t)m->unknowns) * sizeof *m->step);
+    memset(m->pushed, 0, (size_t)padded((int32_t)m->unknowns) * sizeof *m->pushed);
+    const float first_gain = sweep(m);
+    for (int32_t sweeps = 1; sweeps < SWEEPS && sweep(m) > LAST_SWEEP_GAIN * first_gain;) sweeps++;
+    double decrease = 0;
+    for (size_t u = 1; u < m->unknowns; u++) decrease -= m->gradient[u] * m->step[u];
+    return decrease * m->mu;
+}
