@@ -94,11 +94,18 @@ class WorkStack(Generic[Item]):
         if self._failed:  # another worker was cancelled
             workers.turn.checkpoint()
 
+    def _take(self) -> Item:
+        """Called under the lock, like `_put`."""
+        return self._waiting.popleft()
+
+    def _put(self, item: Item, successors: Sequence[Item]) -> None:
+        self._waiting.extendleft(reversed(successors))
+
     def _work(self, workers: Workers, rank: int, expand: Callable[[Item], Sequence[Item]]) -> None:
         def settled() -> bool:
             with self._lock:
                 if self._waiting and not self._failed and rank not in self._active and workers.admits(rank):
-                    self._active[rank] = self._waiting.popleft()
+                    self._active[rank] = self._take()
                 return rank in self._active or self._failed or not (self._waiting or self._active)
 
         try:
@@ -110,8 +117,7 @@ class WorkStack(Generic[Item]):
                     return
                 successors = expand(self._active[rank])
                 with self._lock:
-                    del self._active[rank]
-                    self._waiting.extendleft(reversed(successors))
+                    self._put(self._active.pop(rank), successors)
                 workers.turn.wake()
         except BaseException:
             self._failed = True

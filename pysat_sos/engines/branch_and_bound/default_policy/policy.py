@@ -4,6 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from pysat_sos.engines.branch_and_bound.default_policy.climbing import climb_decoder, climb_refuters
 from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
 from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp, ProductStart, predicted_work
 from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, fits, requested_basis, wants_products
@@ -12,7 +13,6 @@ from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.engines.local_search.tabu import round_moments
-from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.memory import basis_bytes
 from pysat_sos.sos.basis import LONGEST_EXPRESSED, MOST_LINEAR_VARIABLES, with_pairs
 from pysat_sos.sos.certificate import Certificate
@@ -21,8 +21,7 @@ from pysat_sos.sos.emphasis import decoding_basis, guess_levels
 
 _CHECKING_WORK = 20  # added to a decoder node that a proof checker must repeat
 _OVERRUN = 4  # a decode is abandoned at this multiple of what it was allowed to cost
-_LONG_WALK = 1e10  # work; a longer refutation is preceded by easier ones,
-_RUNGS, _CLIMBING_SHARE = 10, 0.025  # in steps of a tenth of the slack, while each costs at most this share of it
+_LONG_WALK, _CLIMBING_SHARE = 5e9, 0.025  # a longer walk at the root gives this share of its work to easier ones
 
 
 class Program(Protocol):
@@ -66,7 +65,12 @@ def _try_to_close(visit: Visit, program: Program) -> None:
             continue
         affordable = program.patience * program.work / node_work
         if options.decode and (nodes <= affordable or options.decode_budget):
-            visit.decode(decoder, nodes, options.decode_budget or _OVERRUN * affordable)
+            if nodes * decoder.node_work > _LONG_WALK and not visit.node.decisions and not options.decode_budget:
+                climb_decoder(visit, decoder, _CLIMBING_SHARE * nodes * decoder.node_work)
+            if not visit.closed:
+                visit.decode(decoder, nodes, options.decode_budget or _OVERRUN * affordable)
+        elif options.decode:
+            climb_decoder(visit, decoder, visit.node.allowance * program.work)
         if visit.closed and not visit.node.decisions:
             work = program.work + nodes * decoder.node_work
             visit.context.root_certificate = RootCertificate(certificate, visit.rest, work)
@@ -100,17 +104,8 @@ def _try_refuter(visit: Visit) -> bool:
     if nodes >= affordable:
         return False
     if nodes * refuter.node_work > _LONG_WALK and not visit.node.decisions:
-        _climb(visit, given, _CLIMBING_SHARE * nodes)
+        climb_refuters(visit, given, _CLIMBING_SHARE * nodes)
     return visit.closed or visit.decode(refuter, nodes, options.decode_budget or _OVERRUN * affordable)
-
-
-def _climb(visit: Visit, clauses: Clauses, most_nodes: float) -> None:
-    """A refuter proves nothing until it ends, so rule out lower costs first, for a run that is stopped early."""
-    for slack in sorted({visit.slack() * rung // _RUNGS for rung in range(1, _RUNGS)}):
-        refuter = Refuter(clauses, max(slack, 0))
-        nodes = refuter.estimate_nodes(8, visit.seed)
-        if nodes > most_nodes or not visit.rule_out(refuter, nodes, 2 * most_nodes) or visit.closed:
-            return
 
 
 def _round(visit: Visit, program: Program) -> None:

@@ -16,6 +16,7 @@ class Node:
     warm_start: Any = None  # whatever the policy hands down
     bounded_by: Leaf | None = None  # the certificate, here or above, that gave `lower`
     decode: Decode | None = None  # while one is running
+    allowance: float = 0.0  # the programs' worth of work that may go into raising `lower` alone
 
     @property
     def share(self) -> float:

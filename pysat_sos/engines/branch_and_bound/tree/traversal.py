@@ -5,9 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.context import NAME, Context
+from pysat_sos.engines.branch_and_bound.tree.frontier import Frontier
 from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
-from pysat_sos.runtime.workers import Workers, WorkStack
+from pysat_sos.runtime.workers import Workers
 
 Policy = Callable[[Visit], list[Node]]  # closes the visit and returns nothing, or returns the nodes left below it
 
@@ -28,13 +29,13 @@ def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
 
 
 class Tree:
-    """Depth first, with any number of workers on one stack."""
+    """Any number of workers on one frontier."""
 
-    def __init__(self, context: Context, policy: Policy, workers: Workers) -> None:
+    def __init__(self, context: Context, policy: Policy, workers: Workers, levelling: bool = False) -> None:
         self._context = context
         self._policy = policy
         self._workers = workers
-        self._open = WorkStack([Node()])
+        self._open = Frontier(levelling)
 
     def run(self) -> None:
         """Search the whole tree. Raises Cancelled if the turn ends first."""

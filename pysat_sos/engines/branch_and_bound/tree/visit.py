@@ -10,7 +10,6 @@ import numpy as np
 from pysat_sos.engines.branch_and_bound.tree.context import Context
 from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, Walkable
 from pysat_sos.engines.branch_and_bound.tree.node import Node
-from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
 from pysat_sos.engines.local_search.tabu import tabu_search
 from pysat_sos.formula.clauses import Restriction
 from pysat_sos.proof.log import Leaf
@@ -93,21 +92,19 @@ class Visit:
             finished = decode.run(expected_nodes, budget)
         finally:
             self.node.decode = None
-        if finished and isinstance(tree, Decoder):
-            self._close(self._leaf("decoded", tree.certificate, decode.nodes))
-        elif finished:
-            self._close_refuted()
+        if finished:
+            self._close(self._walked(tree, decode.nodes))
         self.stats.count("decodes" if finished else "abandoned_decodes")
         return finished
 
-    def rule_out(self, refuter: Refuter, expected_nodes: float, budget: float) -> bool:
-        """Raise the node's bound above a refuter's own slack, and return whether the budget sufficed for that."""
-        decode = Decode(refuter, lambda: min(self.slack(), refuter.slack), self.offer, self.context)
+    def rule_out(self, tree: Walkable, slack: int, expected_nodes: float, budget: float) -> bool:
+        """Raise the node's bound above a smaller slack, and return whether the budget sufficed for that."""
+        decode = Decode(tree, lambda: min(self.slack(), slack), self.offer, self.context)
         finished = decode.run(expected_nodes, budget)
-        if finished and self.slack() <= refuter.slack:
-            self._close_refuted()
-        elif finished and (lower := self.rest.paid + refuter.slack + 1) > self.node.lower:
-            self.node.lower, self.node.bounded_by = lower, None
+        if finished and self.slack() <= slack:
+            self._close(self._walked(tree, decode.nodes))
+        elif finished and (lower := self.rest.paid + slack + 1) > self.node.lower:
+            self.node.lower, self.node.bounded_by = lower, self._walked(tree, decode.nodes)
         return finished
 
     def root_literal(self, literal: int) -> int:
@@ -127,9 +124,11 @@ class Visit:
         record = certificate_record(decisions, self.rest, certificate, nodes) if self.context.log.proving else None
         return Leaf(decisions, reason, record)
 
-    def _close_refuted(self) -> None:
+    def _walked(self, tree: Walkable, nodes: int) -> Leaf:
+        if isinstance(tree, Decoder):
+            return self._leaf("decoded", tree.certificate, nodes)
         self.context.ties.may_miss_some()
-        self._close(Leaf(self.node.decisions, "refuted"))
+        return Leaf(self.node.decisions, "refuted")
 
     def _close(self, leaf: Leaf) -> None:
         self.closed = True
