@@ -63,6 +63,8 @@ typedef struct {
     void (*transpose)(const float *matrix, size_t rows, size_t columns, float *result);
     /* Writes LANES columns of the Hessian, from the model's strip. */
     void (*fill_hessian)(const struct sos_model *model, size_t first);
+    /* One sweep of coordinate descent over the model's unknowns below `end`. */
+    void (*descend)(struct sos_model *model, size_t end);
     /* row += factor other. Returns the index of the largest absolute entry among those that `open` marks with 1. */
     int32_t (*add_and_find_widest)(float *row, float factor, const float *other, const float *open, size_t stride);
     /* For the first LANES columns j, the largest (row[k] + matrix[k][j])^2 over k < count, then the same with -. */

@@ -18,6 +18,30 @@ KERNEL void fill_hessian(const sos_model *m, size_t first) {
     }
 }
 
+/* Each row serves twice: for the earlier unknowns' steps, and then, while the next row is on its way from memory, to
+ * push its own step to them. */
+KERNEL void descend(sos_model *m, size_t end) {
+    const float *previous = m->hessian;
+    float *step = m->step, *pushed = m->pushed, change = 0;
+    for (size_t u = 1; u < end; u++) {
+        const float *row = m->hessian + m->row_starts[u];
+        const vector factor = vector_fill(change);
+        vector sums = vector_fill(0), others = sums;
+        for (size_t at = 0; at < u; at += LANES) {
+            const vector more = vector_madd(vector_load(row + at), vector_load(step + at), sums);
+            sums = others, others = more;
+            if (change != 0)
+                vector_store(pushed + at, vector_madd(factor, vector_load(previous + at), vector_load(pushed + at)));
+        }
+        const float slope = m->gradient[u] + pushed[u] + vector_sum(vector_add(sums, others));
+        const float wanted = -slope / m->curvature[u], moved = wanted < m->most[u] ? wanted : m->most[u];
+        change = moved - step[u];
+        step[u] = moved;
+        previous = row;
+    }
+    add_multiple(pushed, change, previous, end - 1);
+}
+
 KERNEL int32_t add_and_find_widest(float *row, float factor, const float *other, const float *open, size_t stride) {
     const vector zero = vector_fill(0);
     vector widest = zero;

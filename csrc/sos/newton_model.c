@@ -5,10 +5,10 @@
 
 #include <math.h>
 
-enum { SWEEPS = 12 };
+enum { SWEEPS = 5, DIAGONAL_SWEEPS = 2 };
 
-static const float SETTLED_SLOPE = 0.002f;  /* a sweep passes over an unknown with less */
-static const float LAST_SWEEP_GAIN = 0.05f; /* of the first sweep's */
+/* There are more sums than the moments have room for, so the Hessian is nearly singular. */
+static const float SUM_DAMPING = 0.25f, LEAST_DAMPING = 1e-4f;
 
 void sos_model_allocate(sos_model *m, sos_arena *arena) {
     const size_t most = (size_t)padded((int32_t)m->size + m->pool->capacity);
@@ -58,36 +58,21 @@ static void differentiate(sos_model *m) {
             const int32_t t = (int32_t)u - (int32_t)m->size, equality = t >= 0 && t < pool->equalities;
             m->gradient[u] =
                 (float)(1 - variance - m->means[u] * m->means[u] - (equality ? 2 * RIDGE * pool->multipliers[t] : 0));
-            m->curvature[u] = row[u] + (equality ? (float)(4 * RIDGE) * m->mu : 0) + 1e-4f;
+            m->curvature[u] = row[u] + (t < pool->equalities ? LEAST_DAMPING : SUM_DAMPING) +
+                              (equality ? (float)(4 * RIDGE) * m->mu : 0);
             m->most[u] = t < pool->equalities ? INFINITY : (float)(pool->multipliers[t] / (2 * m->mu));
             for (size_t later = u; later < first + LANES; later++) row[later] = 0;
         }
     }
 }
 
-/* Each row serves twice while it is in the cache: for the earlier unknowns' steps, and to push its own to them. */
-static float sweep(sos_model *m) {
-    float gain = 0;
-    for (size_t u = 1; u < m->unknowns; u++) {
-        const float *row = m->hessian + m->row_starts[u];
-        const float slope =
-            m->gradient[u] + m->pushed[u] + m->curvature[u] * m->step[u] + m->kernels->dot(row, m->step, u);
-        const float wanted = m->step[u] - slope / m->curvature[u];
-        const float moved = wanted < m->most[u] ? wanted : m->most[u], change = moved - m->step[u];
-        if (!(fabsf(change) * m->curvature[u] > (moved == wanted ? SETTLED_SLOPE : 0))) continue;
-        gain -= change * slope;
-        m->step[u] = moved;
-        m->kernels->add_multiple(m->pushed, change, row, u);
-    }
-    return gain;
-}
-
 double sos_model_minimise(sos_model *m) {
     differentiate(m);
     memset(m->step, 0, (size_t)padded((int32_t)m->unknowns) * sizeof *m->step);
     memset(m->pushed, 0, (size_t)padded((int32_t)m->unknowns) * sizeof *m->pushed);
-    const float first_gain = sweep(m);
-    for (int32_t sweeps = 1; sweeps < SWEEPS && sweep(m) > LAST_SWEEP_GAIN * first_gain;) sweeps++;
+    for (int32_t sweep = 0; sweep < SWEEPS; sweep++) m->kernels->descend(m, m->unknowns);
+    /* The step stays inside the cone far more often if the diagonal has the last word. */
+    for (int32_t sweep = 0; sweep < DIAGONAL_SWEEPS; sweep++) m->kernels->descend(m, m->size);
     double decrease = 0;
     for (size_t u = 1; u < m->unknowns; u++) decrease -= m->gradient[u] * m->step[u];
     return decrease * m->mu;

@@ -14,8 +14,9 @@ from pysat_sos.sos.odd_sums import OddSums
 from pysat_sos.sos.ordering import linear_order
 from pysat_sos.sos.table import Table
 
-_BARRIER = 4.0  # mu times the size, in standard deviations of one variable's local field
-_EARLY_SHARE, _RELIEF = 0.5, 0.75  # after this share of its parent's order, a node spares the barrier so much
+_BARRIER = 4.5  # mu times the size, in standard deviations of one variable's local field
+_EARLY_NODES = 0.9  # the early levels are those that hold this share of the parent's decoder nodes
+_RELIEF = 0.87  # the share of the barrier that the others are spared
 _TOLERANCE = 0.05
 _FIRST_ROUNDS, _WARM_ROUNDS = 12, 3
 _MOST_STEPS = 80
@@ -28,12 +29,13 @@ class LinearStart:
 
     unknowns: Unknowns
     levels: np.ndarray
+    early: int
 
 
 class LinearSdp:
     """Work is counted in nominal nanoseconds of one core, so that a run on one thread repeats exactly."""
 
-    samples = 192
+    samples = 128
     patience = 3.0
 
     def __init__(self, visit: Visit) -> None:
@@ -46,7 +48,7 @@ class LinearSdp:
             diagonal, hard, sums = diagonal[rest.variables], hard[rest.origin[: clauses.hard]], sums.restricted(rest)
             self._order, early, rounds = (
                 np.argsort(start.levels[rest.variables]),
-                round(_EARLY_SHARE * size),
+                min(start.early, size),
                 _WARM_ROUNDS,
             )
         else:
@@ -56,7 +58,7 @@ class LinearSdp:
         barrier = Barrier(total / size, self._order, max(early, 1), _RELIEF)
         unknowns = Unknowns(diagonal * field, hard * field, sums.scaled(field))
         self._newton = Newton(clauses, unknowns, barrier, _TOLERANCE * total, rounds)
-        self.moments = self._newton.moments
+        self.moments, self._early = self._newton.moments, size
 
     @property
     def work(self) -> float:
@@ -76,7 +78,8 @@ class LinearSdp:
         self._order, (_, hard, sums) = linear_order(newton.inverse), newton.unknowns
         return certify(table, newton.gram, hard, self._order, sums)
 
-    def worth_improving(self, decode_work: float) -> bool:
+    def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:
+        self._early = int(np.searchsorted(widths.cumsum(), _EARLY_NODES * widths.sum())) + 4
         return False
 
     def branching_literal(self) -> int:
@@ -93,7 +96,7 @@ class LinearSdp:
         diagonal[rest.variables] = mine.diagonal / self._field
         hard[rest.origin[: rest.clauses.hard]] = mine.hard_multipliers / self._field
         levels[rest.variables] = np.argsort(self._order)
-        return LinearStart(Unknowns(diagonal, hard, mine.sums.renamed(rest.variables).scaled(1 / self._field)), levels)
+        return LinearStart(Unknowns(diagonal, hard, mine.sums.renamed(rest.variables).scaled(1 / self._field)), levels, self._early)
 
     def _step_work(self) -> float:
         return 0.1 * len(self.moments) ** 3 + 1.2 * self._newton.size**2

@@ -35,7 +35,7 @@ class Program(Protocol):
     @property
     def moments(self) -> np.ndarray: ...
     def improve(self) -> Certificate | None: ...
-    def worth_improving(self, decode_work: float) -> bool: ...
+    def worth_improving(self, widths: np.ndarray, node_work: float) -> bool: ...  # given the decoder's tree
     def branching_literal(self) -> int: ...
     def warm_start(self) -> Any: ...
 
@@ -59,9 +59,9 @@ def _try_to_close(visit: Visit, program: Program) -> None:
             return
         visit.turn.checkpoint()
         decoder = Decoder(certificate)
-        nodes = float(decoder.estimate(visit.slack(), program.samples, visit.seed).sum())
-        node_work = _burden(visit, decoder)
-        if program.worth_improving(nodes * node_work):
+        widths = decoder.estimate(visit.slack(), program.samples, visit.seed)
+        nodes, node_work = float(widths.sum()), _burden(visit, decoder)
+        if program.worth_improving(widths, node_work):
             continue
         affordable = program.patience * program.work / node_work
         if options.decode and (nodes <= affordable or options.decode_budget):
@@ -110,7 +110,7 @@ def _try_refuter(visit: Visit) -> bool:
 
 def _round(visit: Visit, program: Program) -> None:
     """Cheap programs are many and alike, so only a few of them are rounded."""
-    if program.work > 1e7 or len(visit.node.decisions) < 3 or visit.seed % 32 == 0:
+    if program.work > 2e8 or len(visit.node.decisions) < 3 or visit.seed % 32 == 0:
         values = round_moments(program.moments, np.random.default_rng(visit.seed))
         visit.polish(values, int(min(max(program.work / 1e5, len(values) * 4), 1e5)))
 

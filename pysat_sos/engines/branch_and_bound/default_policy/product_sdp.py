@@ -106,9 +106,9 @@ class ProductSdp:
                 self._gap += _STEERING * dearness * projection.spread
         return self._certify()
 
-    def worth_improving(self, decode_work: float) -> bool:
+    def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:
         """Plan the round that saves most, and return whether it saves anything."""
-        done = self._prsm.iterations + self._head_start
+        done, decode_work = self._prsm.iterations + self._head_start, float(widths.sum()) * node_work
         rounds = np.arange(1, done + 1)
         shrinkage = 1 - 2 ** (-_BITS_TO_GAIN * (1 / done - 1 / (done + rounds)))
         # A tree that is too large to decode is halved by branching, and the children profit less.
