@@ -20,6 +20,23 @@ KERNEL void vector_store(float *to, vector a) {
     _mm256_storeu_ps(to + 8, a.high);
 }
 
+KERNEL __m256 half_from_brief(const uint16_t *from) {
+    return _mm256_castsi256_ps(_mm256_slli_epi32(_mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)from)), 16));
+}
+
+KERNEL __m256i half_to_brief(__m256 a) {
+    return _mm256_srli_epi32(_mm256_add_epi32(_mm256_castps_si256(a), _mm256_set1_epi32(1 << 15)), 16);
+}
+
+KERNEL vector vector_load_brief(const uint16_t *from) {
+    return (vector){half_from_brief(from), half_from_brief(from + 8)};
+}
+
+KERNEL void vector_store_brief(uint16_t *to, vector a) {
+    _mm256_storeu_si256((__m256i *)to, _mm256_permute4x64_epi64(
+                                           _mm256_packus_epi32(half_to_brief(a.low), half_to_brief(a.high)), 0xd8));
+}
+
 KERNEL vector vector_fill(float value) { return (vector){_mm256_set1_ps(value), _mm256_set1_ps(value)}; }
 
 KERNEL vector vector_add(vector a, vector b) {

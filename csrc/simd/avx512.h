@@ -19,6 +19,15 @@ KERNEL vector vector_madd(vector a, vector b, vector c) { return _mm512_fmadd_ps
 KERNEL vector vector_max(vector a, vector b) { return _mm512_max_ps(a, b); }
 KERNEL float vector_sum(vector a) { return _mm512_reduce_add_ps(a); }
 
+KERNEL vector vector_load_brief(const uint16_t *from) {
+    return _mm512_castsi512_ps(_mm512_slli_epi32(_mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)from)), 16));
+}
+
+KERNEL void vector_store_brief(uint16_t *to, vector a) {
+    const __m512i rounded = _mm512_add_epi32(_mm512_castps_si512(a), _mm512_set1_epi32(1 << 15));
+    _mm256_storeu_si256((__m256i *)to, _mm512_cvtepi32_epi16(_mm512_srli_epi32(rounded, 16)));
+}
+
 KERNEL vector vector_tagged_max(vector best, vector a, size_t first) {
     const __m512i tags = _mm512_add_epi32(_mm512_set1_epi32((int)first),
                                           _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));

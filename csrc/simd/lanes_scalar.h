@@ -2,6 +2,20 @@
 #include <stdint.h>
 #include <string.h>
 
+KERNEL vector vector_load_brief(const uint16_t *from) {
+    uint32_t bits[LANES];
+    for (int i = 0; i < LANES; i++) bits[i] = (uint32_t)from[i] << 16;
+    vector result;
+    memcpy(&result, bits, sizeof result);
+    return result;
+}
+
+KERNEL void vector_store_brief(uint16_t *to, vector a) {
+    uint32_t bits[LANES];
+    memcpy(bits, &a, sizeof a);
+    for (int i = 0; i < LANES; i++) to[i] = (uint16_t)((bits[i] + (1 << 15)) >> 16);
+}
+
 KERNEL vector vector_tagged_max(vector best, vector a, size_t first) {
     uint32_t bits[LANES];
     memcpy(bits, &a, sizeof a);

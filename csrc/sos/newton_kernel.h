@@ -13,25 +13,26 @@ KERNEL void fill_hessian(const sos_model *m, size_t first) {
             late = vector_madd(vector_fill(a->factor[k]), vector_load(image + LANES), late);
         }
         const vector product = vector_madd(whole, vector_madd(vector_fill(model.means[u]), means, whole), zero);
-        vector_store(model.hessian + model.row_starts[u] + first,
-                     vector_madd(vector_fill(-1), vector_madd(late, late, zero), product));
+        vector_store_brief(model.hessian + model.row_starts[u] + first,
+                           vector_madd(vector_fill(-1), vector_madd(late, late, zero), product));
     }
 }
 
 /* Each row serves twice: for the earlier unknowns' steps, and then, while the next row is on its way from memory, to
  * push its own step to them. */
 KERNEL void descend(sos_model *m, size_t end) {
-    const float *previous = m->hessian;
+    const uint16_t *previous = m->hessian;
     float *step = m->step, *pushed = m->pushed, change = 0;
     for (size_t u = 1; u < end; u++) {
-        const float *row = m->hessian + m->row_starts[u];
+        const uint16_t *row = m->hessian + m->row_starts[u];
         const vector factor = vector_fill(change);
         vector sums = vector_fill(0), others = sums;
         for (size_t at = 0; at < u; at += LANES) {
-            const vector more = vector_madd(vector_load(row + at), vector_load(step + at), sums);
+            const vector more = vector_madd(vector_load_brief(row + at), vector_load(step + at), sums);
             sums = others, others = more;
             if (change != 0)
-                vector_store(pushed + at, vector_madd(factor, vector_load(previous + at), vector_load(pushed + at)));
+                vector_store(pushed + at,
+                             vector_madd(factor, vector_load_brief(previous + at), vector_load(pushed + at)));
         }
         const float slope = m->gradient[u] + pushed[u] + vector_sum(vector_add(sums, others));
         const float wanted = -slope / m->curvature[u], moved = wanted < m->most[u] ? wanted : m->most[u];
@@ -39,7 +40,9 @@ KERNEL void descend(sos_model *m, size_t end) {
         step[u] = moved;
         previous = row;
     }
-    add_multiple(pushed, change, previous, end - 1);
+    for (size_t at = 0; at + 1 < end; at += LANES)
+        vector_store(pushed + at,
+                     vector_madd(vector_fill(change), vector_load_brief(previous + at), vector_load(pushed + at)));
 }
 
 KERNEL int32_t add_and_find_widest(float *row, float factor, const float *other, const float *open, size_t stride) {

@@ -37,6 +37,30 @@ static void form_strip(sos_model *m, size_t first) {
     m->kernels->transpose(m->images, 2 * LANES, m->stride, m->strip);
 }
 
+/* Sets an unknown's gradient, curvature and limit, from its lane of the strip. */
+static void describe(sos_model *m, size_t u) {
+    const sos_sparse *a = m->vectors + u;
+    float whole = 0, late = 0;
+    for (int32_t k = 0; k < a->count; k++) {
+        const float *image = m->strip + (size_t)a->index[k] * 2 * LANES + u % LANES;
+        whole += a->factor[k] * image[0];
+        late += a->factor[k] * image[LANES];
+    }
+    const float square = m->means[u] * m->means[u];
+    m->gradient[u] = 1 - (whole - sqrtf(m->relief) * late) - square;
+    m->curvature[u] = whole * (whole + 2 * square) - late * late + LEAST_DAMPING;
+    m->most[u] = INFINITY;
+    if (u < m->size) return;
+    const double multiplier = m->pool->multipliers[u - m->size];
+    if (u - m->size < (size_t)m->pool->equalities) {
+        m->gradient[u] -= (float)(2 * RIDGE * multiplier);
+        m->curvature[u] += (float)(4 * RIDGE) * m->mu;
+    } else {
+        m->curvature[u] += SUM_DAMPING;
+        m->most[u] = (float)(multiplier / (2 * m->mu));
+    }
+}
+
 static void differentiate(sos_model *m) {
     const sos_pool *pool = m->pool;
     m->unknowns = m->size + (size_t)pool->count;
@@ -50,18 +74,8 @@ static void differentiate(sos_model *m) {
         form_strip(m, first);
         m->kernels->fill_hessian(m, first);
         for (size_t u = first; u < first + LANES && u < m->unknowns; u++) {
-            float variance = 0, *row = m->hessian + m->row_starts[u];
-            for (int32_t k = 0; k < m->vectors[u].count; k++) {
-                const float *image = m->strip + (size_t)m->vectors[u].index[k] * 2 * LANES + (u - first);
-                variance += m->vectors[u].factor[k] * (image[0] - sqrtf(m->relief) * image[LANES]);
-            }
-            const int32_t t = (int32_t)u - (int32_t)m->size, equality = t >= 0 && t < pool->equalities;
-            m->gradient[u] =
-                (float)(1 - variance - m->means[u] * m->means[u] - (equality ? 2 * RIDGE * pool->multipliers[t] : 0));
-            m->curvature[u] = row[u] + (t < pool->equalities ? LEAST_DAMPING : SUM_DAMPING) +
-                              (equality ? (float)(4 * RIDGE) * m->mu : 0);
-            m->most[u] = t < pool->equalities ? INFINITY : (float)(pool->multipliers[t] / (2 * m->mu));
-            for (size_t later = u; later < first + LANES; later++) row[later] = 0;
+            describe(m, u);
+            for (size_t later = u; later < first + LANES; later++) m->hessian[m->row_starts[u] + later] = 0;
         }
     }
 }

@@ -15,7 +15,7 @@ typedef struct sos_model {
 
     size_t unknowns;
     sos_sparse *vectors;
-    float *hessian; /* below the diagonal, in rows of whole vectors */
+    uint16_t *hessian; /* in brief floats, below the diagonal, in rows of whole vectors */
     size_t *row_starts;
     float *images, *strip; /* workspaces */
     float *means, *gradient, *step;

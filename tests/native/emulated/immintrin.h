@@ -25,3 +25,23 @@ static inline int _mm512_reduce_max_epi32(simde__m512i a) {
     return lanes[0];
 }
 #endif
+
+#ifndef _mm512_cvtepu16_epi32
+static inline simde__m512i _mm512_cvtepu16_epi32(simde__m256i a) {
+    uint16_t narrow[16];
+    uint32_t wide[16];
+    simde_mm256_storeu_si256(narrow, a);
+    for (int lane = 0; lane < 16; lane++) wide[lane] = narrow[lane];
+    return simde_mm512_loadu_si512(wide);
+}
+#endif
+
+#ifndef _mm512_cvtepi32_epi16
+static inline simde__m256i _mm512_cvtepi32_epi16(simde__m512i a) {
+    uint16_t narrow[16];
+    uint32_t wide[16];
+    simde_mm512_storeu_si512(wide, a);
+    for (int lane = 0; lane < 16; lane++) narrow[lane] = (uint16_t)wide[lane];
+    return simde_mm256_loadu_si256(narrow);
+}
+#endif

@@ -86,7 +86,7 @@ class LinearSdp:
         """Choose a heavy variable whose value says most about the others."""
         means = self.moments[0, 1:]
         covariances = self.moments[1:, 1:] - np.outer(means, means)
-        score = np.abs(covariances).sum(axis=1) * self._newton.diagonal[1:] ** 2
+        score = np.linalg.norm(covariances, axis=1) * self._newton.diagonal[1:]
         variable = int(np.argmax(score))
         return variable + 1 if means[variable] >= 0 else -variable - 1
 
