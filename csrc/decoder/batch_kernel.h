@@ -2,58 +2,66 @@
  * tables, which so stay in the cache. See layout.h. */
 #include "decoder/layout.h"
 
-/* Returns the first level on which a queued node differs from the one before it. */
-static inline int32_t first_difference(const uint32_t *words, int32_t depth) {
-    int32_t first = depth;
-    for (int32_t word = words_for(depth) - 1; word >= 0; word--) {
-        const uint32_t changed = words[word * QUEUE] ^ words[word * QUEUE - 1];
-        const int32_t here = word * WORD_BITS + lowest_bit(changed | 1u << 31) + 1; /* defined without a branch */
-        first = changed ? here : first;
-    }
-    return first;
+/* A queued node's values on the 64 levels up to `depth`, the last in the highest bit. */
+static inline uint64_t last_values(const uint64_t *words, int32_t depth) {
+    const int32_t word = depth / 64, shift = depth % 64;
+    return (word ? words[(word - 1) * QUEUE] >> shift : 0) | words[word * QUEUE] << 1 << (63 - shift);
 }
 
-/* Its low four bits are a queued node's values from `level` on, which may be as low as -3. */
-static inline unsigned block_bits(const uint32_t *words, int32_t level) {
-    if (level < 1) return words[0] << (1 - level);
-    const uint32_t word = (uint32_t)(level - 1) / WORD_BITS, shift = (uint32_t)(level - 1) % WORD_BITS;
-    words += word * QUEUE;
-    return words[0] >> shift | (shift + 4 > WORD_BITS ? words[QUEUE] << (WORD_BITS - shift) : 0);
-}
-
-KERNEL void fold_batch(sos_walk *walk, sos_batch batch, sos_squares *added) {
-    const int32_t level = batch.depth + 1, count = batch.end - batch.start;
-    const uint32_t *words = walk->words[batch.depth] + batch.start;
-    const sos_level layout = walk->decoder->levels[level];
-    float *states = walk->states[level];
+/* Neighbours in the queue mostly differ in their last few variables, and only those blocks are folded again. */
+KERNEL INLINED void fold_batch(sos_walk *walk, sos_batch batch, size_t width, sos_squares *added) {
+    const int32_t depth = batch.depth, count = batch.end - batch.start;
+    const uint64_t *words = walk->words[depth] + batch.start;
+    const sos_level layout = {width, walk->decoder->levels[depth + 1].blocks, walk->decoder->levels[depth + 1].columns};
+    float *states = walk->states[depth + 1];
+    uint64_t values[BATCH];
     int32_t stale[BATCH]; /* found in advance, so that a mispredicted loop below costs less */
+    for (int32_t i = 0; i < count; i++) values[i] = last_values(words + i, depth);
+    for (int32_t i = 1; i < count; i++) stale[i] = 16 - lowest_bit((values[i] ^ values[i - 1]) | UINT64_C(1) << 63) / 4;
+    for (int32_t back = 64; back < depth; back += 64)
+        for (int32_t i = 1; i < count; i++) {
+            const uint64_t changed = last_values(words + i, depth - back) ^ last_values(words + i - 1, depth - back);
+            if (changed) stale[i] = (back + 64) / 4 - lowest_bit(changed) / 4;
+        }
     stale[0] = layout.blocks;
-    for (int32_t i = 1; i < count; i++) stale[i] = stale_blocks(level, first_difference(words + i, batch.depth));
     for (int32_t i = 0; i < count; i++) {
-        for (int32_t r = stale[i]; r > 1; r--) fold_block(layout, states, r, block_bits(words + i, level - 4 * r));
-        added[i] = fold_last_block(layout, states, block_bits(words + i, level - 4));
+        int32_t r = stale[i];
+        for (; r > 16; r--) fold_block(layout, states, r, (unsigned)(last_values(words + i, depth + 4 - 4 * r) >> 60));
+        for (; r > 1; r--) fold_block(layout, states, r, (unsigned)(values[i] >> (64 - 4 * r)));
+        added[i] = fold_last_block(layout, states, (unsigned)(values[i] >> 60));
     }
 }
 
-/* Children are queued in their parents' order, so neighbours go on differing in their last variables only. */
+/* Children are queued in their parents' order, so neighbours stay close. */
 KERNEL void expand_batch(sos_walk *walk, sos_batch batch, float radius) {
     sos_squares added[BATCH];
-    fold_batch(walk, batch, added);
-    const int32_t depth = batch.depth, last = depth / WORD_BITS * QUEUE;
-    const uint32_t bit = (uint32_t)1 << depth % WORD_BITS, *words = walk->words[depth];
-    const float *sums = walk->sums[depth];
+    const int32_t depth = batch.depth, count = batch.end - batch.start;
+    const size_t width = walk->decoder->levels[depth + 1].width;
+    if (width == 2 * LANES) /* the usual widths get unrolled loops */
+        fold_batch(walk, batch, 2 * LANES, added);
+    else if (width == 3 * LANES)
+        fold_batch(walk, batch, 3 * LANES, added);
+    else
+        fold_batch(walk, batch, width, added);
+    const float *sums = walk->sums[depth] + batch.start;
+    const float true_radius = batch.first_value ? -1 : radius, false_radius = batch.last_value ? radius : -1;
     float *child_sums = walk->sums[depth + 1];
-    uint32_t *child_words = walk->words[depth + 1];
-    int32_t children = walk->waiting[depth + 1];
-    for (int32_t at = batch.start; at < batch.end; at++)
-        for (int32_t value = batch.first_value; value <= batch.last_value; value++) {
-            const float sum = sums[at] + (value ? added[at - batch.start].if_false : added[at - batch.start].if_true);
-            for (int32_t word = 0; word < last; word += QUEUE) child_words[word + children] = words[word + at];
-            child_words[last + children] = words[last + at] | (value ? 0 : bit);
-            child_sums[children] = sum;
-            children += sum <= radius;
+    size_t children = 0;
+    for (int32_t word = 0; word <= depth / 64; word++) {
+        const uint64_t bit = (uint64_t)(word == depth / 64) << depth % 64,
+                       *words = walk->words[depth] + word * QUEUE + batch.start;
+        uint64_t *child_words = walk->words[depth + 1] + word * QUEUE;
+        children = (size_t)walk->waiting[depth + 1];
+        for (int32_t i = 0; i < count; i++) {
+            const float if_true = sums[i] + added[i].if_true, if_false = sums[i] + added[i].if_false;
+            const uint64_t values = words[i];
+            child_words[children] = values | bit, child_sums[children] = if_true;
+            children += if_true <= true_radius;
+            child_words[children] = values, child_sums[children] = if_false;
+            children += if_false <= false_radius;
         }
-    walk->waiting[depth + 1] = children;
+    }
+    walk->waiting[depth + 1] = (int32_t)children;
 }
 
 static inline sos_batch take_batch(sos_walk *walk, int32_t depth) {
@@ -66,7 +74,7 @@ static inline sos_batch take_batch(sos_walk *walk, int32_t depth) {
 static inline int take_leaf(sos_walk *walk, float radius) {
     const int32_t depth = walk->decoder->variables, at = --walk->waiting[depth];
     for (int32_t k = 0; k < depth; k++)
-        walk->signs[k + 1] = walk->words[depth][k / WORD_BITS * QUEUE + at] >> k % WORD_BITS & 1 ? 1.f : -1.f;
+        walk->signs[k + 1] = walk->words[depth][k / 64 * QUEUE + at] >> k % 64 & 1 ? 1.f : -1.f;
     return walk->sums[depth][at] <= radius;
 }
 

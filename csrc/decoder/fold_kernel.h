@@ -7,7 +7,7 @@ typedef struct {
     const float *table;
 } signed_block;
 
-KERNEL signed_block choose_signs(sos_level layout, int32_t r, unsigned bits) {
+KERNEL INLINED signed_block choose_signs(sos_level layout, int32_t r, unsigned bits) {
     static const float sign_of[2] = {-1, 1};
     const size_t choice = (bits & 8 ? bits : ~bits) & 7;
     signed_block block;
@@ -17,24 +17,24 @@ KERNEL signed_block choose_signs(sos_level layout, int32_t r, unsigned bits) {
 }
 
 /* One vector of the next state's constant column. */
-KERNEL vector fold_constant(const signed_block *block, const float *state, size_t width, size_t at) {
+KERNEL INLINED vector fold_constant(const signed_block *block, const float *state, size_t width, size_t at) {
     vector sum = vector_add(vector_load(block->table + at), vector_load(state + at));
     for (size_t i = 0; i < 4; i++) sum = vector_madd(block->x[i], vector_load(state + (1 + i) * width + at), sum);
     return sum;
 }
 
 /* One vector of its other columns. */
-KERNEL vector fold_linear(const signed_block *block, const float *state, size_t width, size_t at) {
+KERNEL INLINED vector fold_linear(const signed_block *block, const float *state, size_t width, size_t at) {
     return vector_madd(block->x[3], vector_load(block->table + at), vector_load(state + 4 * width + at));
 }
 
-KERNEL const float *state_of(sos_level layout, const float *states, int32_t r) {
+KERNEL INLINED const float *state_of(sos_level layout, const float *states, int32_t r) {
     return r == layout.blocks ? layout.columns + block_start(r + 1) * layout.width
                               : states + state_start(r) * layout.width;
 }
 
 /* Turns state r into state r - 1, for r above 1. */
-KERNEL void fold_block(sos_level layout, float *states, int32_t r, unsigned bits) {
+KERNEL INLINED void fold_block(sos_level layout, float *states, int32_t r, unsigned bits) {
     const signed_block block = choose_signs(layout, r, bits);
     const size_t width = layout.width;
     const float *state = state_of(layout, states, r);
@@ -48,7 +48,7 @@ KERNEL void fold_block(sos_level layout, float *states, int32_t r, unsigned bits
             vector_store(next + i, fold_linear(&block, state, width, i));
 }
 
-KERNEL sos_squares fold_last_block(sos_level layout, const float *states, unsigned bits) {
+KERNEL INLINED sos_squares fold_last_block(sos_level layout, const float *states, unsigned bits) {
     const signed_block block = choose_signs(layout, 1, bits);
     const float *state = state_of(layout, states, 1);
     vector if_true = vector_fill(0), if_false = if_true;
@@ -59,5 +59,5 @@ KERNEL sos_squares fold_last_block(sos_level layout, const float *states, unsign
         if_true = vector_madd(plus, plus, if_true);
         if_false = vector_madd(minus, minus, if_false);
     }
-    return (sos_squares){vector_sum(if_true), vector_sum(if_false)};
+    return vector_sums(if_true, if_false);
 }

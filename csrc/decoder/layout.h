@@ -39,9 +39,9 @@ static inline int32_t stale_blocks(int32_t level, int32_t first_changed) {
     return first_changed < level ? (level - first_changed + 3) / 4 : 1;
 }
 
-/* A queued node is its sum and its values, WORD_BITS to a word, with bit k - 1 set if x_k is true. A queue that is
+/* A queued node is its sum and its values, 64 to a word, with bit k - 1 set if x_k is true. A queue that is
  * short of a batch may get two batches of children, and one more may be written past them. */
-enum { WORD_BITS = 30, BATCH = 512, QUEUE = 3 * BATCH + LANES };
+enum { BATCH = 512, QUEUE = 3 * BATCH + LANES };
 
 typedef struct {
     int32_t depth, start, end;       /* where in which queue */
@@ -50,8 +50,6 @@ typedef struct {
 
 /* Blocks and batches are faster, but only a single path can keep the guard's state. */
 typedef enum { ON_ONE_PATH, IN_BATCHES, IN_BLOCKS } sos_manner;
-
-static inline int32_t words_for(int32_t bits) { return (bits + WORD_BITS - 1) / WORD_BITS; }
 
 struct sos_decoder {
     sos_arena arena;
@@ -85,7 +83,7 @@ struct sos_walk {
     /* In batches. By depth: the nodes waiting, as a queue of sums and one of each word. */
     int32_t *waiting;
     float **sums;
-    uint32_t **words;
+    uint64_t **words;
 
     sos_stage *stages; /* in blocks: one for each, from 0 on */
 };

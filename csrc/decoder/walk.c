@@ -5,16 +5,16 @@
 
 static void take_queues(sos_walk *walk, size_t levels) {
     size_t total = 0;
-    for (size_t depth = 0; depth < levels; depth++) total += (size_t)words_for((int32_t)depth + 1) * QUEUE;
+    for (size_t depth = 0; depth < levels; depth++) total += (depth / 64 + 1) * QUEUE;
     float *sums = TAKE(&walk->arena, float, QUEUE *levels);
-    uint32_t *words = TAKE(&walk->arena, uint32_t, total);
+    uint64_t *words = TAKE(&walk->arena, uint64_t, total);
     walk->waiting = TAKE(&walk->arena, int32_t, levels);
     walk->sums = TAKE(&walk->arena, float *, levels);
-    walk->words = TAKE(&walk->arena, uint32_t *, levels);
+    walk->words = TAKE(&walk->arena, uint64_t *, levels);
     for (size_t depth = 0; depth < levels && !walk->arena.failed; depth++) {
         walk->sums[depth] = sums + depth * QUEUE;
         walk->words[depth] = words;
-        words += (size_t)words_for((int32_t)depth + 1) * QUEUE;
+        words += (depth / 64 + 1) * QUEUE;
     }
 }
 

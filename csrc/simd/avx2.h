@@ -58,6 +58,14 @@ KERNEL float vector_sum(vector a) {
     return _mm_cvtss_f32(_mm_add_ss(two, _mm_movehdup_ps(two)));
 }
 
+KERNEL sos_squares vector_sums(vector a, vector b) {
+    const __m256 ones = _mm256_add_ps(a.low, a.high), twos = _mm256_add_ps(b.low, b.high);
+    const __m256 eight = _mm256_add_ps(_mm256_unpacklo_ps(ones, twos), _mm256_unpackhi_ps(ones, twos));
+    const __m128 four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps(eight, 1));
+    const __m128 two = _mm_add_ps(four, _mm_movehl_ps(four, four));
+    return (sos_squares){_mm_cvtss_f32(two), _mm_cvtss_f32(_mm_movehdup_ps(two))};
+}
+
 KERNEL __m256 half_tag(__m256 a, size_t first) {
     const __m256i tags = _mm256_add_epi32(_mm256_set1_epi32((int)first), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
     return _mm256_or_ps(_mm256_and_ps(a, _mm256_castsi256_ps(_mm256_set1_epi32(-(1 << TAG_BITS)))),

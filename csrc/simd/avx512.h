@@ -19,6 +19,8 @@ KERNEL vector vector_madd(vector a, vector b, vector c) { return _mm512_fmadd_ps
 KERNEL vector vector_max(vector a, vector b) { return _mm512_max_ps(a, b); }
 KERNEL float vector_sum(vector a) { return _mm512_reduce_add_ps(a); }
 
+KERNEL sos_squares vector_sums(vector a, vector b) { return (sos_squares){vector_sum(a), vector_sum(b)}; }
+
 KERNEL vector vector_load_brief(const uint16_t *from) {
     return _mm512_castsi512_ps(_mm512_slli_epi32(_mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)from)), 16));
 }

@@ -2,6 +2,8 @@
 #include <stdint.h>
 #include <string.h>
 
+KERNEL sos_squares vector_sums(vector a, vector b) { return (sos_squares){vector_sum(a), vector_sum(b)}; }
+
 KERNEL vector vector_load_brief(const uint16_t *from) {
     uint32_t bits[LANES];
     for (int i = 0; i < LANES; i++) bits[i] = (uint32_t)from[i] << 16;

@@ -2,6 +2,7 @@
  *
  *   KERNELS, KERNEL       the name of the table, and the attributes of a function
  *   vector                LANES floats, with vector_load, _store, _fill, _add, _madd (a * b + c), _max and _sum
+ *   vector_sums           the sums of two vectors
  *   vector_load_brief     and vector_store_brief, of the upper 16 bits of each lane
  *   vector_tagged_max     a maximum with positive lanes, whose last TAG_BITS bits are set to consecutive numbers
  *   vector_best_tag       the tag of the largest lane

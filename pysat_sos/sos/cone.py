@@ -41,14 +41,19 @@ class RationalStep:
         self._workers = workers
         self._random = np.random.default_rng(0)
         self._extreme = np.zeros(size, np.float32)
-        self._square = np.zeros((size, size), np.float32)
-        self._workspaces = np.zeros((min(poles, workers.size), size, size), np.float32)
+        self._workspaces: np.ndarray | None = None
+
+    def release(self) -> None:
+        """Give the workspaces' memory back until the next step."""
+        self._workspaces = None
 
     def __call__(self, matrix: np.ndarray, softness: float) -> None:
         size = len(matrix)
         reach = math.sqrt((self._spectral_radius(matrix) / softness) ** 2 + self._emphasis.max())
         shifts, weights = _fit_root(self.poles, max(reach, 4))
-        square = self._square
+        if self._workspaces is None:
+            self._workspaces = np.zeros((1 + min(self.poles, self._workers.size), size, size), np.float32)
+        square, *workspaces = self._workspaces
         lib.sos_mirror(size, pointer(matrix))
         lapack.outer_lower(matrix, square, self._workers)
         square.flat[:: size + 1] += self._emphasis * softness**2
@@ -57,7 +62,7 @@ class RationalStep:
 
         def inverse(pole: int) -> np.ndarray:
             self._workers.turn.checkpoint()
-            shifted = self._workspaces[pole % len(self._workspaces)]
+            shifted = workspaces[pole % len(workspaces)]
             shifted[...] = square
             shifted.flat[:: size + 1] += shifts[pole] * softness**2
             lapack.invert_lower(shifted)

@@ -61,5 +61,5 @@ def _node_work(certificate: Certificate) -> float:
     )
     guarding = 25.0 * float(watched) / max(clauses.variables, 1)
     if len(certificate.basis) > clauses.variables + 1:
-        return (1.1 if clauses.hard or watched else 0.8) * clauses.variables + guarding
-    return 40 + guarding if watched else 2.5
+        return (1.1 if clauses.hard or watched else 0.65) * clauses.variables + guarding
+    return 40 + guarding if watched else 2.6

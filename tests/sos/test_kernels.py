@@ -154,7 +154,7 @@ def test_decoder_lists_exactly_the_sphere(shape, each_isa):
 
 
 @pytest.mark.parametrize("products", [False, True])
-@pytest.mark.parametrize("variables", [30, 31, 34, 63])
+@pytest.mark.parametrize("variables", [31, 64, 65, 70])
 def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
     """Every monomial weighs on every later row, so one wrong bit in a queue changes the count of nodes."""
     _, certificate = random_certificate(variables, 2, 0, products)

@@ -35,8 +35,8 @@ _BITS_TO_GAIN = 30  # after k iterations, the tree is about 2^(this / k) times i
 _SOFTNESS = 0.1  # over the mean diagonal entry
 _EARLY_BARRIER = 20  # early rows have this much more of the barrier,
 _EARLY_SHIFT = 6  # and of the shift that makes the matrix definite
-_GAP = 0.72  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
-_FAIR_PRICE = 1.12  # of the trace, over the softness; a higher price means too high an aim
+_GAP = 0.85  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
+_FAIR_PRICE = 1.25  # of the trace, over the softness; a higher price means too high an aim
 _STEERING = 0.07  # the gap's change in an iteration, in standard deviations for each unit of that ratio
 _SETTLING = 5  # iterations before the price means anything
 _MOST_STORED = 6  # warm starts on a path; deeper nodes start from the last of them
@@ -58,7 +58,7 @@ def predicted_work(clauses: Clauses) -> float:
     """Predict the work of closing a node by programs and decoding, as fitted to random MAX-3-SAT."""
     variables, pairs = clauses.variables, clauses.variables**2 / 2
     size = pairs * (1 - 0.76 * math.exp(-float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2 / pairs))
-    return (_FIRST_ROUND + _CERTIFYING) * _iteration_work(size) + 0.8 * variables * 2 ** (0.44 * variables - 5.8)
+    return (_FIRST_ROUND + _CERTIFYING) * _iteration_work(size) + 0.65 * variables * 2 ** (0.44 * variables - 5.8)
 
 
 class ProductSdp:
@@ -75,6 +75,7 @@ class ProductSdp:
         step: ConeStep = exact_step
         if table.size > _EXACT_UP_TO:
             step = RationalStep(_EARLY_BARRIER * self._early, _POLES, visit.context.workers)
+        self._step = step
         self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, _STEPS, pinned=True)
         self._iteration_work = _iteration_work(table.size)
         self.work = (_FIRST_ROUND + _CERTIFYING) * self._iteration_work
@@ -104,6 +105,8 @@ class ProductSdp:
             if prsm.iterations + self._head_start // 2 >= _SETTLING:
                 dearness = min(max(projection.price / prsm.softness - _FAIR_PRICE, -1), 1)
                 self._gap += _STEERING * dearness * projection.spread
+        if isinstance(self._step, RationalStep):
+            self._step.release()
         return self._certify()
 
     def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:

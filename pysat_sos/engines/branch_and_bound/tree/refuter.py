@@ -16,7 +16,7 @@ class Refuter:
         self.clauses = clauses.capped(slack + 1)
         self.slack = slack
         self.variables = clauses.variables
-        self.node_work = (28.0 if len(np.unique(clauses.weights)) < 2 else 50.0) * clauses.count  # nominal nanoseconds
+        self.node_work = (22.0 if len(np.unique(clauses.weights)) < 2 else 42.0) * clauses.count  # nominal nanoseconds
 
     @staticmethod
     def suits(clauses: Clauses, slack: int) -> bool:
