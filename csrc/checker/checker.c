@@ -25,7 +25,7 @@ typedef struct {
     int64_t *nodes, *room;
     int8_t *values, *survivors;         /* values: +1, -1, or 0 while free */
     int64_t clock, *set_at, *folded_at; /* by level: when it last got a value, and when its states were last updated */
-    int32_t **states;                   /* by level: state u is its rows with x_1 .. x_u put in, laid out like part u */
+    int32_t **states; /* by level: state u is its rows with x_1 .. x_u put in, laid out like part u or as one number */
 } walk;
 
 static int value_of(const walk *w, int32_t literal) { return literal > 0 ? w->values[literal] : -w->values[-literal]; }
@@ -59,48 +59,52 @@ static int64_t charges(const walk *w, int32_t literal) {
     return total;
 }
 
-static inline void add_signed(int32_t *to, const int32_t *from, int32_t sign, const int32_t *added, size_t count) {
-    const int32_t flip = sign < 0 ? -1 : 0;
-    for (size_t at = 0; at < count; at += 8) {
-        int32_t sums[8];
-        for (size_t i = 0; i < 8; i++) sums[i] = from[at + i] + ((added[at + i] ^ flip) - flip);
-        memcpy(to + at, sums, sizeof sums);
-    }
-}
-
-/* Where a level's part or state u starts. Without products, a later state is only its constant column. */
-static inline size_t start_of(const check_level *level, size_t k, size_t u) {
-    return (size_t)level->width * (level->products || !u ? u * (2 * k + 3 - u) / 2 : k + u);
-}
-
-/* Updates the states of level k, and writes the sum of its rows' squares if x_k is false, and if it is true. */
-WIDE static void add_squares(walk *w, size_t k, int64_t *squares) {
-    const check_level level = w->p.levels[k];
-    const size_t width = (size_t)level.width;
+/* Returns the last of level k's states that is still right. */
+static size_t last_fresh_state(walk *w, size_t k) {
     size_t u = k - 1;
     while (w->set_at[u] > w->folded_at[k]) u--;
     w->folded_at[k] = w->clock;
-    int32_t *state = w->states[k] + start_of(&level, k, u), *end = w->states[k] + start_of(&level, k, u + 1);
+    return u;
+}
+
+/* Updates the states of level k, and writes the sum of its rows' squares if x_k is false, and if it is true. */
+static void square_linear_row(walk *w, size_t k, int64_t *squares) {
+    const int32_t *row = w->p.levels[k].parts;
+    int32_t *states = w->states[k];
+    size_t u = last_fresh_state(w, k);
+    int64_t value = u ? states[u] : row[k];
+    for (u++; u < k; u++) states[u] = (int32_t)(value += w->values[u] * row[u - 1]);
+    squares[0] = (value - row[k - 1]) * (value - row[k - 1]);
+    squares[1] = (value + row[k - 1]) * (value + row[k - 1]);
+}
+
+static inline void add_signed(int32_t *restrict to, const int32_t *from, int32_t sign, const int32_t *added,
+                              size_t count) {
+    for (size_t i = 0; i < count / 8 * 8; i++) to[i] = from[i] + sign * added[i];
+}
+
+static inline size_t columns_before_part(size_t k, size_t u) { return u * (2 * k + 3 - u) / 2; }
+
+/* Likewise. */
+WIDE static void square_quadratic_rows(walk *w, size_t k, int64_t *squares) {
+    const size_t width = (size_t)w->p.levels[k].width;
+    const int32_t *parts = w->p.levels[k].parts;
+    size_t u = last_fresh_state(w, k);
+    const int32_t *state = (u ? w->states[k] : parts) + columns_before_part(k, u) * width;
     for (u++; u < k; u++) {
-        int32_t *next = end;
-        if (level.products) {
-            end += (k - u + 1) * width;
-            add_signed(next, state + width, w->values[u], level.parts + (next - w->states[k]), (size_t)(end - next));
-            add_signed(end - width, end - width, w->values[u], state, width);
-        } else {
-            end += width;
-            add_signed(next, next - width, w->values[u], level.parts + (u - 1) * width, width);
-        }
+        const size_t start = columns_before_part(k, u) * width, constant = (k - u) * width;
+        int32_t *next = w->states[k] + start;
+        add_signed(next, state + width, w->values[u], parts + start, constant);
+        add_signed(next + constant, state + width + constant, w->values[u], state, width);
         state = next;
     }
-    const int32_t *constant = end - width, *last = level.products ? state : level.parts + (k - 1) * width;
-    int64_t common = 0, mixed = 0;
-    for (size_t i = 0; i < width; i++) {
-        common += (int64_t)constant[i] * constant[i] + (int64_t)last[i] * last[i];
-        mixed += (int64_t)constant[i] * last[i];
+    int64_t if_false = 0, if_true = 0;
+    for (size_t i = 0; i < width / 8 * 8; i++) {
+        const int32_t less = state[width + i] - state[i], more = state[width + i] + state[i];
+        if_false += (int64_t)less * less;
+        if_true += (int64_t)more * more;
     }
-    squares[0] = common - 2 * mixed;
-    squares[1] = common + 2 * mixed;
+    squares[0] = if_false, squares[1] = if_true;
 }
 
 /* Levels up to `depth` are assigned, and have added up to `sum`. */
@@ -114,7 +118,10 @@ static int visit(walk *w, int32_t depth, int64_t sum) {
     if (--*w->nodes < 0) return CHECK_TOO_MANY_NODES;
     const int32_t level = depth + 1, assigned = w->assigned;
     int64_t squares[2];
-    add_squares(w, (size_t)level, squares);
+    if (w->p.levels[level].width == 1)
+        square_linear_row(w, (size_t)level, squares);
+    else
+        square_quadratic_rows(w, (size_t)level, squares);
     int outcome = CHECK_DONE;
     for (int32_t is_true = 0; is_true < 2 && outcome == CHECK_DONE; is_true++) {
         const int32_t literal = is_true ? level : -level;
@@ -136,9 +143,9 @@ int check_enumerate(const check_problem *problem, int32_t prefix, int32_t length
                 (w.set_at = calloc(levels, sizeof *w.set_at)) && (w.folded_at = calloc(levels, sizeof *w.folded_at)) &&
                 (w.states = calloc(levels, sizeof *w.states));
     for (size_t k = 1; ready && k < levels; k++) {
-        const check_level *level = problem->levels + k;
-        if ((ready = (w.states[k] = malloc((start_of(level, k, k) + 1) * sizeof **w.states)) != NULL))
-            memcpy(w.states[k], level->parts, start_of(level, k, 1) * sizeof **w.states);
+        const size_t width = (size_t)problem->levels[k].width;
+        ready = (w.states[k] =
+                     malloc((width * (width == 1 ? k : columns_before_part(k, k)) + 1) * sizeof **w.states)) != NULL;
     }
     if (ready) w.values[0] = 1;
     const int outcome = ready ? visit(&w, 0, 0) : CHECK_NO_MEMORY;

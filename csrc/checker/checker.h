@@ -10,11 +10,11 @@ typedef struct {
     const int32_t *starts, *items;
 } check_lists;
 
-/* The rows of Lz whose last variable is on one level k, as columns of `width` coefficients, a multiple of 8.
- * Part 0 has those of x_1 .. x_k and of 1. If there are `products`, each part u < k follows, with x_u x_{u+1} .. x_u
- * x_k and a column of zeros. */
+/* The rows of Lz whose last variable is on one level k, as columns of `width` coefficients. Part 0 has those of
+ * x_1 .. x_k and of 1. A row without products has width 1, and no more. Otherwise the width is a multiple of 8, and
+ * each part u < k follows, with x_u x_{u+1} .. x_u x_k and an unused column. */
 typedef struct {
-    int32_t width, products;
+    int32_t width;
     const int32_t *parts;
 } check_level;
 

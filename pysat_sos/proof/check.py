@@ -4,16 +4,20 @@ import argparse
 import json
 import os
 import sys
+from collections import deque
 from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from decimal import Decimal
 from fractions import Fraction
 from typing import IO, Any
 
+import numpy as np
+
 from pysat_sos.formula.formats.reader import read_formula
 from pysat_sos.proof.claim import Claim, Rejected, integers, require
 from pysat_sos.proof.leaf import check_certificate
+from pysat_sos.proof.rows import restricted
 
 _FIRST_LINES = b"pysat-sos proof 1\n", b"pysat-sos proof 2\n"
 _LONGEST_RECORD = 2**28
@@ -37,16 +41,28 @@ def verify(formula: Any, stream: IO[bytes]) -> Fraction | None:
             claim.add_hard(clause)
 
     closed = set()
-    with ThreadPoolExecutor(os.cpu_count()) as threads:
+    running: deque[tuple[int, list[Future[None]]]] = deque()  # a few leaves are enumerated while the next is read
+    threads = ThreadPoolExecutor(cores := os.cpu_count() or 1)
+    try:
         for number in range(1, leaf_count + 1):
             with _step(f"leaf {number}"):
                 record = _record(stream)
                 closed.add(tuple(_literals(record["decisions"], claim)))
-                _check_leaf(claim, record, stream, best, threads)
+                running.append((number, _check_leaf(claim, record, stream, best, threads)))
+            while len(running) > (cores if number < leaf_count else 0):
+                _finish(*running.popleft())
+    finally:
+        threads.shutdown(cancel_futures=True)
     with _step("the tree"):
         require(not stream.read(1), "there is data after the last leaf")
         _check_cover(closed)
     return None if header["model"] is None else Fraction(best + claim.offset, claim.denominator)
+
+
+def _finish(leaf: int, slices: list[Future[None]]) -> None:
+    with _step(f"leaf {leaf}"):
+        for future in slices:
+            future.result()
 
 
 @contextmanager
@@ -81,26 +97,26 @@ def _cost(claim: Claim, model: Any) -> int:
     return sum(weight for clause, weight in claim.soft if true.isdisjoint(clause))
 
 
-def _check_leaf(claim: Claim, record: dict[str, Any], stream: IO[bytes], best: int, threads: Executor) -> None:
-    """Raise Rejected unless no feasible assignment under the leaf's decisions costs less than `best`."""
+def _check_leaf(
+    claim: Claim, record: dict[str, Any], stream: IO[bytes], best: int, threads: Executor
+) -> list[Future[None]]:
+    """Raise Rejected, here or in a future, unless no feasible assignment under the leaf costs less than `best`."""
     true = claim.propagate(record["decisions"])
     if true is None:
         require("order" not in record, "it has a certificate, but its decisions conflict")
-        return
+        return []
     false = {-literal for literal in true}
     hard = {
         at: [x for x in clause if x not in false] for at, clause in enumerate(claim.hard) if true.isdisjoint(clause)
     }
-    soft, paid = {}, 0
-    for at, (clause, weight) in enumerate(claim.soft, len(claim.hard)):
-        if false.issuperset(clause):
-            paid += weight
-        elif true.isdisjoint(clause):
-            soft[at] = [x for x in clause if x not in false], weight
+    values, literals = np.zeros(claim.variables + 1, np.int64), np.fromiter(true, np.int64)
+    values[np.abs(literals)] = np.sign(literals)
+    paid, soft = restricted(claim.soft_rows, values)
+    soft = [rows._replace(numbers=rows.numbers + len(claim.hard)) for rows in soft]
     if "order" in record:
-        check_certificate(record, stream, hard, soft, best - 1 - paid, threads)
-    else:
-        require(paid >= best, "its decisions neither conflict nor cost as much as the model")
+        return check_certificate(record, stream, hard, soft, best - 1 - paid, threads)
+    require(paid >= best, "its decisions neither conflict nor cost as much as the model")
+    return []
 
 
 def _check_cover(closed: set[tuple[int, ...]]) -> None:

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
+from pysat_sos.proof.rows import by_length
+
 
 class Rejected(Exception):
     """A step of the proof fails. The message names it."""
@@ -54,6 +56,7 @@ class Claim:
             else:  # pay always, and refund by the first true literal
                 self.offset += weight
                 self.soft += [([*literals[:at], -literal], -weight) for at, literal in enumerate(literals)]
+        self.soft_rows = by_length(self.soft)
 
     def add_hard(self, clause: list[int]) -> None:
         self.hard.append(list(dict.fromkeys(clause)))

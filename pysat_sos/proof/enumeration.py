@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, Future
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from pysat_sos._checker import ffi, lib
 from pysat_sos.proof.claim import require
 
 _MOST_SURVIVOR_BYTES = 2**28
-_SPLIT_FROM, _SPLIT_BITS = 10**5, 8  # a longer enumeration is shared among the threads
+_SPLIT_FROM, _SPLIT_BITS = 10**7, 8  # a longer enumeration is shared among the threads
 
 
 class Enumeration:
@@ -45,11 +45,11 @@ class Enumeration:
         }
         self._problem = ffi.new("check_problem *", fields)
 
-    def run(self, claimed_nodes: int, threads: Executor) -> None:
+    def start(self, claimed_nodes: int, threads: Executor) -> list[Future[None]]:
         """The claimed count only limits the time that a bad proof can take."""
-        length = min(_SPLIT_BITS, self._variables, (claimed_nodes // _SPLIT_FROM).bit_length())
+        length = min(_SPLIT_BITS, self._variables, 2 * (claimed_nodes // _SPLIT_FROM).bit_length())
         self._nodes_left = 4 * claimed_nodes + (self._variables + 100 << length)
-        list(threads.map(lambda prefix: self._run_slice(prefix, length), range(1 << length)))
+        return [threads.submit(self._run_slice, prefix, length) for prefix in range(1 << length)]
 
     def _run_slice(self, prefix: int, length: int) -> None:
         capacity, outcome = 16, lib.CHECK_TOO_MANY_SURVIVORS
@@ -69,15 +69,15 @@ class Enumeration:
         self._nodes_left -= allowed - nodes[0]
         require(outcome == lib.CHECK_DONE, "the enumeration needs more nodes than the proof claims")
 
-    def _level(self, k: int, basis: np.ndarray, columns: np.ndarray) -> tuple[int, bool, Any]:
+    def _level(self, k: int, basis: np.ndarray, columns: np.ndarray) -> tuple[int, Any]:
         """Lay a level's rows out as checker.h says."""
         first, end = np.searchsorted(basis[:, 1], [k, k + 1]).tolist()
-        (low, high), width = basis[:end].T.astype(np.int64), (end - first + 7) // 8 * 8
-        products = bool(low.any())
-        parts = np.zeros((k * (k + 3) // 2 + 1 if products else k + 1, width), np.int32)
+        low, high = basis[:end].T.astype(np.int64)
+        width = (end - first + 7) // 8 * 8 if low.any() else 1
+        parts = np.zeros((k + 1 if width == 1 else k * (k + 3) // 2 + 1, width), np.int32)
         places = np.where(high, low * (2 * k + 3 - low) // 2 + high - low - 1, k)
         parts[places, : end - first] = columns[:end, first:end]
-        return width, products, self._lend(parts)
+        return width, self._lend(parts)
 
     def _lend(self, numbers: Any, kind: str = "int32") -> Any:
         self._lent.append(ffi.from_buffer(f"{kind}_t[]", np.ascontiguousarray(numbers, kind)))

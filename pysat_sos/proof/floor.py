@@ -6,12 +6,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from pysat_sos._checker import ffi, lib
+from pysat_sos.proof.rows import Rows
 
-Weighted = list[tuple[list[int], int]]
 Terms = Iterator[tuple[np.ndarray, np.ndarray]]  # rows of at most four literals, and their products' coefficients
 
 
-def floor_of(basis: np.ndarray, columns: np.ndarray, clauses: Weighted, sums: Weighted, variables: int) -> int:
+def floor_of(basis: np.ndarray, columns: np.ndarray, clauses: list[Rows], sums: list[Rows], variables: int) -> int:
     """Subtract |Lz|^2 from the polynomial, and return its constant less all other absolute coefficients."""
     keys, coefficients = [], []
     for literals, factors in itertools.chain(_square_terms(basis, columns), _clause_terms(clauses), _sum_terms(sums)):
@@ -33,22 +33,18 @@ def _square_terms(basis: np.ndarray, columns: np.ndarray) -> Terms:
     yield np.hstack([factors[i], factors[j]]), np.where(i == j, -1, -2) * gram
 
 
-def _clause_terms(clauses: Weighted) -> Terms:
+def _clause_terms(clauses: list[Rows]) -> Terms:
     """2^length times "the clause is false" is the product of (1 - literal)."""
-    for length, literals, coefficients in _by_length(clauses):
-        for chosen in itertools.product((False, True), repeat=length):
+    for literals, weights, _ in clauses:
+        coefficients = weights.astype(np.int64)
+        for chosen in itertools.product((False, True), repeat=literals.shape[1]):
             yield -literals[:, np.array(chosen, bool)], coefficients
 
 
-def _sum_terms(sums: Weighted) -> Terms:
+def _sum_terms(sums: list[Rows]) -> Terms:
     """Each is a constant and literals, whose sum s is odd. So subtracting (s^2 - 1) / 2 can only lower a value."""
-    for length, rows, multipliers in _by_length(sums):
+    for rows, weights, _ in sums:
+        length, multipliers = rows.shape[1], weights.astype(np.int64)
         yield rows[:, :0], -multipliers * ((rows[:, 0] ** 2 + length - 2) // 2)
         for i, j in itertools.combinations(range(length), 2):
             yield (rows[:, [i, j]], -multipliers) if i else (rows[:, [j]], -multipliers * rows[:, 0])
-
-
-def _by_length(weighted: Weighted) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
-    for length in {len(row) for row, _ in weighted}:
-        rows, weights = zip(*[pair for pair in weighted if len(pair[0]) == length], strict=True)
-        yield length, np.array(rows, np.int64), np.array(weights, np.int64)

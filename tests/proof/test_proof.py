@@ -118,7 +118,9 @@ def test_the_enumeration_lists_exactly_the_sphere(seed):
     squares = ((points[:, basis[:, 0]] * points[:, basis[:, 1]] @ factor[basis[:, 1] > 0].T) ** 2).sum(axis=1)
     radius, listed = int(np.sort(squares)[60]), []
     with ThreadPoolExecutor(2) as threads:
-        Enumeration(variables, basis, factor.T, [[1, -5]], [], radius, listed.append).run(10 ** (seed % 5 + 3), threads)
+        enumeration = Enumeration(variables, basis, factor.T, [[1, -5]], [], radius, listed.append)
+        for future in enumeration.start(10 ** (seed % 5 + 5), threads):
+            future.result()
     inside = (squares <= radius) & ((points[:, 1] > 0) | (points[:, 5] < 0))
     assert sorted(listed) == sorted(points[inside].tolist())
 
@@ -182,7 +184,7 @@ def test_what_cannot_be_proved_is_refused_up_front(tmp_path, keywords):
 
 
 def test_the_checker_imports_only_the_reader_from_the_solver():
-    own = {"check", "claim", "leaf", "floor", "enumeration"}
+    own = {"check", "claim", "leaf", "floor", "enumeration", "rows"}
     trees = [ast.parse(Path(check.__file__).with_name(f"{name}.py").read_text()) for name in own]
     imported = {node.module for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     allowed = {"pysat_sos.formula.formats.reader", "pysat_sos._checker", *(f"pysat_sos.proof.{name}" for name in own)}

@@ -96,7 +96,9 @@ class LinearSdp:
         diagonal[rest.variables] = mine.diagonal / self._field
         hard[rest.origin[: rest.clauses.hard]] = mine.hard_multipliers / self._field
         levels[rest.variables] = np.argsort(self._order)
-        return LinearStart(Unknowns(diagonal, hard, mine.sums.renamed(rest.variables).scaled(1 / self._field)), levels, self._early)
+        return LinearStart(
+            Unknowns(diagonal, hard, mine.sums.renamed(rest.variables).scaled(1 / self._field)), levels, self._early
+        )
 
     def _step_work(self) -> float:
         return 0.1 * len(self.moments) ** 3 + 1.2 * self._newton.size**2
