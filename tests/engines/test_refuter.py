@@ -23,10 +23,10 @@ def cheapest_leaf(clauses, slack, length):
     return best
 
 
-@pytest.mark.parametrize("seed", range(150))
+@pytest.mark.parametrize("seed", range(200))
 def test_it_finds_the_optimum_and_nothing_below(seed):
     rng = random.Random(seed)
-    variables, lengths = rng.randint(3, 13), rng.choice([(3,), (2,), (1, 2, 3), (2, 3, 3), (3, 4, 6), (1, 5)])
+    variables, lengths = rng.randint(3, 13), rng.choice([(3,), (2,), (1, 2, 3), (2, 3, 3), (3, 4, 6), (1, 5), (4,), (2, 4)])
     hard = [random_clause(rng, variables, rng.choice((2, 3, 4))) for _ in range(rng.choice((0, variables)))]
     soft = [random_clause(rng, variables, rng.choice(lengths)) for _ in range(rng.randint(1, 16 * variables))]
     weights = [rng.randint(1, 1 + seed % 3 * 6) for _ in soft]
@@ -39,6 +39,16 @@ def test_it_finds_the_optimum_and_nothing_below(seed):
     if best:
         assert cheapest_leaf(clauses, best, seed % 5) == best
         assert cheapest_leaf(clauses, best - 1, 0) is None
+
+
+@pytest.mark.parametrize("shape", [(17, 700, 3, 0, 1), (16, 900, 4, 0, 1), (17, 600, 4, 30, 6), (16, 300, 2, 5, 3)])
+def test_clauses_that_fill_several_blocks_of_bits(shape, each_isa):
+    formula, values = uniform_formula(4, *shape), every_assignment(shape[0])
+    false = np.array([(values[:, np.abs(c)] * np.sign(c) < 0).all(axis=1) for c in formula.hard + formula.soft])
+    costs = sum(weight * row for weight, row in zip(formula.wght, false[len(formula.hard) :], strict=True))
+    best = int(costs[~false[: len(formula.hard)].any(axis=0)].min())
+    assert cheapest_leaf(clauses_of(formula), best + 3, 2) == best
+    assert cheapest_leaf(clauses_of(formula), best - 1, 0) is None
 
 
 @pytest.mark.parametrize("local_search", [False, True])

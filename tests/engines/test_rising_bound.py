@@ -1,0 +1,49 @@
+"""The bound of a search rises while it runs, and never passes the optimum."""
+
+import io
+
+import pytest
+from brute_force import optimum, uniform_formula
+
+from pysat_sos import SOSMS
+from pysat_sos.engines.branch_and_bound.default_policy import climbing, policy
+from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
+from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp
+from pysat_sos.engines.branch_and_bound.tree import traversal
+from pysat_sos.engines.branch_and_bound.tree.frontier import Frontier
+from pysat_sos.proof.check import verify
+
+
+@pytest.fixture(autouse=True)
+def always_climb(monkeypatch):
+    monkeypatch.setattr(climbing, "_LEAST_WORK", 0)
+    monkeypatch.setattr(policy, "_LONG_WALK", 0)
+
+
+def test_the_least_open_bound_nears_the_optimum_long_before_the_end(monkeypatch):
+    bounds, put = [], Frontier._put
+
+    def watched(frontier, node, children):
+        put(frontier, node, children)
+        bounds.extend(sorted(node.lower for node in frontier._waiting)[:1])
+
+    formula = uniform_formula(0, 100, 1500, 2, heaviest=20)
+    best = SOSMS(formula, engine="sos").solve().cost
+    monkeypatch.setattr(traversal.Frontier, "_put", watched)
+    monkeypatch.setattr(LinearSdp, "patience", 1e-4)
+    monkeypatch.setattr("pysat_sos.engines.branch_and_bound.tree.frontier._ALLOWANCE", 1e-4)
+    assert SOSMS(formula, engine="sos", threads=1).solve().cost == best
+    assert len(bounds) > 20 and bounds == sorted(bounds) and bounds[-1] <= best
+    assert best - bounds[len(bounds) // 2] < (best - bounds[0]) / 2
+
+
+@pytest.mark.parametrize("patience", [1e-9, 1])
+@pytest.mark.parametrize("seed", range(12))
+def test_a_rung_may_pass_the_optimum_of_a_poor_incumbent(seed, patience, monkeypatch, tmp_path):
+    for program in LinearSdp, ProductSdp:
+        monkeypatch.setattr(program, "patience", patience)
+    monkeypatch.setattr(policy, "_CLIMBING_SHARE", 0.6)
+    monkeypatch.setattr(policy, "_round", lambda visit, program: None)
+    formula = uniform_formula(seed, 10, 140, 2 + seed % 2, seed % 3 * 3, 9)
+    result = SOSMS(formula, local_search=False, threads=1).solve(proof=tmp_path / "proof")
+    assert result.cost == optimum(formula) == verify(formula, io.BytesIO((tmp_path / "proof").read_bytes()))
