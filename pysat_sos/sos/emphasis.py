@@ -11,7 +11,6 @@ from pysat_sos.sos.basis import LONGEST_EXPRESSED, all_pairs, clause_pairs, lite
 
 _EARLY_SHARE = 0.49
 _MOST_EARLY = 48
-_BALANCED, _MOST_ADDED = 68, 12  # variables
 _SCALE_BY_DEGREE = np.array([3, 1.7, 1])
 _EARLY_BOOST = 0.5
 
@@ -54,9 +53,7 @@ def early_rows(basis: np.ndarray, levels: np.ndarray) -> np.ndarray:
 
 
 def decoding_basis(clauses: Clauses, levels: np.ndarray) -> np.ndarray:
-    """Where the decoder takes far longer than the program, it pays to give more variables all their pairs."""
-    more = min(max(clauses.variables - _BALANCED, 0), _MOST_ADDED)
-    early = np.argsort(levels)[1 : early_count(clauses.variables) + more + 1]
+    early = np.argsort(levels)[1 : early_count(clauses.variables) + 1]
     return with_pairs(clauses.variables, clause_pairs(clauses), all_pairs(early))
 
 

@@ -27,16 +27,17 @@ from pysat_sos.sos.table import Table
 
 _STEPS = (0.95, 1.0)  # nearly full reflections, which converge thanks to the barrier
 _EXACT_UP_TO = 150  # rows; beyond, the rational cone step is faster
-_POLES = 2
+_POLES, _FINE_POLES = 2, 4  # in the first round, and in later ones, where the fit's error would stop the progress
+_FINE_WORK = 1.5  # of an iteration with more poles
 _FIRST_ROUND, _WARM_ROUND = 13, 8  # iterations before the first certificate
 _MOST_ITERATIONS = 200
 _CERTIFYING = 3  # a certificate costs this many iterations
-_BITS_TO_GAIN = 30  # after k iterations, the tree is about 2^(this / k) times its final size
-_SOFTNESS = 0.1  # over the mean diagonal entry
+_BITS_TO_GAIN = 34  # after k iterations, the tree is about 2^(this / k) times its final size
+_SOFTNESS = 0.09  # over the mean diagonal entry
 _EARLY_BARRIER = 20  # early rows have this much more of the barrier,
 _EARLY_SHIFT = 6  # and of the shift that makes the matrix definite
 _GAP = 0.85  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
-_FAIR_PRICE = 1.25  # of the trace, over the softness; a higher price means too high an aim
+_FAIR_PRICE = 1.3  # of the trace, over the softness; a higher price means too high an aim
 _STEERING = 0.07  # the gap's change in an iteration, in standard deviations for each unit of that ratio
 _SETTLING = 5  # iterations before the price means anything
 _MOST_STORED = 6  # warm starts on a path; deeper nodes start from the last of them
@@ -107,6 +108,7 @@ class ProductSdp:
                 self._gap += _STEERING * dearness * projection.spread
         if isinstance(self._step, RationalStep):
             self._step.release()
+            self._step.poles = _FINE_POLES
         return self._certify()
 
     def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:
@@ -117,7 +119,7 @@ class ProductSdp:
         # A tree that is too large to decode is halved by branching, and the children profit less.
         affordable = self.patience * self.work
         at_stake = min(decode_work, math.sqrt(decode_work * affordable))
-        savings = shrinkage * at_stake - (rounds + _CERTIFYING) * self._iteration_work
+        savings = shrinkage * at_stake - (_FINE_WORK * rounds + _CERTIFYING) * self._iteration_work
         self._round = int(rounds[np.argmax(savings)])
         return done < _MOST_ITERATIONS and savings.max() > 0
 
