@@ -14,7 +14,7 @@ from pysat_sos.sos.odd_sums import OddSums
 from pysat_sos.sos.ordering import linear_order
 from pysat_sos.sos.table import Table
 
-_BARRIER = 4.5  # mu times the size, in standard deviations of one variable's local field
+_BARRIER = 4.8  # mu times the size, in standard deviations of one variable's local field
 _EARLY_NODES = 0.9  # the early levels are those that hold this share of the parent's decoder nodes
 _RELIEF = 0.87  # the share of the barrier that the others are spared
 _TOLERANCE = 0.05
