@@ -1,18 +1,27 @@
 """Runs other solvers beside ours under one time limit, and draws a cactus plot.
 
-pip install ortools pytoulbar2
-python benchmarks/peers.py SECONDS PLOT.png PATTERN...
+    pip install ortools pytoulbar2 dwave-samplers
+    python benchmarks/peers.py SECONDS PLOT.png PATTERN...
+
+Max-cut and QUBO files are first converted to clauses. Annealing proves nothing: it is told the optimum, and stops there.
 """
 
+import itertools
 import json
+import math
 import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from harness import collection, matching, timed
 
 from pysat_sos import read_formula
 
+_UNSUITED = 3  # an exit code
 
-def by_rc2(path: str) -> int:
+
+def by_rc2(path: str, _: int) -> int:
     from pysat.examples.rc2 import RC2, RC2Stratified
 
     formula = read_formula(path)
@@ -36,7 +45,7 @@ def cp_sat_model(path: str) -> object:
     return model
 
 
-def by_cp_sat(path: str) -> int:
+def by_cp_sat(path: str, _: int) -> int:
     from ortools.sat.python import cp_model
 
     solver = cp_model.CpSolver()
@@ -44,7 +53,7 @@ def by_cp_sat(path: str) -> int:
     return round(solver.objective_value)
 
 
-def by_toulbar2(path: str) -> int:
+def by_toulbar2(path: str, _: int) -> int:
     import pytoulbar2
 
     network = pytoulbar2.CFN()
@@ -52,26 +61,60 @@ def by_toulbar2(path: str) -> int:
     return round(network.Solve()[1])
 
 
-PEERS = {"RC2": by_rc2, "CP-SAT": by_cp_sat, "toulbar2": by_toulbar2}
-OURS = {"pysat-sos": [], "preset paper": ["--preset", "paper"]}
+def by_annealing(path: str, optimum: int) -> int:
+    import dimod
+    from dwave.samplers import SimulatedAnnealingSampler
+
+    formula, model = read_formula(path), dimod.BinaryQuadraticModel("SPIN")
+    if formula.hard or max(map(len, formula.soft)) > 2:
+        sys.exit(_UNSUITED)
+    for clause, weight in zip(formula.soft, formula.wght, strict=True):
+        share = weight / 2 ** len(clause)
+        model.offset += share
+        model.add_linear_from((abs(literal), math.copysign(share, -literal)) for literal in clause)
+        if len(clause) == 2:
+            model.add_quadratic(*map(abs, clause), math.copysign(share, math.prod(clause)))
+    sampler = SimulatedAnnealingSampler()
+    energies = (sampler.sample(model, num_reads=8, num_sweeps=100 << at, seed=at) for at in itertools.count())
+    return next(round(samples.first.energy) for samples in energies if samples.first.energy < optimum + 0.5)
+
+
+@contextmanager
+def as_clauses(name: str) -> Iterator[str]:
+    path = collection() / name
+    if path.parent.name != "quadratic":
+        yield str(path)
+        return
+    import quadratic
+
+    kind = quadratic.index()[path.name]["format"]
+    with tempfile.NamedTemporaryFile(suffix=".wcnf") as file:
+        quadratic.as_formula(quadratic.terms_of(path, kind), kind)[0].to_file(file.name)
+        yield file.name
+
+
+PEERS = {"RC2": by_rc2, "CP-SAT": by_cp_sat, "toulbar2": by_toulbar2, "annealing": by_annealing}
 
 
 def main(limit: float, picture: str, patterns: list[str]) -> None:
     from pysat_sos.plots import plot_cactus
 
-    solved: dict[str, list[float]] = {solver: [] for solver in [*OURS, *PEERS]}
+    solved: dict[str, list[float]] = {solver: [] for solver in ["pysat-sos", *PEERS]}
     print(f"{'seconds':<44}", *(f"{solver:>12}" for solver in solved))
     for name in matching(patterns):
-        path, cells, costs = str(collection() / name), [], set()
-        for solver, times in solved.items():
-            ours = ["-m", "pysat_sos", path, "--json", *OURS.get(solver, [])]
-            run = timed([sys.executable, *(ours if solver in OURS else [__file__, "--run", solver, path])], limit)
-            if run.code in (0, 30):
-                times.append(run.seconds)
-                costs.add(json.loads(run.output.splitlines()[-1])["cost"])
-            cells.append(
-                f"{run.seconds:.1f}" if run.code in (0, 30) else f">{limit:g}" if run.seconds >= limit else "failed"
-            )
+        cells, costs = [], set()
+        with as_clauses(name) as path:
+            for solver, times in solved.items():
+                peer = [__file__, "--run", solver, path, str(min(costs, default=-1))]
+                run = timed(
+                    [sys.executable, *(peer if solver in PEERS else ["-m", "pysat_sos", path, "--json"])], limit
+                )
+                if run.code in (0, 30):
+                    times.append(run.seconds)
+                    costs.add(json.loads(run.output.splitlines()[-1])["cost"])
+                    cells.append(f"{run.seconds:.1f}")
+                else:
+                    cells.append(f">{limit:g}" if run.seconds >= limit else "-" if run.code == _UNSUITED else "failed")
         print(f"{name[-43:]:<44}", *(f"{cell:>12}" for cell in cells), "DISAGREE" * (len(costs) > 1), flush=True)
     plot_cactus(solved, picture)
 
@@ -80,6 +123,6 @@ if __name__ == "__main__":
     if len(sys.argv) < 4:
         sys.exit(__doc__)
     if sys.argv[1] == "--run":
-        print("\n" + json.dumps({"cost": PEERS[sys.argv[2]](sys.argv[3])}))
+        print("\n" + json.dumps({"cost": PEERS[sys.argv[2]](sys.argv[3], int(sys.argv[4]))}))
     else:
         main(float(sys.argv[1]), sys.argv[2], sys.argv[3:])

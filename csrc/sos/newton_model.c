@@ -5,7 +5,8 @@
 
 #include <math.h>
 
-enum { SWEEPS = 5, DIAGONAL_SWEEPS = 2 };
+/* Equalities are not damped, and many of them take longer to settle. */
+enum { SWEEPS = 5, SWEEPS_FOR_EQUALITIES = 16, DIAGONAL_SWEEPS = 2 };
 
 /* There are more sums than the moments have room for, so the Hessian is nearly singular. */
 static const float SUM_DAMPING = 0.25f, LEAST_DAMPING = 1e-4f;
@@ -84,7 +85,8 @@ double sos_model_minimise(sos_model *m) {
     differentiate(m);
     memset(m->step, 0, (size_t)padded((int32_t)m->unknowns) * sizeof *m->step);
     memset(m->pushed, 0, (size_t)padded((int32_t)m->unknowns) * sizeof *m->pushed);
-    for (int32_t sweep = 0; sweep < SWEEPS; sweep++) m->kernels->descend(m, m->unknowns);
+    const int32_t sweeps = (size_t)m->pool->equalities > 2 * m->size ? SWEEPS_FOR_EQUALITIES : SWEEPS;
+    for (int32_t sweep = 0; sweep < sweeps; sweep++) m->kernels->descend(m, m->unknowns);
     /* The step stays inside the cone far more often if the diagonal has the last word. */
     for (int32_t sweep = 0; sweep < DIAGONAL_SWEEPS; sweep++) m->kernels->descend(m, m->size);
     double decrease = 0;

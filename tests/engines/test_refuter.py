@@ -26,7 +26,10 @@ def cheapest_leaf(clauses, slack, length):
 @pytest.mark.parametrize("seed", range(200))
 def test_it_finds_the_optimum_and_nothing_below(seed):
     rng = random.Random(seed)
-    variables, lengths = rng.randint(3, 13), rng.choice([(3,), (2,), (1, 2, 3), (2, 3, 3), (3, 4, 6), (1, 5), (4,), (2, 4)])
+    variables, lengths = (
+        rng.randint(3, 13),
+        rng.choice([(3,), (2,), (1, 2, 3), (2, 3, 3), (3, 4, 6), (1, 5), (4,), (2, 4)]),
+    )
     hard = [random_clause(rng, variables, rng.choice((2, 3, 4))) for _ in range(rng.choice((0, variables)))]
     soft = [random_clause(rng, variables, rng.choice(lengths)) for _ in range(rng.randint(1, 16 * variables))]
     weights = [rng.randint(1, 1 + seed % 3 * 6) for _ in soft]
