@@ -3,7 +3,7 @@
     pip install ortools pytoulbar2 dwave-samplers
     python benchmarks/peers.py SECONDS PLOT.png PATTERN...
 
-Max-cut and QUBO files are first converted to clauses. Annealing proves nothing: it is told the optimum, and stops there.
+Max-cut and QUBO files are first converted to clauses. Annealing proves nothing: it is told the optimum to stop at.
 """
 
 import itertools

@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from pysat_sos.runtime import sat_solvers
+from pysat_sos.runtime.workers import allowed_cores
 
 if TYPE_CHECKING:
     import argparse
@@ -157,6 +158,10 @@ class Options(OptionGroup):
     process: int = option(0, integer(0), "RC2's rounds of preprocessing", ("-p",))
     blo: str = option("div", choice("none", "basic", "div", "cluster", "full"), "RC2's stratification", ("-l",))
     nohard: bool = option(False, SWITCH, "stratified RC2 hardens no clause")
+
+    @property
+    def cores(self) -> int:
+        return self.threads or allowed_cores()
 
     @property
     def sos_only(self) -> bool:

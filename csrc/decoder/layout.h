@@ -1,4 +1,4 @@
-/* The layouts of a triangular factor for sphere decoding.
+/* The layouts of a triangular factor for sphere decoding. That of the linear basis is in blocks.h.
  *
  * The rows of level k are a + x_k b, where a and b depend on x_1 .. x_{k-1} only. Entries are integers and
  * a row's 1-norm is below 2^24, so a and b are exact in single precision, in any order of summation. Only

@@ -52,7 +52,7 @@ KERNEL int32_t add_and_find_widest(float *row, float factor, const float *other,
         const vector sum = vector_madd(vector_fill(factor), vector_load(other + at), vector_load(row + at));
         vector_store(row + at, sum);
         widest = vector_tagged_max(
-            widest, vector_madd(sum, vector_madd(sum, vector_load(open + at), zero), vector_fill(1e-9f)), at);
+            widest, vector_madd(vector_madd(sum, sum, vector_fill(1e-9f)), vector_load(open + at), zero), at);
     }
     return vector_best_tag(widest);
 }

@@ -57,8 +57,9 @@ static void replace_term(const sos_separator *s, growth *g, int32_t k, float old
     const int32_t leaving = g->sum.index[k];
     g->norm += old * (old - 2 * g->pull[leaving]);
     if (old) g->open[leaving] = 1;
-    const int32_t best =
+    const int32_t widest =
         s->kernels->add_and_find_widest(g->pull, -old, s->moments + (size_t)leaving * s->stride, g->open, s->stride);
+    const int32_t best = g->open[widest] != 0 ? widest : leaving; /* NaN must not lead outside the matrix */
     const float sign = g->pull[best] > 0 ? -1.f : 1.f;
     g->norm += 1 + 2 * sign * g->pull[best];
     g->open[best] = 0;

@@ -19,13 +19,12 @@ from pysat_sos.options import Options
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.turn import Turn
-from pysat_sos.runtime.workers import allowed_cores
 
 if TYPE_CHECKING:
     from pysat_sos.formula.clauses import Clauses
     from pysat_sos.formula.ising import Ising
 
-_SMALL = 400  # variables
+SMALL_VARIABLES = 400  # up to these, the branch and bound may well finish a dense problem
 
 
 @dataclass
@@ -59,12 +58,12 @@ class Job:
 
     @property
     def threads(self) -> int:
-        return self.options.threads or allowed_cores()
+        return self.options.cores
 
     @cached_property
     def is_small_and_dense(self) -> bool:
         """Dense or quadratic. If so, a good model is found at once, and the time is for the branch and bound."""
-        return self.problem.variables <= _SMALL and (self.problem.looks_dense or self.is_quadratic)
+        return self.problem.variables <= SMALL_VARIABLES and (self.problem.looks_dense or self.is_quadratic)
 
     @property
     def takes_any_proof(self) -> bool:

@@ -6,7 +6,7 @@ import time
 
 import numpy as np
 
-from pysat_sos.engines.interface import Demand, Engine, Job, Patience
+from pysat_sos.engines.interface import SMALL_VARIABLES, Demand, Engine, Job, Patience
 from pysat_sos.runtime.memory import allowed_bytes
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
@@ -37,7 +37,7 @@ class LowRank(Engine):
             or clauses.variables < _FEWEST_VARIABLES
         ):
             return False
-        if job.options.sos_only and clauses.variables <= 400:  # which is to repeat exactly
+        if job.options.sos_only and clauses.variables <= SMALL_VARIABLES:  # which is to repeat exactly
             return False
         return bool(np.count_nonzero(clauses.lengths <= 2) >= 0.8 * clauses.count or job.is_quadratic)
 

@@ -12,6 +12,7 @@ from pysat_sos.options import BoundLimits, Limits, Monomials, Options
 from pysat_sos.root_bound.dense import DenseRootBound
 from pysat_sos.root_bound.low_rank import LowRankRootBound
 from pysat_sos.root_bound.outcome import Bound
+from pysat_sos.root_bound.run import RootBound
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.sos.named_bases import basis_p
 
@@ -40,7 +41,7 @@ def bound(
     return root.run(limits, Limits(None if time_limit is None else max(clock.seconds_left, 0)))
 
 
-def root_bound_for(formula: Any, options: Options) -> DenseRootBound | LowRankRootBound:
+def root_bound_for(formula: Any, options: Options) -> RootBound:
     """A formula that is too large for dense matrices gets the linear basis, in low rank."""
     translation = Translation(copy_formula(formula))
     clauses = Clauses.of(translation.problem)

@@ -11,17 +11,14 @@ import numpy as np
 
 from pysat_sos.engines.branch_and_bound.strengthening import strengthened
 from pysat_sos.engines.branch_and_bound.tree.bases import wants_products
-from pysat_sos.engines.ledger import Ledger
 from pysat_sos.engines.local_search.tabu import tabu_search
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.translation import Translation
-from pysat_sos.formula.weights import as_type, as_weight, exact
 from pysat_sos.options import BoundLimits, Limits, Options
 from pysat_sos.root_bound.outcome import Bound, as_float
-from pysat_sos.runtime.background import supervise
-from pysat_sos.runtime.clock import Clock
+from pysat_sos.root_bound.run import RootBound, target_of
 from pysat_sos.runtime.turn import Turn
-from pysat_sos.runtime.workers import Workers, allowed_cores
+from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack
 from pysat_sos.sos.basis import LONGEST_EXPRESSED, linear_basis
 from pysat_sos.sos.converging import ConvergingPrsm
@@ -34,42 +31,25 @@ _FEWEST_ITERATIONS, _MOST_ITERATIONS = 200, 3000
 _CONVERGED = 2e-5  # of the cost's standard deviation
 
 
-class DenseRootBound:
-    """One run of `bound`. Construction checks the options and does no iteration."""
-
+class DenseRootBound(RootBound):
     def __init__(self, translation: Translation, given: Clauses, options: Options) -> None:
-        self._options = options
-        self._formula, self._translation, self._given = translation.formula, translation, given
+        super().__init__(translation, given, options)
         soft_lengths = given.lengths[given.hard :]
         cubic = bool(((soft_lengths > 2) & (soft_lengths <= LONGEST_EXPRESSED)).any())
         products = wants_products(given, options) or (options.basis == "auto" and cubic)
         clauses = strengthened(given, options, products)
         chosen = named_basis(clauses, options) if products else linear_basis(clauses.variables)
         self._table = checked_table(clauses, chosen, options)
-        self._workers = Workers(options.threads or allowed_cores())
+        self._workers = Workers(options.cores)
         self._prsm = (PaperPrsm if options.preset == "paper" else ConvergingPrsm)(self._table, self._workers)
-        self._ledger = Ledger(given.total_weight)  # holds the best rounding
-        self._interrupted = False
-        self._best = Fraction(0)
-        self._history: list[float] = []
-
-    @property
-    def closed(self) -> bool:
-        """Whether the bound proves the best rounding optimal."""
-        return self._best > self._ledger.target
-
-    def interrupt(self) -> None:
-        self._interrupted = True
 
     def run(self, limits: BoundLimits, clock: Limits) -> Bound:
         most = limits.iterations
         if most is None and clock.time_limit is None:
             most = int(min(max(_DEFAULT_WORK / self._table.size**3, _FEWEST_ITERATIONS), _MOST_ITERATIONS))
             most *= 2 if self._options.preset == "paper" else 1
-        target = math.inf if limits.target is None else exact(as_weight(limits.target, "target"))
         try:
-            climb = partial(self._climb, math.inf if most is None else most, target)
-            supervise(climb, Clock(clock.time_limit, lambda: self._interrupted), self._workers.size)
+            self._supervise(partial(self._climb, math.inf if most is None else most, target_of(limits)), clock)
         except np.linalg.LinAlgError as error:
             raise ArithmeticError(
                 f"iteration {self._prsm.iterations} failed at the bound {self._value()}: {error}"
@@ -117,15 +97,8 @@ class DenseRootBound:
             Fraction(self._given.total_weight, max(len(self._given.weights), 1) * self._translation.denominator)
         )
 
-    def _value(self) -> float:
-        return as_float(Fraction(self._translation.to_formula(self._best)))
-
     def _outcome(self) -> Bound:
-        ledger, table, model, cost = self._ledger, self._table, None, None
-        if best := ledger.best:
-            model = self._translation.model(best.values)
-            priced = self._formula.cost(best.values)
-            cost = None if priced is None else as_type(priced, self._formula.weight_type)
+        table, (model, cost) = self._table, self._model_and_cost()
         monomials = [tuple(filter(None, pair)) for pair in table.basis.tolist()]
         with np.errstate(over="ignore"):
             gram = self._prsm.unscaled_gram(self._prsm.shift).astype(float) * self._unit()

@@ -28,11 +28,11 @@ class OddSums:
         return cls(np.empty((0, MOST_TERMS + 1), np.int32), np.empty(0))
 
     def scaled(self, factor: float) -> OddSums:
-        return OddSums(self.terms, self.multipliers * factor)
+        return OddSums(self.terms, (self.multipliers * factor).astype(np.float32))
 
     def renamed(self, variables: np.ndarray) -> OddSums:
         """Give each variable v the number variables[v]."""
-        terms = self.terms.copy()
+        terms = self.terms.astype(np.min_scalar_type(-int(variables.max()) - MOST_TERMS**2))  # many may be stored
         terms[:, 1:] = _by_literal(variables, terms[:, 1:])
         return OddSums(terms, self.multipliers)
 
@@ -41,7 +41,7 @@ class OddSums:
         numbers = rest.renumbered(np.arange(len(rest.values)))
         fixed = np.where(numbers, 0, np.where(rest.values < 0, -1, 1))  # any value will do for a variable that is gone
         fixed[0] = 0
-        terms = np.empty_like(self.terms)
+        terms = np.empty(self.terms.shape, np.int32)
         terms[:, 0] = self.terms[:, 0] + _by_literal(fixed, self.terms[:, 1:]).sum(axis=1)
         terms[:, 1:] = _by_literal(numbers, self.terms[:, 1:])
         kept = (np.count_nonzero(terms[:, 1:], axis=1) > 1) & (self.multipliers > 0)

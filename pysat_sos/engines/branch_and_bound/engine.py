@@ -3,11 +3,10 @@
 import sys
 from collections.abc import Callable
 
-from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.engines.interface import SMALL_VARIABLES, Demand, Engine, Job
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.sos.basis import MOST_LINEAR_VARIABLES
 
-_EASY_VARIABLES = 400
 _IMPORT_SECONDS = 0.2
 
 
@@ -18,7 +17,7 @@ class BranchAndBound(Engine):
         super().__init__(job)
         self._threads, self._searching = 1, False
         # A node's work grows with the cube of the variables, and the tree faster still, above all if it is not dense.
-        ease = min(_EASY_VARIABLES / max(job.problem.variables, 1), 1)
+        ease = min(SMALL_VARIABLES / max(job.problem.variables, 1), 1)
         self._weight = (
             1.0 if job.is_for_one_search else ease**8 * (1 if job.problem.looks_dense or job.is_quadratic else 0.2)
         )

@@ -5,12 +5,11 @@ from bisect import bisect_right
 
 from pysat_sos.engines.core_guided.rc2 import NAME, Rc2
 from pysat_sos.engines.core_guided.sat import no_poll
-from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.engines.interface import SMALL_VARIABLES, Demand, Engine, Job
 from pysat_sos.runtime.turn import Turn
 
 _SHARE_WHEN_HOPELESS = 0.03  # of a core, in case the looks deceive
 _FIRST_SECONDS = 0.01
-_SMALL = 400  # variables, up to which the branch and bound is soon done with a dense problem
 _PROMISING_DOUBLINGS = 1  # of its time, in which RC2 must close the gap at its present pace,
 _PROMISING_SECONDS = 20  # or on a larger problem, seconds
 _SAMPLE_SECONDS = 0.005
@@ -29,7 +28,7 @@ class CoreGuided(Engine):
         self._times, self._bounds = [0.0], [0]  # its bound, by the seconds used
         self._sampled = 0.0, 0.0  # the wall clock and the thread's clock
         problem = job.unencoded[0] if job.unencoded else job.problem
-        self._is_small = problem.variables <= _SMALL
+        self._is_small = problem.variables <= SMALL_VARIABLES
         # Loading a large problem holds the GIL for long, and so must wait for a first model.
         holds = problem.is_large and job.options.local_search
         self._started = time.monotonic()

@@ -12,7 +12,7 @@ class Heuristic(Engine):
         """`patience` is the seconds for which it keeps its full share without finding anything."""
         super().__init__(job)
         self.random = np.random.default_rng([job.options.seed, *self.name.encode()])
-        self._patience = Patience(patience, least=0.01 if job.is_small_and_dense else 0.15)
+        self._patience = Patience(patience, least=0.004 if job.is_small_and_dense else 0.15)
 
     @classmethod
     def suits(cls, job: Job) -> bool:

@@ -1,1 +1,1 @@
-"""The default `policy`, and the semidefinite programs that it solves: `linear_sdp` and `product_sdp`."""
+"""The default `policy`, its semidefinite programs `linear_sdp` and `product_sdp`, and the `climbing` of its bound."""

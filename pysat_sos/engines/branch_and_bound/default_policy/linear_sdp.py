@@ -15,6 +15,7 @@ from pysat_sos.sos.ordering import linear_order
 from pysat_sos.sos.table import Table
 
 _BARRIER = 4.8  # mu times the size, in standard deviations of one variable's local field
+_SHALLOWNESS = 0.4  # a tree that is widest sooner gains more from the barrier, by this power
 _EARLY_NODES = 0.9  # the early levels are those that hold this share of the parent's decoder nodes
 _RELIEF = 0.87  # the share of the barrier that the others are spared
 _TOLERANCE = 0.05
@@ -36,7 +37,7 @@ class LinearSdp:
     """Work is counted in nominal nanoseconds of one core, so that a run on one thread repeats exactly."""
 
     samples = 128
-    patience = 3.0
+    patience = 2.6
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
@@ -46,18 +47,15 @@ class LinearSdp:
         if isinstance(start, LinearStart):
             diagonal, hard, sums = start.unknowns
             diagonal, hard, sums = diagonal[rest.variables], hard[rest.origin[: clauses.hard]], sums.restricted(rest)
-            self._order, early, rounds = (
-                np.argsort(start.levels[rest.variables]),
-                min(start.early, size),
-                _WARM_ROUNDS,
-            )
+            self._order, early = np.argsort(start.levels[rest.variables]), min(max(start.early, size // 4), size)
+            barrier, rounds = _BARRIER * (size / early / 2) ** _SHALLOWNESS, _WARM_ROUNDS
         else:
             diagonal, hard, sums = np.ones(size), np.zeros(clauses.hard), OddSums.none()
-            self._order, early, rounds = np.arange(size), size, _FIRST_ROUNDS
-        total = _BARRIER * field * visit.context.objective_share
-        barrier = Barrier(total / size, self._order, max(early, 1), _RELIEF)
+            self._order, early, barrier, rounds = np.arange(size), size, _BARRIER, _FIRST_ROUNDS
+        barrier *= field * visit.context.objective_share
+        shape = Barrier(barrier / size, self._order, early, _RELIEF)
         unknowns = Unknowns(diagonal * field, hard * field, sums.scaled(field))
-        self._newton = Newton(clauses, unknowns, barrier, _TOLERANCE * total, rounds)
+        self._newton = Newton(clauses, unknowns, shape, _TOLERANCE * barrier, rounds)
         self.moments, self._early = self._newton.moments, size
 
     @property
@@ -79,6 +77,7 @@ class LinearSdp:
         return certify(table, newton.gram, hard, self._order, sums)
 
     def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:
+        """More rounds gain little, but the children learn which levels matter."""
         self._early = int(np.searchsorted(widths.cumsum(), _EARLY_NODES * widths.sum())) + 4
         return False
 
@@ -96,9 +95,8 @@ class LinearSdp:
         diagonal[rest.variables] = mine.diagonal / self._field
         hard[rest.origin[: rest.clauses.hard]] = mine.hard_multipliers / self._field
         levels[rest.variables] = np.argsort(self._order)
-        return LinearStart(
-            Unknowns(diagonal, hard, mine.sums.renamed(rest.variables).scaled(1 / self._field)), levels, self._early
-        )
+        sums = mine.sums.renamed(rest.variables).scaled(1 / self._field)
+        return LinearStart(Unknowns(diagonal, hard, sums), levels, self._early)
 
     def _step_work(self) -> float:
         return 0.1 * len(self.moments) ** 3 + 1.2 * self._newton.size**2

@@ -29,15 +29,17 @@ _STEPS = (0.95, 1.0)  # nearly full reflections, which converge thanks to the ba
 _EXACT_UP_TO = 150  # rows; beyond, the rational cone step is faster
 _POLES, _FINE_POLES = 2, 4  # in the first round, and in later ones, where the fit's error would stop the progress
 _FINE_WORK = 1.5  # of an iteration with more poles
-_FIRST_ROUND, _WARM_ROUND = 13, 8  # iterations before the first certificate
+_FIRST_ROUND, _WARM_ROUND = 9, 8  # iterations before the first certificate
+_HEAD_START = 5  # the iterations that a warm start is worth
+_USUAL_ITERATIONS = 16  # the work of a program, with its certificates
 _MOST_ITERATIONS = 200
 _CERTIFYING = 3  # a certificate costs this many iterations
-_BITS_TO_GAIN = 34  # after k iterations, the tree is about 2^(this / k) times its final size
-_SOFTNESS = 0.09  # over the mean diagonal entry
+_BITS_TO_GAIN = 50  # after k iterations, the tree is about 2^(this / k) times its final size
+_SOFTNESS = 0.1  # over the mean diagonal entry
 _EARLY_BARRIER = 20  # early rows have this much more of the barrier,
 _EARLY_SHIFT = 6  # and of the shift that makes the matrix definite
-_GAP = 0.85  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
-_FAIR_PRICE = 1.3  # of the trace, over the softness; a higher price means too high an aim
+_GAP = 0.75  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
+_FAIR_PRICE = 1.2  # of the trace, over the softness; a higher price means too high an aim
 _STEERING = 0.07  # the gap's change in an iteration, in standard deviations for each unit of that ratio
 _SETTLING = 5  # iterations before the price means anything
 _MOST_STORED = 6  # warm starts on a path; deeper nodes start from the last of them
@@ -59,7 +61,7 @@ def predicted_work(clauses: Clauses) -> float:
     """Predict the work of closing a node by programs and decoding, as fitted to random MAX-3-SAT."""
     variables, pairs = clauses.variables, clauses.variables**2 / 2
     size = pairs * (1 - 0.76 * math.exp(-float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2 / pairs))
-    return (_FIRST_ROUND + _CERTIFYING) * _iteration_work(size) + 0.65 * variables * 2 ** (0.44 * variables - 5.8)
+    return _USUAL_ITERATIONS * _iteration_work(size) + 0.65 * variables * 2 ** (0.44 * variables - 5.8)
 
 
 class ProductSdp:
@@ -79,16 +81,15 @@ class ProductSdp:
         self._step = step
         self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, _STEPS, pinned=True)
         self._iteration_work = _iteration_work(table.size)
-        self.work = (_FIRST_ROUND + _CERTIFYING) * self._iteration_work
+        self.work = _USUAL_ITERATIONS * self._iteration_work
         self._order: np.ndarray | None = None
         self._random = np.random.default_rng(visit.seed)
 
         self._gap = _GAP * prsm.projection.spread * visit.clauses.variables / 70
-        self._round = _FIRST_ROUND
+        self._round, self._head_start = _FIRST_ROUND, 0
         if isinstance(start := visit.node.warm_start, ProductStart):
             start.warm.load(prsm, visit.rest, merge=True)
-            self._gap, self._round = start.gap * prsm.projection.spread, _WARM_ROUND
-        self._head_start = _FIRST_ROUND - self._round  # the iterations that the start is worth
+            self._gap, self._round, self._head_start = start.gap * prsm.projection.spread, _WARM_ROUND, _HEAD_START
         self._take_aim()
         prsm.start()
 
