@@ -41,6 +41,7 @@ kernels = extension(
         "reader",
         "simd",
         "sos",
+        "fixed_point",
         "decoder",
         "refuter",
         "local_search",

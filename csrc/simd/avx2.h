@@ -92,4 +92,34 @@ KERNEL unsigned lanes_at_most(vector a, float limit) {
     return lanes_of(_mm256_cmp_ps(a.low, limits, _CMP_LE_OQ), _mm256_cmp_ps(a.high, limits, _CMP_LE_OQ));
 }
 
+/* GCC copies a sum on every addition, unless its type has lanes of the right width. */
+#ifdef __GNUC__
+typedef uint32_t eight_sums __attribute__((vector_size(32)));
+KERNEL eight_sums add_eight(eight_sums sums, __m256i terms) { return sums + (eight_sums)terms; }
+#else
+typedef __m256i eight_sums;
+#define add_eight _mm256_add_epi32
+#endif
+
+#define PAIR_PRODUCTS
+KERNEL INLINED void pair_products(const uint32_t *a, const uint32_t *b, size_t count, const float *units, float *tile) {
+    enum { ROWS = 4 }; /* with more, compilers spill the sums */
+    for (size_t top = 0; top < LANES; top += ROWS) {
+        eight_sums sums[ROWS][2] = {0};
+        UNROLLED for (size_t at = 0; at < count * LANES; at += LANES) {
+            const __m256i low = _mm256_loadu_si256((const __m256i *)(b + at));
+            const __m256i high = _mm256_loadu_si256((const __m256i *)(b + at + 8));
+            for (size_t i = 0; i < ROWS; i++) {
+                const __m256i pair = _mm256_set1_epi32((int)a[at + top + i]);
+                sums[i][0] = add_eight(sums[i][0], _mm256_madd_epi16(pair, low));
+                sums[i][1] = add_eight(sums[i][1], _mm256_madd_epi16(pair, high));
+            }
+        }
+        for (size_t i = 0; i < ROWS; i++)
+            for (size_t half = 0; half < 2; half++)
+                _mm256_storeu_ps(tile + (top + i) * LANES + 8 * half,
+                                 _mm256_mul_ps(_mm256_cvtepi32_ps((__m256i)sums[i][half]), _mm256_loadu_ps(units + 8 * half)));
+    }
+}
+
 #include "simd/integers_avx2.h"

@@ -23,9 +23,11 @@ static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES
 /* Unrolled first, a loop over lanes is no longer vectorised. */
 #if defined(__GNUC__)
 #define ROLLED _Pragma("GCC unroll 1")
+#define UNROLLED _Pragma("GCC unroll 4")
 #define INLINED __attribute__((always_inline))
 #else
 #define ROLLED
+#define UNROLLED
 #define INLINED
 #endif
 
@@ -33,6 +35,7 @@ struct sos_walk;
 struct sos_annealer;
 struct sos_model;
 struct sos_propagation;
+struct sos_strip;
 
 /* A vector with few entries. */
 typedef struct {
@@ -74,6 +77,10 @@ typedef struct {
                          uint64_t *after);
     void (*sweep_narrow)(struct sos_annealer *annealer);
     void (*sweep_wide)(struct sos_annealer *annealer);
+    /* See fixed_point/strip_kernel.h. NULL where integers multiply no faster than floats. */
+    void (*whiten_strip)(const float *negated, float *columns);
+    void (*round_strip)(const float *columns, struct sos_strip *strip);
+    void (*add_products)(const struct sos_strip *strips, size_t last, size_t height, float *rows, size_t stride);
 } sos_kernels;
 
 extern const sos_kernels sos_kernels_portable, sos_kernels_neon, sos_kernels_avx2, sos_kernels_avx512;

@@ -10,6 +10,8 @@
  *   list_lanes            writes a number plus each chosen lane's, and counts them; it may write a whole vector
  *   transpose             as in isa.h
  *   count_down            clears some of 256 two-bit counters, lowers others, and marks those that expire
+ *   pair_products         only with PAIR_PRODUCTS: from `count` vectors of pairs of int16 in a and b, the LANES vectors
+ *                         whose ith is `units` times the inner products of a's lane i with all lanes of b
  */
 #include "decoder/fold_kernel.h"
 #include "simd/dense_kernel.h"
@@ -27,6 +29,13 @@
 #define NUMBER float
 #include "local_search/sweep_kernel.h"
 
+#ifdef PAIR_PRODUCTS
+#include "fixed_point/strip_kernel.h"
+#define STRIP_KERNELS whiten_strip, round_strip, add_products
+#else
+#define STRIP_KERNELS NULL, NULL, NULL
+#endif
+
 const sos_kernels KERNELS = {{walk_run, batch_run, block_run},
                              level_squares,
                              dot,
@@ -40,4 +49,5 @@ const sos_kernels KERNELS = {{walk_run, batch_run, block_run},
                              widest_sums,
                              propagate,
                              sweep_narrow,
-                             sweep_wide};
+                             sweep_wide,
+                             STRIP_KERNELS};

@@ -11,7 +11,7 @@ import numpy as np
 
 from pysat_sos.runtime.native import lib, pointer
 from pysat_sos.runtime.workers import Workers
-from pysat_sos.sos import lapack
+from pysat_sos.sos import lapack, rough
 from pysat_sos.sos.spectrum import lanczos
 
 ConeStep = Callable[[np.ndarray, float], None]
@@ -54,21 +54,21 @@ class RationalStep:
         if self._workspaces is None:
             self._workspaces = np.zeros((1 + min(self.poles, self._workers.size), size, size), np.float32)
         square, *workspaces = self._workspaces
-        lib.sos_mirror(size, pointer(matrix))
-        lapack.outer_lower(matrix, square, self._workers)
+        rough.square_lower(matrix, square, self._workers)
         square.flat[:: size + 1] += self._emphasis * softness**2
         lib.sos_blend(size, 0.5, pointer(matrix), weights[1] / softness / 2, pointer(square))
         matrix.flat[:: size + 1] += weights[0] * softness / 2
+        cores_each = max(self._workers.turn.cores // self.poles, 1)
 
         def inverse(pole: int) -> np.ndarray:
             self._workers.turn.checkpoint()
             shifted = workspaces[pole % len(workspaces)]
             shifted[...] = square
             shifted.flat[:: size + 1] += shifts[pole] * softness**2
-            lapack.invert_lower(shifted)
+            rough.invert_lower(shifted, cores_each)
             return shifted
 
-        with lapack.blas_threads(max(self._workers.turn.cores // self.poles, 1), size):
+        with lapack.blas_threads(cores_each, size):
             for weight, term in zip(weights[2:], self._workers.map(inverse, range(self.poles)), strict=True):
                 lib.sos_blend(size, 1, pointer(matrix), weight * softness**3 / 2, pointer(term))
 
