@@ -13,7 +13,7 @@ from scipy.linalg.blas import sgemm
 
 import pysat_sos
 from pysat_sos.engines.branch_and_bound.default_policy import linear_sdp, product_sdp
-from pysat_sos.sos import lapack
+from pysat_sos.sos import lapack, rough
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.newton import Newton
 from pysat_sos.sos.projection import Projection
@@ -62,8 +62,8 @@ def profile(name: str, peak: float) -> None:
 
 
 if __name__ == "__main__":
-    watch("inversions", lapack, "invert_lower", lambda matrix: len(matrix) ** 3)
-    watch("squaring", lapack, "outer_lower", lambda rows, result, *_: len(rows) * len(result) ** 2)
+    watch("inversions", rough, "invert_lower", lambda matrix, _: len(matrix) ** 3)
+    watch("squaring", rough, "square_lower", lambda matrix, *_: len(matrix) ** 3)
     watch("projection", Projection, "step")
     watch("Newton method", Newton, "advance")
     watch("certificates", linear_sdp, "certify")

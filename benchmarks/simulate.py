@@ -25,13 +25,13 @@ Key = tuple[int, int]  # a slice's prefix and length
 
 def record(name: str) -> tuple[list[dict[Key, float]], float]:
     """Return for each walk its slices' processor seconds, and the serial seconds."""
-    walks: dict[decoding.Walkable, dict[Key, float]] = {}
+    walks: dict[tuple, dict[Key, float]] = {}
     walk_slice = decoding.walk_slice
 
-    def timed_slice(tree, piece, slack):
+    def timed_slice(payload, piece, slack):
         started = time.thread_time()
-        outcome = walk_slice(tree, piece, slack)
-        walks.setdefault(tree, {})[piece.prefix, piece.length] = time.thread_time() - started
+        outcome = walk_slice(payload, piece, slack)
+        walks.setdefault(payload, {})[piece.prefix, piece.length] = time.thread_time() - started
         return outcome
 
     decoding.walk_slice = timed_slice

@@ -14,7 +14,8 @@ int sos_has_fixed_point(sos_isa isa) { return sos_kernels_for(isa)->add_products
 static void read_strip(const sos_kernels *kernels, size_t size, const float *matrix, size_t top, size_t left,
                        float *columns) {
     if (top + LANES <= left && left + DEPTH <= size) {
-        for (size_t j = 0; j < DEPTH; j++) memcpy(columns + j * LANES, matrix + (left + j) * size + top, sizeof(float[LANES]));
+        for (size_t j = 0; j < DEPTH; j++)
+            memcpy(columns + j * LANES, matrix + (left + j) * size + top, sizeof(float[LANES]));
     } else if (left + DEPTH <= top && top + LANES <= size) {
         float rows[LANES][DEPTH];
         for (size_t i = 0; i < LANES; i++) memcpy(rows[i], matrix + (top + i) * size + left, sizeof rows[i]);
@@ -65,7 +66,8 @@ static int factor_block(const sos_kernels *kernels, const float *block, size_t s
         if (!(pivot > 0)) return 0;
         inverse_pivots[j] = 1 / sqrtf(pivot);
         for (size_t i = j + 1; i < count; i++)
-            negated[i * DEPTH + j] = (block[i * stride + j] + kernels->dot(negated + i * DEPTH, row, j)) * inverse_pivots[j];
+            negated[i * DEPTH + j] =
+                (block[i * stride + j] + kernels->dot(negated + i * DEPTH, row, j)) * inverse_pivots[j];
     }
     for (size_t j = 0; j < count; j++) negated[j * DEPTH + j] = inverse_pivots[j];
     return 1;

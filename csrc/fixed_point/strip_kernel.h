@@ -46,7 +46,8 @@ KERNEL void add_products(const sos_strip *strips, size_t last, size_t height, fl
     const sos_strip *own = strips + last;
     for (size_t at = 0; at <= last; at++, rows += LANES) {
         float tile[LANES][LANES];
-        for (size_t i = 0; i < height && at < last; i++) _mm_prefetch((const char *)(rows + i * stride + LANES - 1), _MM_HINT_T0);
+        for (size_t i = 0; i < height && at < last; i++)
+            _mm_prefetch((const char *)(rows + i * stride + LANES - 1), _MM_HINT_T0);
         pair_products(own->pairs[0], strips[at].pairs[0], PAIRS, strips[at].units, tile[0]);
         for (size_t i = 0; i < height; i++) {
             float *row = rows + i * stride;

@@ -117,8 +117,9 @@ KERNEL INLINED void pair_products(const uint32_t *a, const uint32_t *b, size_t c
         }
         for (size_t i = 0; i < ROWS; i++)
             for (size_t half = 0; half < 2; half++)
-                _mm256_storeu_ps(tile + (top + i) * LANES + 8 * half,
-                                 _mm256_mul_ps(_mm256_cvtepi32_ps((__m256i)sums[i][half]), _mm256_loadu_ps(units + 8 * half)));
+                _mm256_storeu_ps(
+                    tile + (top + i) * LANES + 8 * half,
+                    _mm256_mul_ps(_mm256_cvtepi32_ps((__m256i)sums[i][half]), _mm256_loadu_ps(units + 8 * half)));
     }
 }
 

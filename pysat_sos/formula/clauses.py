@@ -124,12 +124,16 @@ class Clauses:
 
     def cost(self, values: np.ndarray) -> int | None:
         """Return the exact cost of a full assignment, or None if it falsifies a hard clause."""
-        falsified = np.empty(self.count, np.int32)
-        arrays = self.native.starts, self.native.literals, pointer(values)
-        count = lib.sos_falsified(self.count, *arrays, self.count, pointer(falsified))
-        if count and falsified[0] < self.hard:
+        falsified = self.falsified(values)
+        if len(falsified) and falsified[0] < self.hard:
             return None
-        return int(self.weights[falsified[:count] - self.hard].sum())
+        return int(self.weights[falsified - self.hard].sum())
+
+    def falsified(self, values: np.ndarray) -> np.ndarray:
+        """Return the numbers of the clauses that a full assignment falsifies, in order."""
+        numbers = np.empty(self.count, np.int32)
+        arrays = self.native.starts, self.native.literals, pointer(values)
+        return numbers[: lib.sos_falsified(self.count, *arrays, self.count, pointer(numbers))]
 
     def restrict(self, values: np.ndarray) -> Restriction | None:
         """Propagate a partial assignment and drop what it decides. Returns None on a conflict."""

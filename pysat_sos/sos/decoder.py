@@ -14,7 +14,6 @@ class Decoder:
 
     def __init__(self, certificate: Certificate) -> None:
         self.certificate = certificate
-        self.clauses = certificate.clauses
         self.variables = certificate.clauses.variables
         charges = certificate.charges.astype(np.float32)
         handle = lib.sos_decoder_new(

@@ -34,7 +34,8 @@ def decode_again(root: RootCertificate, context: Context) -> bool:
         if (cost := clauses.cost(whole := rest.extend(values))) is not None:
             context.offer(whole, cost)
 
-    if nodes > affordable or not Decode(decoder, slack, offer, context).run(nodes, 3 * affordable):
+    decode = Decode(decoder, rest.clauses.with_hard(hard), slack, offer, context)
+    if nodes > affordable or not decode.run(nodes, 3 * affordable):
         return False
     context.stats.count("reused_certificates")
     if not rest.decides_all:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pysat_sos.engines.branch_and_bound.default_policy.outliers import without_outliers
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.engines.branch_and_bound.tree.warm_start import WarmStart
 from pysat_sos.formula.clauses import Clauses
@@ -73,7 +74,7 @@ class ProductSdp:
     def __init__(self, visit: Visit, basis: np.ndarray, levels: np.ndarray) -> None:
         self._visit = visit
         self._levels = levels
-        self._table = table = Table(visit.clauses, basis)
+        self._table = table = Table(without_outliers(visit), basis)
         self._early = early_rows(basis, levels) * visit.context.options.decode
         step: ConeStep = exact_step
         if table.size > _EXACT_UP_TO:

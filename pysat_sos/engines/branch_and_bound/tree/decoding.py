@@ -10,6 +10,7 @@ import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.context import Context
 from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
+from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.remote import Payload, Remote
 from pysat_sos.runtime.workers import WorkStack
 from pysat_sos.sos.decoder import Decoder
@@ -28,14 +29,23 @@ _LONGEST_PREFIX = 60
 
 
 class Decode:
-    """Offers the assignments that may cost at most `slack()`, which can fall as they are offered."""
+    """Offers the assignments that may cost at most `slack()`, which can fall as they are offered.
+
+    `clauses` give the true costs. The tree's own may have lower weights.
+    """
 
     def __init__(
-        self, tree: Walkable, slack: Callable[[], int], offer: Callable[[np.ndarray], None], context: Context
+        self,
+        tree: Walkable,
+        clauses: Clauses,
+        slack: Callable[[], int],
+        offer: Callable[[np.ndarray], None],
+        context: Context,
     ) -> None:
         self.nodes = 0
         self.share_done = 0.0
         self._tree = tree
+        self._clauses = clauses
         self._slack = slack
         self._offer = offer
         self._context = context
@@ -50,7 +60,7 @@ class Decode:
         work = expected_nodes * self._tree.node_work
         if remote and work > TASK_WORK:
             self._context.ties.may_miss_some()
-            payload = Payload(self._tree)
+            payload = Payload((self._tree, self._clauses))
             length = self._prefix_length(4 * work / TASK_WORK)
             slices = WorkStack(Slice(prefix, length, TASK_WORK) for prefix in _scrambled(length))
             slices.work_off(remote.callers, lambda piece: self._send(piece, remote, payload))
@@ -107,15 +117,15 @@ class Slice:
         return [Slice(self.prefix | more << self.length, self.length + bits, work) for more in range(1 << bits)]
 
 
-def walk_slice(tree: Walkable, piece: Slice, slack: int) -> tuple[np.ndarray | None, int, int, bool]:
+def walk_slice(payload: tuple[Walkable, Clauses], piece: Slice, slack: int) -> tuple[np.ndarray | None, int, int, bool]:
     """A remote task. Returns its best leaf, its counts of nodes and leaves, and whether the slice is done."""
+    tree, clauses = payload
     walk, best, leaves = tree.walk(), None, 0
     walk.start(piece.prefix, piece.length)
     while not walk.done and (left := (piece.work - leaves * _LEAF_WORK) / tree.node_work - walk.nodes) > 0:
         if (leaf := walk.advance(slack, int(left) + 1)) is not None:
             leaves += 1
-            # Weights are capped above the slack, so a cost within it is exact.
-            if (cost := tree.clauses.cost(leaf)) is not None and cost <= slack:
+            if (cost := clauses.cost(leaf)) is not None and cost <= slack:
                 best, slack = leaf, cost - 1
     return best, walk.nodes, leaves, walk.done
 

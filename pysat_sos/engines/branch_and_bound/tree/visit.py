@@ -87,7 +87,7 @@ class Visit:
 
     def decode(self, tree: Walkable, expected_nodes: float, budget: float) -> bool:
         """Walk a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
-        decode = self.node.decode = Decode(tree, self.slack, self.offer, self.context)
+        decode = self.node.decode = Decode(tree, self.rest.clauses, self.slack, self.offer, self.context)
         try:
             finished = decode.run(expected_nodes, budget)
         finally:
@@ -99,7 +99,7 @@ class Visit:
 
     def rule_out(self, tree: Walkable, slack: int, expected_nodes: float, budget: float) -> bool:
         """Raise the node's bound above a smaller slack, and return whether the budget sufficed for that."""
-        decode = Decode(tree, lambda: min(self.slack(), slack), self.offer, self.context)
+        decode = Decode(tree, self.rest.clauses, lambda: min(self.slack(), slack), self.offer, self.context)
         finished = decode.run(expected_nodes, budget)
         if finished and self.slack() <= slack:
             self._close(self._walked(tree, decode.nodes))
