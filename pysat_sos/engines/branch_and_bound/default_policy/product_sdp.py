@@ -34,7 +34,7 @@ _FIRST_ROUND, _WARM_ROUND = 9, 8  # iterations before the first certificate
 _HEAD_START = 5  # the iterations that a warm start is worth
 _USUAL_ITERATIONS = 16  # the work of a program, with its certificates
 _MOST_ITERATIONS = 200
-_CERTIFYING = 3  # a certificate costs this many iterations
+_CERTIFYING = 2  # a certificate costs this many iterations
 _BITS_TO_GAIN = 50  # after k iterations, the tree is about 2^(this / k) times its final size
 _SOFTNESS = 0.1  # over the mean diagonal entry
 _EARLY_BARRIER = 20  # early rows have this much more of the barrier,
@@ -55,14 +55,14 @@ class ProductStart:
 
 
 def _iteration_work(size: float) -> float:
-    return 3e5 + 40 * size**2 + 0.05 * size**3
+    return 3e5 + 40 * size**2 + 0.035 * size**3
 
 
 def predicted_work(clauses: Clauses) -> float:
     """Predict the work of closing a node by programs and decoding, as fitted to random MAX-3-SAT."""
     variables, pairs = clauses.variables, clauses.variables**2 / 2
     size = pairs * (1 - 0.76 * math.exp(-float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2 / pairs))
-    return _USUAL_ITERATIONS * _iteration_work(size) + 0.65 * variables * 2 ** (0.44 * variables - 5.8)
+    return _USUAL_ITERATIONS * _iteration_work(size) + 0.65 * variables * 2 ** (0.27 * variables + 8.2)
 
 
 class ProductSdp:
