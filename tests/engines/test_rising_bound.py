@@ -9,15 +9,17 @@ from pysat_sos import SOSMS
 from pysat_sos.engines.branch_and_bound.default_policy import climbing, policy
 from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
 from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp
-from pysat_sos.engines.branch_and_bound.tree import traversal
+from pysat_sos.engines.branch_and_bound.tree import decoding, traversal
+from pysat_sos.engines.branch_and_bound.tree.context import Context
 from pysat_sos.engines.branch_and_bound.tree.frontier import Frontier
+from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.proof.check import verify
 
 
 @pytest.fixture(autouse=True)
 def always_climb(monkeypatch):
     monkeypatch.setattr(climbing, "_LEAST_WORK", 0)
-    monkeypatch.setattr(policy, "_LONG_WALK", 0)
+    monkeypatch.setattr(climbing, "_LONG_WALK", 0)
 
 
 def test_the_least_open_bound_nears_the_optimum_long_before_the_end(monkeypatch):
@@ -42,8 +44,28 @@ def test_the_least_open_bound_nears_the_optimum_long_before_the_end(monkeypatch)
 def test_a_rung_may_pass_the_optimum_of_a_poor_incumbent(seed, patience, monkeypatch, tmp_path):
     for program in LinearSdp, ProductSdp:
         monkeypatch.setattr(program, "patience", patience)
-    monkeypatch.setattr(policy, "_CLIMBING_SHARE", 0.6)
+    monkeypatch.setattr(climbing, "_SHARE", 0.6)
     monkeypatch.setattr(policy, "_round", lambda visit, program: None)
     formula = uniform_formula(seed, 10, 140, 2 + seed % 2, seed % 3 * 3, 9)
     result = SOSMS(formula, local_search=False, threads=1).solve(proof=tmp_path / "proof")
     assert result.cost == optimum(formula) == verify(formula, io.BytesIO((tmp_path / "proof").read_bytes()))
+
+
+@pytest.mark.parametrize("foreseen", [True, False])
+@pytest.mark.parametrize("refute", [True, False])
+def test_a_hopeless_deadline_is_spent_on_the_bound(refute, foreseen, monkeypatch):
+    reached, decode = [], Visit.decode
+
+    def watched(visit, *arguments):
+        reached.append(visit.node.lower)
+        return decode(visit, *arguments)
+
+    formula = uniform_formula(0, 50, 450, 3)
+    monkeypatch.setattr(Visit, "decode", watched)
+    best = SOSMS(formula, engine="sos", refute=refute, threads=1).solve().cost
+    monkeypatch.setattr(climbing, "_LATE", 0 if foreseen else 1e9)
+    monkeypatch.setattr(decoding, "_TRIAL", 0)
+    monkeypatch.setattr(decoding, "_HOPELESS", 0)
+    monkeypatch.setattr(Context, "work_left", lambda context: 1e9)
+    assert SOSMS(formula, engine="sos", refute=refute, threads=1).solve(time_limit=1000).cost == best
+    assert len(reached) == 3 - foreseen and reached[0] < reached[-1] == best - 1

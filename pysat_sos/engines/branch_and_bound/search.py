@@ -67,7 +67,7 @@ class Search:
         job, workers = self._job, Workers(self.threads, self._turn)
         log, memory = job.log or SearchLog(), allowed_bytes(job.options.memory_limit)
         context = Context(job.clauses, job.clauses.hard, job.options, job.ledger, job.stats, log, workers, memory)
-        context.ties, context.objective_share = job.ties or Ties(), job.objective_share
+        context.ties, context.objective_share, context.deadline = job.ties or Ties(), job.objective_share, job.deadline
         if not (job.proving or job.options.executor) and (rounded := job.clauses.rounded()):
             context.exact, (context.clauses, context.shift) = job.clauses, rounded
         return context

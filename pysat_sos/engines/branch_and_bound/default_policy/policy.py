@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pysat_sos.engines.branch_and_bound.default_policy.climbing import climb_decoder, climb_refuters
+from pysat_sos.engines.branch_and_bound.default_policy import climbing
 from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
 from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp, ProductStart, predicted_work
 from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, fits, requested_basis, wants_products
@@ -21,7 +21,7 @@ from pysat_sos.sos.emphasis import decoding_basis, guess_levels
 
 _CHECKING_WORK = 20  # added to a decoder node that a proof checker must repeat
 _OVERRUN = 4  # a decode is abandoned at this multiple of what it was allowed to cost
-_LONG_WALK, _CLIMBING_SHARE = 5e9, 0.025  # a longer walk at the root gives this share of its work to easier ones
+_LATE_SHARE = 0.25  # of a program's work, goes into the bound after each certificate, if the deadline looks hopeless
 
 
 class Program(Protocol):
@@ -53,7 +53,8 @@ def expand(visit: Visit) -> list[Node]:
 
 def _try_to_close(visit: Visit, program: Program) -> None:
     options = visit.context.options
-    while certificate := program.improve():
+    late = isinstance(program, ProductSdp) and climbing.is_too_late(visit, predicted_work(visit.clauses))
+    while not visit.closed and (certificate := program.improve()):
         _round(visit, program)
         if visit.prune(certificate):
             return
@@ -62,15 +63,16 @@ def _try_to_close(visit: Visit, program: Program) -> None:
         widths = decoder.estimate(visit.slack(), program.samples, visit.seed)
         nodes, node_work = float(widths.sum()), _burden(visit, decoder)
         if program.worth_improving(widths, node_work):
+            if late and options.decode and climbing.is_too_late(visit, nodes * decoder.node_work):
+                climbing.climb_decoder(visit, decoder, _LATE_SHARE * program.work)
             continue
         affordable = program.patience * program.work / node_work
-        if options.decode and (nodes <= affordable or options.decode_budget):
-            if nodes * decoder.node_work > _LONG_WALK and not visit.node.decisions and not options.decode_budget:
-                climb_decoder(visit, decoder, _CLIMBING_SHARE * nodes * decoder.node_work)
-            if not visit.closed:
-                visit.decode(decoder, nodes, options.decode_budget or _OVERRUN * affordable)
+        if options.decode and options.decode_budget:
+            visit.decode(decoder, nodes, options.decode_budget)
+        elif options.decode and nodes <= affordable:
+            climbing.climb_and_walk(visit, decoder, nodes, _OVERRUN * affordable)
         elif options.decode:
-            climb_decoder(visit, decoder, visit.node.allowance * program.work)
+            climbing.climb_decoder(visit, decoder, (_LATE_SHARE if late else visit.node.allowance) * program.work)
         if visit.closed and not visit.node.decisions:
             work = program.work + nodes * decoder.node_work
             visit.context.root_certificate = RootCertificate(certificate, visit.rest, work)
@@ -103,9 +105,7 @@ def _try_refuter(visit: Visit) -> bool:
         nodes = refuter.estimate_nodes(48, visit.seed)
     if nodes >= affordable:
         return False
-    if nodes * refuter.node_work > _LONG_WALK and not visit.node.decisions:
-        climb_refuters(visit, given, _CLIMBING_SHARE * nodes)
-    return visit.closed or visit.decode(refuter, nodes, options.decode_budget or _OVERRUN * affordable)
+    return climbing.climb_and_walk(visit, refuter, nodes, options.decode_budget or _OVERRUN * affordable)
 
 
 def _round(visit: Visit, program: Program) -> None:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -18,6 +20,7 @@ from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos.certificate import Certificate
 
 NAME = "branch_and_bound"
+_WORK_IN_A_SECOND = 1.4e9  # of one core, in nominal nanoseconds
 
 
 class RootCertificate(NamedTuple):
@@ -42,6 +45,7 @@ class Context:
     remote: Remote | None = None  # takes the slices of long walks
     root_certificate: RootCertificate | None = None
     objective_share: float = 1.0  # see `Job`
+    deadline: float = math.inf
     # If `clauses` have weights that are rounded down by so many bits, these are the true ones. An assignment within the
     # ledger's target is then within `target` too, so the search meets it, and prices it exactly.
     shift: int = 0
@@ -52,6 +56,11 @@ class Context:
         """The most that an assignment may cost, if the search is still to find it."""
         best = self.ledger.best
         return (best.cost if best and self.ties.listing else self.ledger.target) >> self.shift
+
+    def work_left(self) -> float:
+        """Guess the work that can still be done before the deadline."""
+        cores = self.remote.cores if self.remote else self.workers.size
+        return (self.deadline - time.monotonic()) * cores * _WORK_IN_A_SECOND
 
     def offer(self, values: np.ndarray, cost: int) -> None:
         if self.exact:

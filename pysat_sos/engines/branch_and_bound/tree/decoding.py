@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import threading
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -26,6 +28,11 @@ _MOST_PREFIX = 14
 TASK_WORK = 2e9  # a remote task that needs more is split
 _SPLIT_BITS = 3
 _LONGEST_PREFIX = 60
+_TRIAL, _HOPELESS = 0.25, 2.0  # after this share of its time, a walk is dropped if it is heading for this multiple
+
+
+class OutOfTime(Exception):
+    """At its pace so far, a walk would not end by its deadline."""
 
 
 class Decode:
@@ -51,10 +58,11 @@ class Decode:
         self._context = context
         self._lock = threading.Lock()
         self._budget = 0.0
-        self._abandoned = False
+        self._abandoned = self._late = False
+        self._started, self._deadline = 0.0, math.inf
         self._walks: dict[int, Walk] = {}  # by thread
 
-    def run(self, expected_nodes: float, budget: float) -> bool:
+    def run(self, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
         """Return whether the whole tree was searched within a budget of nodes."""
         self._budget, workers, remote = budget, self._context.workers, self._context.remote
         work = expected_nodes * self._tree.node_work
@@ -64,9 +72,12 @@ class Decode:
             length = self._prefix_length(4 * work / TASK_WORK)
             slices = WorkStack(Slice(prefix, length, TASK_WORK) for prefix in _scrambled(length))
             slices.work_off(remote.callers, lambda piece: self._send(piece, remote, payload))
-        else:
+        else:  # only here do slices end steadily enough to show the pace
+            self._started, self._deadline = time.monotonic(), deadline
             length = self._prefix_length(work / _WORK_IN_A_SLICE)
             workers.each(lambda prefix: self._walk(prefix, length), _scrambled(length))
+        if self._late:
+            raise OutOfTime
         return not self._abandoned
 
     def _prefix_length(self, slices: float) -> int:
@@ -100,7 +111,9 @@ class Decode:
             self.nodes += nodes
             self.share_done += share
             self._budget -= nodes + leaves * _LEAF_WORK / self._tree.node_work
-            self._abandoned |= self._budget <= 0 and self.share_done < 1
+            used = (time.monotonic() - self._started) / max(self._deadline - self._started, 1e-9)
+            self._late |= used > max(_TRIAL, _HOPELESS * self.share_done)
+            self._abandoned |= self._late or (self._budget <= 0 and self.share_done < 1)
 
 
 @dataclass(frozen=True)

@@ -85,11 +85,11 @@ class Visit:
             self._close(node.grounds())
         return self.closed
 
-    def decode(self, tree: Walkable, expected_nodes: float, budget: float) -> bool:
+    def decode(self, tree: Walkable, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
         """Walk a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
         decode = self.node.decode = Decode(tree, self.rest.clauses, self.slack, self.offer, self.context)
         try:
-            finished = decode.run(expected_nodes, budget)
+            finished = decode.run(expected_nodes, budget, deadline)
         finally:
             self.node.decode = None
         if finished:
