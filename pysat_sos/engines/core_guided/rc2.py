@@ -11,6 +11,7 @@ from typing import Any
 
 import pysat.examples.rc2
 
+from pysat_sos.engines.core_guided.levels import next_level
 from pysat_sos.engines.core_guided.sat import PausableSat, no_poll
 from pysat_sos.formula.clause_list import ClauseList, Values, values_of
 from pysat_sos.formula.problem import Problem
@@ -48,7 +49,7 @@ def _without_new_tuple_classes(constructor: Any) -> Any:
 
 _OVERRIDES = {"__init__": _without_new_tuple_classes(PYSAT["RC2"].__init__), "delete": leave_to_finaliser}
 _Plain = type("_Plain", (PYSAT["RC2"],), _OVERRIDES)
-_Stratified = type("_Stratified", (PYSAT["RC2Stratified"], _Plain), {})
+_Stratified = type("_Stratified", (PYSAT["RC2Stratified"], _Plain), {"next_level": next_level})
 
 
 class _LazyClauses:
