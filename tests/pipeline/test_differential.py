@@ -34,7 +34,7 @@ def run(module, seed):
         if call == "hard":
             rc2.add_clause([*clause, VARIABLES + 1][rng.randint(0, 1) :])
         elif call == "soft":
-            selectors.append(rc2.add_clause(clause, weight=rng.randint(1, 9)))
+            selectors.append(rc2.add_clause(clause, weight=rng.randint(1, 9)) or rc2.sall[-1])  # older: None
         elif call == "raw":
             rc2.oracle.add_clause(clause)
         elif call == "encode":
