@@ -6,6 +6,7 @@ import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.context import Context, RootCertificate
 from pysat_sos.engines.branch_and_bound.tree.decoding import Decode
+from pysat_sos.formula.clauses import Clauses
 from pysat_sos.sos.decoder import Decoder
 
 _SAMPLES = 512
@@ -34,8 +35,8 @@ def decode_again(root: RootCertificate, context: Context) -> bool:
         if (cost := clauses.cost(whole := rest.extend(values))) is not None:
             context.offer(whole, cost)
 
-    decode = Decode(decoder, rest.clauses.with_hard(hard), slack, offer, context)
-    if nodes > affordable or not decode.run(nodes, 3 * affordable):
+    uncapped = Clauses(guarded.variables, guarded.starts, guarded.literals, rest.clauses.weights)
+    if nodes > affordable or not Decode(decoder, uncapped, slack, offer, context).run(nodes, 3 * affordable):
         return False
     context.stats.count("reused_certificates")
     if not rest.decides_all:
