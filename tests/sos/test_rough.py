@@ -35,7 +35,7 @@ def test_squares(size, threads, each_isa):
     ids=["equal entries", "one entry a row", "tiny", "zero"],
 )
 def test_no_sum_of_integers_overflows(matrix, each_isa):
-    square = np.zeros((200, 200), np.float32)
+    square = np.full((200, 200), np.nan, np.float32)
     square_lower(lower_only(matrix), square, Workers(1))
     assert np.abs(np.tril(square - matrix @ matrix)).max() <= 1e-3 * (matrix @ matrix).max()
 
