@@ -1,5 +1,5 @@
 /* Squares and inverses of large symmetric matrices, through products of 16-bit integers. x86 does twice as many of
- * those as of floats. About four digits are right, which suits an iteration, and nothing that decides. */
+ * those as of floats. Three or four digits are right, which suits an iteration, and nothing that decides. */
 #ifndef SOS_FIXED_POINT_H
 #define SOS_FIXED_POINT_H
 

@@ -77,7 +77,7 @@ typedef struct {
                          uint64_t *after);
     void (*sweep_narrow)(struct sos_annealer *annealer);
     void (*sweep_wide)(struct sos_annealer *annealer);
-    /* See fixed_point/strip_kernel.h. NULL where integers multiply no faster than floats. */
+    /* See fixed_point/strip_kernel.h. NULL on an instruction set without pair_products. */
     void (*whiten_strip)(const float *negated, float *columns);
     void (*round_strip)(const float *columns, struct sos_strip *strip);
     void (*add_products)(const struct sos_strip *strips, size_t last, size_t height, float *rows, size_t stride);

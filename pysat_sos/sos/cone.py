@@ -28,7 +28,7 @@ def exact_step(matrix: np.ndarray, softness: float, workers: Workers | None = No
 class RationalStep:
     """The cone step with the square root replaced by a rational function of the matrix's square.
 
-    It costs one product and a Cholesky inversion for each pole, and the inversions run side by side.
+    It costs one product and an inversion for each pole, and the inversions run side by side.
     The error slightly changes the objective, but not what the Gram matrix expresses.
 
     Row i's barrier is 1 + emphasis[i] times as heavy: X becomes (X + sqrt(X^2 + softness^2 (I + diag(emphasis)))) / 2.

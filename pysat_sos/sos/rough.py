@@ -7,7 +7,7 @@ from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack
 
 _SHARED_FROM = 400  # rows; smaller matrices are not worth a second thread
-_MOST_IDLE = 2  # with more cores than this for each inversion, the BLAS's threads beat one thread of integers
+_MOST_IDLE = 2  # cores for each inversion; the integers use only one, so beyond this the BLAS's threads take over
 
 
 def square_lower(matrix: np.ndarray, square: np.ndarray, workers: Workers) -> None:
