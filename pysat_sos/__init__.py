@@ -3,8 +3,8 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from pysat_sos.formula.doubts import FormatError, FormatWarning
 from pysat_sos.formula.formats.reader import read_formula
-from pysat_sos.formula.formats.words import FormatError, FormatWarning
 from pysat_sos.patch import patch_pysat
 from pysat_sos.rc2 import RC2, RC2Stratified
 from pysat_sos.result import Progress, Result, Status

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -59,9 +59,20 @@ def _is_cost(value: Any) -> bool:
 
 _PLAIN_TYPES = frozenset({bool, int, float, str, type(None)})
 _BASES = "auto", "linear", "p", "s", "all"
+_OF_SOLVE = "time_limit", "cutoff", "assumptions", "initial_model", "on_progress", "proof"
+_SYNONYMS = {  # what other solvers call our options
+    **dict.fromkeys(["timeout", "timelimit", "max_time", "max_seconds", "max_time_in_seconds"], "time_limit"),
+    **dict.fromkeys(["n_jobs", "num_threads", "num_workers", "workers", "cores"], "threads"),
+    **dict.fromkeys(["random_state", "random_seed"], "seed"),
+    **dict.fromkeys(["x0", "start", "warm_start", "initial_state", "initial_states"], "initial"),
+    **dict.fromkeys(["tol", "atol", "eps"], "tolerance"),
+    **dict.fromkeys(["sense", "minimise", "minimize"], "maximise"),
+    "callback": "on_progress",
+}
 BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _is_basis, str)
 COST = Kind("a finite number", _is_cost, Fraction)
 SECONDS = replace(real(0), parse=lambda word: None if word == "none" else float(word))
+TOLERANCE = Kind("a finite number of at least 0", lambda value: _is_cost(value) and value >= 0, float)
 EXECUTOR = Kind("a concurrent.futures.Executor", lambda value: callable(getattr(value, "submit", None)), None)
 SAT_SOLVER = Kind("a name that PySAT knows", lambda name: sat_solvers.family(name) is not None, str)
 SWITCH = Kind("True or False", lambda value: value in (True, False), None)
@@ -89,11 +100,20 @@ class OptionGroup:
 
     @classmethod
     def _of(cls: type[Group], keywords: Mapping[str, Any]) -> Group:
-        names = cls.__dataclass_fields__
+        """None stands for an option's default, or for False if it is a switch, as it does in PySAT."""
+        cls.require_known(keywords)
+        declared = cls.__dataclass_fields__
+        given = {name: value for name, value in keywords.items() if value is not None}
+        unset = [name for name in keywords if name not in given and declared[name].metadata["kind"] is SWITCH]
+        return cls(**given, **dict.fromkeys(unset, False))
+
+    @classmethod
+    def require_known(cls, keywords: Iterable[str], others: Collection[str] = ()) -> None:
+        """`others` are the further keywords of the function that was called."""
+        names = [*others, *cls.__dataclass_fields__]
         for name in keywords:
             if name not in names:
-                raise TypeError(f"unknown option {name!r}; the options are {', '.join(names)}")
-        return cls(**keywords)
+                raise TypeError(f"unknown option {name!r}; {_advice(name, names)}")
 
     @classmethod
     def add_flags(cls, parser: argparse.ArgumentParser, title: str) -> None:
@@ -118,6 +138,17 @@ class OptionGroup:
     def given(cls, arguments: argparse.Namespace) -> dict[str, Any]:
         """Return this group's keywords among the parsed flags."""
         return {name: value for name, value in vars(arguments).items() if name in cls.__dataclass_fields__}
+
+
+def _advice(name: str, names: list[str]) -> str:
+    from difflib import get_close_matches
+
+    meant = _SYNONYMS.get(name.lower(), name.lower())
+    if meant in _OF_SOLVE and meant not in names:
+        return f"did you mean {meant}, which is an argument of solve()?"
+    if close := get_close_matches(meant, names, n=1, cutoff=0.75):
+        return f"did you mean {close[0]}?"
+    return f"the options are {', '.join(names)}"
 
 
 @lru_cache(64, typed=True)
@@ -186,6 +217,16 @@ class Limits(OptionGroup):
 
     time_limit: float | None = option(
         None, SECONDS, "seconds until the best model so far is returned", ("-T", "--timeout")
+    )
+
+
+@dataclass(frozen=True)
+class Statement(OptionGroup):
+    """What is meant by an objective and its constraints."""
+
+    maximise: bool = option(False, SWITCH, "seek the maximum of a QUBO, an Ising model or an OPB file", ("--maximize",))
+    tolerance: float | None = option(
+        None, TOLERANCE, "by how much a constraint with fractions may be missed; by default 1e-9, and 0 is exact"
     )
 
 

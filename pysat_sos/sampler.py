@@ -2,10 +2,16 @@
 
 from __future__ import annotations
 
+import warnings
+from collections.abc import Callable, Iterable
 from typing import Any
 
-from pysat_sos.options import Options
-from pysat_sos.quadratic.model import Constraint, LabelledModel, QuadraticResult
+import numpy as np
+
+from pysat_sos.formula.inequalities import Tolerance
+from pysat_sos.options import TOLERANCE, Options
+from pysat_sos.quadratic.model import Call, Constraint, LabelledModel, QuadraticResult
+from pysat_sos.quadratic.ocean import model_of_bqm, model_of_cqm
 from pysat_sos.result import Status
 
 try:
@@ -21,51 +27,78 @@ class SOSSampler(dimod.Sampler):
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        return {name: [] for name in ("time_limit", *Options.__dataclass_fields__)}
+        return {name: [] for name in ("time_limit", "initial_states", "tolerance", *Options.__dataclass_fields__)}
 
     @property
     def properties(self) -> dict[str, Any]:
         return {}
 
     def sample(self, bqm: Any, time_limit: float | None = None, **options: Any) -> Any:
-        model = _model_of(bqm, bqm.variables, spins=bqm.vartype is dimod.SPIN)
-        result = model.solve(time_limit=time_limit, **self.remove_unknown_kwargs(**options))
-        return dimod.SampleSet.from_samples_bqm(_samples(result, bqm.variables), bqm, info=_info(result))
+        call = self._call(bqm, time_limit, options)
 
-    def sample_cqm(self, cqm: Any, time_limit: float | None = None, **options: Any) -> Any:
-        """The variables must be binary, and the constraints linear and hard. Without a solution, there is no sample."""
-        for variable in cqm.variables:
-            if cqm.vartype(variable) is not dimod.BINARY:
-                raise ValueError(
-                    f"variable {variable!r} is {cqm.vartype(variable).name}; only binary ones are supported"
-                )
-        constraints: list[Constraint] = []
-        for label, constraint in cqm.constraints.items():
-            if not constraint.lhs.is_linear() or constraint.lhs.is_soft():
-                raise ValueError(f"constraint {label!r} is quadratic or soft; only linear, hard ones are supported")
-            constraints.append(
-                (dict(constraint.lhs.linear), constraint.sense.value, constraint.rhs - constraint.lhs.offset)
-            )
-        model = _model_of(cqm.objective, cqm.variables, spins=False)
-        result = model.solve(constraints, time_limit, **self.remove_unknown_kwargs(**options))
-        samples = dimod.SampleSet.from_samples_cqm(_samples(result, cqm.variables), cqm)
-        samples.info.update(_info(result))
-        return samples
+        def sample_set(result: QuadraticResult) -> Any:
+            return dimod.SampleSet.from_samples_bqm(_samples(result, bqm.variables), bqm, info=_info(result))
+
+        return _solve(model_of_bqm(bqm), (), call, sample_set)
+
+    def sample_cqm(
+        self, cqm: Any, time_limit: float | None = None, rtol: float = 1e-6, atol: float = 1e-8, **options: Any
+    ) -> Any:
+        """The variables must be binary, and the constraints linear and hard. Without a solution, there is no sample.
+
+        A constraint with fractions may be missed by `atol` plus `rtol` times its bound, as in dimod, or by `tolerance`.
+        """
+        for name, value in ("rtol", rtol), ("atol", atol):
+            if not TOLERANCE.accepts(value):
+                raise ValueError(f"{name} must be {TOLERANCE.description}, not {value!r}")
+        call = self._call(cqm.objective, time_limit, options)
+        if call.tolerance.absolute is None:
+            call.tolerance = Tolerance(atol, rtol)
+        else:
+            atol = max(atol, call.tolerance.absolute)
+
+        def sample_set(result: QuadraticResult) -> Any:
+            samples = dimod.SampleSet.from_samples_cqm(_samples(result, cqm.variables), cqm, rtol=rtol, atol=atol)
+            samples.info.update(_info(result))
+            return samples
+
+        return _solve(*model_of_cqm(cqm), call, sample_set)
+
+    def _call(self, objective: Any, time_limit: float | None, options: dict[str, Any]) -> Call:
+        if "timeout" in options:  # dropped like other samplers' keywords, it would leave the run without a limit
+            warnings.warn("SOSSampler ignores timeout; its limit is time_limit, in seconds", stacklevel=3)
+        options = self.remove_unknown_kwargs(**options)
+        states = options.pop("initial_states", None)
+        call = Call(time_limit, **options)
+        if states is not None:
+            call.initial = _best_state(states, objective)
+        return call
 
 
-def _model_of(objective: Any, variables: Any, spins: bool) -> LabelledModel:
-    model = LabelledModel(variables, spins)
-    model.add_term(objective.offset)
-    for variable, bias in objective.linear.items():
-        model.add_term(bias, variable)
-    for one, two, bias in objective.iter_quadratic():
-        model.add_term(bias, one, two)
-    return model
+def _solve(
+    model: LabelledModel, constraints: Iterable[Constraint], call: Call, sample_set: Callable[[QuadraticResult], Any]
+) -> Any:
+    try:
+        return sample_set(model.solve(constraints, call))
+    except KeyboardInterrupt as interrupt:
+        if isinstance(so_far := getattr(interrupt, "result", None), QuadraticResult):
+            interrupt.result = sample_set(so_far)  # type: ignore[attr-defined]
+        raise
+
+
+def _best_state(states: Any, objective: Any) -> dict[Any, int] | None:
+    """Return the state of the lowest energy, in which a spin may be given as 0 and a binary as -1."""
+    rows, labels = dimod.as_samples(states)
+    if not len(rows):
+        return None
+    best = 0
+    if set(objective.variables) <= set(labels):
+        lowest = -1 if getattr(objective, "vartype", None) is dimod.SPIN else 0
+        best = int(objective.energies((np.where(rows > 0, 1, lowest), labels)).argmin())
+    return dict(zip(labels, rows[best].tolist(), strict=True))
 
 
 def _samples(result: QuadraticResult, variables: Any) -> tuple[Any, list[Any]]:
-    import numpy as np
-
     rows = [] if result.assignment is None else [[result.assignment[variable] for variable in variables]]
     return np.array(rows, np.int8).reshape(len(rows), len(variables)), list(variables)
 

@@ -10,6 +10,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, nullcontext, suppress
+from dataclasses import replace
 from importlib import import_module
 from itertools import islice
 from typing import Any, NoReturn
@@ -17,8 +18,11 @@ from typing import Any, NoReturn
 from pysat_sos.cli import flags
 from pysat_sos.cli.printing import Printer, exit_code
 from pysat_sos.formula.clause_list import values_of
-from pysat_sos.formula.formats.any_format import Loaded, read_any
-from pysat_sos.options import BoundLimits, Limits, Options
+from pysat_sos.formula.doubts import FormatWarning
+from pysat_sos.formula.formats.any_format import read_any
+from pysat_sos.formula.formats.loaded import Loaded, Wishes
+from pysat_sos.formula.weights import Weight, exact
+from pysat_sos.options import BoundLimits, Limits, Options, Statement
 from pysat_sos.result import Status
 from pysat_sos.runtime.background import any_running, supervise
 from pysat_sos.runtime.clock import Clock
@@ -30,12 +34,12 @@ _LEAST_READING_SECONDS = 0.3  # so that a small file gets an answer under any ti
 def main(argv: Sequence[str] | None = None) -> int:
     try:
         arguments = flags.parse(argv)
-        with _cluster(arguments.scheduler) as executor:
+        with _plain_warnings(), _any_digits(), _cluster(arguments.scheduler) as executor:
             return exit_code(_Command(arguments, executor).run())
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the last flush would complain
     except (OSError, ValueError, ImportError, MemoryError, RuntimeError, ArithmeticError) as error:
-        print(f"pysat-sos: {str(error) or 'out of memory'}", file=sys.stderr)
+        _complain(str(error) or "out of memory")
     return 1
 
 
@@ -45,10 +49,37 @@ def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "4")
     code = main()
     if any_running():  # a cancelled engine's last call is not worth waiting for
-        with suppress(OSError):
+        with suppress(OSError, AttributeError):  # it may be closed, or have been so from the start
             sys.stdout.flush()
         os._exit(code)
     sys.exit(code)
+
+
+@contextmanager
+def _plain_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", FormatWarning)
+        warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
+        yield
+
+
+@contextmanager
+def _any_digits() -> Iterator[None]:
+    """A cost may have more digits than Python prints by default. The readers limit the length of a number."""
+    if not hasattr(sys, "set_int_max_str_digits"):
+        yield
+        return
+    limit = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        yield
+    finally:
+        sys.set_int_max_str_digits(limit)
+
+
+def _complain(message: str) -> None:
+    if sys.stderr is not None:  # or `print` would write into the answer
+        print(f"pysat-sos: {message}", file=sys.stderr)
 
 
 @contextmanager
@@ -92,6 +123,8 @@ class _Command:
         self._arguments = arguments
         self._printer = Printer(arguments)
         self._limits = Limits(**Limits.given(arguments))
+        statement = Statement(**Statement.given(arguments))
+        self._wishes = Wishes(arguments.format, statement.maximise, statement.tolerance)
         self._keywords = {**flags.solver_options(arguments), "executor": executor}
         self._options = Options.of(self._keywords)
         for picture in filter(None, (arguments.plot, arguments.plot_tree)):
@@ -120,28 +153,28 @@ class _Command:
         loaded = self._read()
         if loaded.kind != "wcnf" and self._arguments.proof:
             raise ValueError(f"a proof is of a CNF or WCNF file, and this one's format is {loaded.kind}")
-        self._formula = loaded.formula
+        self._formula, self._cutoff = loaded.formula, loaded.cutoff
         self._printer.describe(loaded)
         if self._arguments.bound:
             return import_module("pysat_sos.root_bound").root_bound_for(self._formula, self._options)
         return SOSMS(self._formula, **self._keywords)
 
     def _read(self) -> Loaded:
+        if self._arguments.file == "-" and (sys.stdin is None or sys.stdin.closed):
+            raise ValueError("the standard input is closed; name a FILE, or see --help")
         if self._arguments.file == "-" and sys.stdin.isatty():
             raise ValueError("name a FILE, or pipe one in; see --help")
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            path = self._arguments.file
-            with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
-                formula = read_any(stream, getattr(stream, "name", "<input>"), self._arguments.format)
-        for warning in caught:
-            print(f"pysat-sos: warning: {warning.message}", file=sys.stderr)
-        return formula
+        path = self._arguments.file
+        with nullcontext(sys.stdin.buffer) if path == "-" else open(path, "rb") as stream:
+            return read_any(stream, str(getattr(stream, "name", "<input>")), self._wishes)
 
     def _falsified(self, model: list[int] | None) -> list[int] | None:
         if model is None or not self._arguments.json:
             return None
         return self._formula.falsified(values_of(model, self._formula.variables))
+
+    def _admits(self, cost: Weight) -> bool:
+        return self._cutoff is None or exact(cost) <= self._cutoff
 
     def _time_left(self) -> float | None:
         limit = self._limits.time_limit
@@ -149,12 +182,15 @@ class _Command:
 
     def _solve(self, solver: SOSMS) -> Status:
         result = solver.solve(
-            time_limit=self._time_left(), on_progress=self._printer.better_cost, proof=self._arguments.proof
+            time_limit=self._time_left(),
+            cutoff=self._cutoff,
+            on_progress=self._printer.better_cost,
+            proof=self._arguments.proof,
         )
         details = {"lower_bound": result.lower_bound, "stats": result.stats, "falsified": result.falsified}
         self._printer.answer(result.status, result.model, result.cost, **details)
         if self._arguments.proof and result.status in (Status.FEASIBLE, Status.UNKNOWN):
-            print("pysat-sos: warning: the search was stopped, so no proof has been written", file=sys.stderr)
+            _complain("warning: the search was stopped, so no proof has been written")
         if self._arguments.plot:
             self._plots.plot_bounds(result, self._arguments.plot)
         if self._arguments.plot_tree:
@@ -168,6 +204,8 @@ class _Command:
         count = 0
         try:
             for model in islice(solver.enumerate(flags.BLOCKING[self._arguments.block]), self._arguments.enum or None):
+                if not self._admits(solver.cost):
+                    break
                 count += 1
                 self._printer.answer(Status.OPTIMAL, model, solver.cost, falsified=self._falsified(model))
         finally:
@@ -181,6 +219,8 @@ class _Command:
 
     def _bound(self, root: Any) -> Status:
         found = root.run(BoundLimits(**BoundLimits.given(self._arguments)), Limits(self._time_left()))
+        if found.cost is not None and not self._admits(found.cost):
+            found = replace(found, model=None, cost=None)
         status = Status.UNKNOWN if found.model is None else Status.OPTIMAL if root.closed else Status.FEASIBLE
         if not self._arguments.json:  # the bound is the answer, so --quiet keeps it
             print(f"c lower bound {found.value} from {found.basis_size} monomials in {len(found.history)} iterations")

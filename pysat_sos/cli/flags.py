@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from pysat_sos.formula.formats.any_format import FORMATS
-from pysat_sos.options import BoundLimits, Limits, Options
+from pysat_sos.options import BoundLimits, Limits, Options, Statement
 from pysat_sos.runtime.files import require_writable
 
 BLOCKING = {"model": 0, "models": 0, "mss": 1, "msses": 1, "mcs": -1, "mcses": -1}
@@ -42,7 +42,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="FILE",
         nargs="?",
         default="-",
-        help="a CNF, WCNF, max-cut, QUBO or OPB file; - or nothing for standard input",
+        help="a CNF, WCNF, OPB or WBO file, a graph or a matrix; - or nothing for standard input",
     )
     add("--format", choices=FORMATS, default="auto", help="of the file; by default, its content and name decide")
     add("--version", action=_Version, nargs=0, help="print the version and exit")
@@ -57,11 +57,18 @@ def parser() -> argparse.ArgumentParser:
     add("-q", "--quiet", action="store_true", help="print no comment lines")
     add("-v", "--verbose", action="count", default=0, dest="as_rc2", help="as in rc2.py; implies --vold")
     add("--vnew", action="store_const", const="bits", dest="v_form", help="v lines are bit strings (the default)")
-    add("--vold", action="store_const", const="literals", dest="v_form", help="v lines are signed literals")
+    add(
+        "--vold",
+        action="store_const",
+        const="literals",
+        dest="v_form",
+        help="v lines are signed literals, in any names of the file",
+    )
     add("--proof", metavar="OUT", help="write a proof for pysat-sos-check; only the sos engine then runs")
     add("--plot", metavar="PNG", help="draw both bounds over time")
     add("--plot-tree", metavar="PNG", help="draw the search tree; implies --engine sos")
 
+    Statement.add_flags(flags, "the problem")
     Limits.add_flags(flags, "limits")
     BoundLimits.add_flags(flags, "limits of --bound")
     Options.add_flags(flags, "solver")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
-from pysat_sos.formula.formats.any_format import Loaded
+from pysat_sos.formula.formats.loaded import Loaded
 from pysat_sos.formula.weights import Weight, negated
 from pysat_sos.result import Progress, Status
 
@@ -16,6 +16,7 @@ _VERDICTS = {
     Status.FEASIBLE: ("SATISFIABLE", 10),
     Status.UNKNOWN: ("UNKNOWN", 0),
 }
+_DIGITS = bytes.maketrans(b"\0\1", b"01")
 
 
 def exit_code(status: Status) -> int:
@@ -24,6 +25,11 @@ def exit_code(status: Status) -> int:
 
 def _plain(number: Any) -> str:
     return format(number, "f") if isinstance(number, Decimal) else str(number)
+
+
+def _quoted(name: str) -> str:
+    """A name must not pass for several, nor for a negated one."""
+    return json.dumps(name, ensure_ascii=False) if name[:1] in '-"' or len(name.split()) != 1 else name
 
 
 class Printer:
@@ -39,6 +45,8 @@ class Printer:
         self._loaded = loaded
         if loaded.maximises:
             self.comment("the objective is maximised: o lines give it, and comments give the cost, which is minus that")
+        if isinstance(loaded.names, list) and self._bits:
+            self.comment(f"the variables, in the order of the v line: {' '.join(map(_quoted, loaded.names))}")
 
     def _objective(self, cost: Weight | None) -> Weight | None:
         return negated(cost) if cost and self._loaded and self._loaded.maximises else cost
@@ -52,6 +60,18 @@ class Printer:
             self._last_cost = progress.cost
             print("o", _plain(self._objective(progress.cost)), flush=True)
 
+    @property
+    def _names(self) -> Sequence[str] | None:
+        return self._loaded.names if self._loaded else None
+
+    def _values(self, model: Sequence[int]) -> str:
+        if self._bits:
+            return bytes(map((0).__lt__, model)).translate(_DIGITS).decode()
+        if self._names is None:
+            return " ".join(map(str, model))
+        signs = ("" if literal > 0 else "-" for literal in model)
+        return " ".join(sign + _quoted(name) for sign, name in zip(signs, self._names, strict=True))
+
     def answer(self, status: Status, model: Sequence[int] | None, cost: Weight | None, **details: Any) -> None:
         """Only the first answer gets an `s` line."""
         if self._loaded and self._loaded.kind != "wcnf":
@@ -60,13 +80,15 @@ class Printer:
         if self._json:
             own = {"objective": self._objective(cost), "bound": self._objective(details.get("lower_bound"))}
             fields = {"status": status.name, "cost": cost, **details, **own, "model": model}
+            if self._names is not None:
+                fields["names"] = list(self._names)
             # A decimal weight is written with all its digits, which `json` cannot do.
             texts = {k: _plain(v) if isinstance(v, Decimal) else json.dumps(v) for k, v in fields.items()}
             print("{" + ", ".join(f'"{name}": {text}' for name, text in texts.items()) + "}", flush=True)
             return
         lines = [] if self._verdict_given else [f"s {_VERDICTS[status][0]}"]
         if model is not None:
-            values = "".join(["01"[literal > 0] for literal in model]) if self._bits else " ".join(map(str, model))
+            values = self._values(model)
             lines = [f"o {_plain(self._objective(cost))}", *lines, f"v {values}".rstrip()]
         self._verdict_given = True
         print(*lines, sep="\n", flush=True)

@@ -13,6 +13,8 @@ def blocking_constraint(translation: Translation, model: list[int], block: int) 
     if block == 0:
         return Addition(Kind.HARD, [tuple([-literal for literal in model])])
     formula = translation.formula
+    if formula.objective:  # its soft clauses are those that it is translated to
+        formula = formula._replace(soft=translation.problem.soft, weights=translation.problem.weights)
     false = set(formula.falsified(values_of(translation.literals(tuple(model)), translation.problem.variables)))
     chosen = [index for index, weight in enumerate(formula.weights) if weight and (index in false) == (block < 0)]
     addition = blocking_addition(list(map(formula.members, chosen)), block)

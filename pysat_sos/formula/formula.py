@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from pysat_sos.formula.clause_list import NO_CLAUSES, Clause, ClauseList, Values
 from pysat_sos.formula.weights import Exact, Weight, common_type, exact_sum, joined
@@ -37,6 +37,23 @@ class AtMost(NamedTuple):
         return sum(coefficient for literal, coefficient in terms if is_true(literal, values)) <= self.bound
 
 
+class WeightedClauses(NamedTuple):
+    """Tidy clauses with positive weights. They stand for the cost (offset + theirs) / denominator."""
+
+    clauses: ClauseList
+    weights: Sequence[int]
+    total_weight: int
+    offset: int
+    denominator: int
+
+
+class Objective(Protocol):
+    """A cost that is not held in clauses."""
+
+    def value(self, values: Values) -> Exact: ...
+    def as_clauses(self) -> WeightedClauses: ...
+
+
 class Formula(NamedTuple):
     """Hard constraints and weighted soft clauses. It never changes; a formula that grows is a new one."""
 
@@ -50,6 +67,7 @@ class Formula(NamedTuple):
     one_of: tuple[tuple[ClauseList, ...], ...] = ()  # of each, all clauses of some member must be true
     # By their index in `soft`, where an empty clause stands for each: clauses that share one weight.
     groups: Mapping[int, ClauseList] = {}
+    objective: Objective | None = None  # in place of soft clauses
 
     @property
     def has_only_clauses(self) -> bool:
@@ -72,6 +90,7 @@ class Formula(NamedTuple):
             {**self.groups, **{len(self.soft) + at: x for at, x in more.groups.items()}}
             if more.groups
             else self.groups,
+            self.objective,
         )
 
     def falsified(self, values: Values) -> list[int]:
@@ -85,6 +104,8 @@ class Formula(NamedTuple):
             (self.at_most or self.not_all or self.one_of) and not self._others_hold(values)
         ):
             return None
+        if self.objective:
+            return self.objective.value(values)
         paid: Iterable[Any] = map(self.weights.__getitem__, self.falsified(values))
         return sum(paid) if self.weight_type is int else exact_sum(paid)
 

@@ -13,6 +13,8 @@ from pysat_sos.formula.formula import AtMost, Formula
 from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.weights import Exact, as_integers, common_type, joined, packed
 
+_ALWAYS_SPELT_OUT, _MOST_SPELT_OUT = 16, 500_000  # literals: of a clause, and of the complements of all longer ones
+
 
 class Translation:
     """A formula and its problem. The formula's cost is (offset + the problem's) / denominator.
@@ -31,6 +33,10 @@ class Translation:
         self._variables = formula.variables
         self._falsifiers: dict[Clause, int] = {}
         self._given_hard = NO_CLAUSES
+        self._spelt_out = 0  # the literals of all complements of long clauses
+        if formula.objective:
+            soft, weights, self.total_weight, self.offset, self.denominator = formula.objective.as_clauses()
+            self.problem = self.problem._replace(soft=soft, weights=weights)
         self._translate(formula)
 
     def extended(self, additions: Sequence[Addition]) -> Translation:
@@ -51,6 +57,8 @@ class Translation:
         """Return the problem without its linear constraints but with these hard clauses, and those constraints."""
         formula = self.formula
         if not formula.at_most or formula.not_all or formula.one_of or formula.groups or self.later_variables:
+            return None
+        if self._spelt_out > _MOST_SPELT_OUT:  # the cost has variables of its own
             return None
         given = (formula.hard + ClauseList.of(hard)).tidied(formula.variables, drop_empty=False)[0]
         return self.problem._replace(variables=formula.variables, hard=given), formula.at_most
@@ -130,19 +138,24 @@ class Translation:
             new_hard = new_hard.tidied(self._variables, drop_empty=False)[0]
             self.has_empty_clause |= not new_hard.is_tidy(self._variables)
         if more.weights:
+            assert self.formula.objective is None
             new_weights, denominator = as_integers(more.weights, more.weight_type, self.denominator)
             if (factor := denominator // self.denominator) > 1:
                 weights = packed([weight * factor for weight in weights])
                 self.offset, self.total_weight = self.offset * factor, self.total_weight * factor
                 self.denominator = denominator
-            new_soft, new_weights = self._positive(new_soft, new_weights)
+            definitions: list[Clause] = []
+            new_soft, new_weights = self._positive(new_soft, new_weights, definitions)
+            new_hard = new_hard + ClauseList.of(definitions)
             soft, weights = soft + new_soft, joined(weights, new_weights)
             self.total_weight += sum(new_weights)
         untouched = hard is self._given_hard and new_hard is more.hard  # then one copy serves both
         self._given_hard = self.formula.hard
         self.problem = Problem(self._variables, self.formula.hard if untouched else hard + new_hard, soft, weights)
 
-    def _positive(self, clauses: ClauseList, weights: Sequence[int]) -> tuple[ClauseList, Sequence[int]]:
+    def _positive(
+        self, clauses: ClauseList, weights: Sequence[int], hard: list[Clause]
+    ) -> tuple[ClauseList, Sequence[int]]:
         """Return tidy clauses with positive weights that cost the same, up to what goes into the offset."""
         if not clauses.is_tidy(self._variables):
             clauses, fates = clauses.tidied(self._variables, drop_empty=True)
@@ -153,11 +166,26 @@ class Translation:
         kept: list[Clause] = []
         positive: list[int] = []
         for clause, weight in zip(clauses, weights, strict=True):
-            if weight:
-                self.offset += min(weight, 0)
-                kept += [clause] if weight > 0 else complement(clause)
-                positive += [weight] if weight > 0 else [-weight] * len(clause)
+            if weight > 0:
+                kept.append(clause)
+                positive.append(weight)
+            elif weight < 0:  # gain it always, and pay it back if the clause is true
+                self.offset += weight
+                opposite = self._opposite(clause, hard)
+                kept += opposite
+                positive += [-weight] * len(opposite)
         return ClauseList.of(kept), packed(positive)
+
+    def _opposite(self, clause: Clause, hard: list[Clause]) -> list[Clause]:
+        """Return the complement, or where its quadratic size would tell, a new variable that says the same."""
+        if len(clause) > _ALWAYS_SPELT_OUT:
+            self._spelt_out += len(clause) ** 2 // 2
+        if len(clause) <= _ALWAYS_SPELT_OUT or self._spelt_out <= _MOST_SPELT_OUT:
+            return complement(clause)
+        is_false = self._fresh()
+        hard.append((*clause, is_false))
+        hard += [(-literal, -is_false) for literal in clause]
+        return [(is_false,)]
 
     def _encoded(self, more: Formula) -> tuple[ClauseList, ClauseList]:
         """Return the hard clauses and the soft ones, with all other constraints as clauses."""

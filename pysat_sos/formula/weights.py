@@ -17,7 +17,7 @@ def as_weight(number: Any, role: str) -> Weight:
     """Return a finite number as one of Python's own types, with its value unchanged."""
     if type(number) is int or (type(number) is float and math.isfinite(number)):
         return number
-    if isinstance(number, numbers.Integral):
+    if isinstance(number, numbers.Integral) or type(number).__name__ in ("bool", "bool_"):  # NumPy's is no number
         return int(number)
     if isinstance(number, Fraction):
         return number
@@ -85,10 +85,13 @@ def common_type(types: Iterable[type]) -> type:
 def as_type(value: Exact, kind: type, round_down: bool = False) -> Weight:
     """Express a cost in the weights' type. Only a float can be inexact."""
     if kind is float:
-        nearest = float(value)
+        try:
+            nearest = float(value)
+        except OverflowError:
+            nearest = math.inf if value > 0 else -math.inf
         return math.nextafter(nearest, -math.inf) if round_down and nearest > value else nearest
     if kind is Decimal:
-        places = 0
+        places = (value.denominator & -value.denominator).bit_length() - 1
         while 10**places % value.denominator:
             places += 1
         sign, digits, _ = Decimal(int(value * 10**places)).as_tuple()

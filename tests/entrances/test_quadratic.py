@@ -48,6 +48,7 @@ def check(result, objective, size, domain, constraints=(), best=min):
     assert result.objective == result.bound == (float(value) if isinstance(result.objective, float) else value)
 
 
+@pytest.mark.filterwarnings("ignore:.*counts twice")
 @pytest.mark.parametrize("engine", ["auto", "sos"])
 @pytest.mark.parametrize("kind", NUMBERS)
 @pytest.mark.parametrize("seed", range(8))
@@ -97,6 +98,7 @@ def test_graphs_of_any_library():
     assert (result.objective, result.assignment.keys()) == (14.5, set(graph))
 
 
+@pytest.mark.filterwarnings("ignore:.*counts twice")
 def test_limits_are_in_the_problems_own_sense():
     triangle, seen = [(0, 1, 3), (1, 2, 4), (0, 2, 5)], []
     assert [max_cut(triangle, cutoff=least).objective for least in (9, 10)] == [9, None]

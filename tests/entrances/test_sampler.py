@@ -35,3 +35,33 @@ def test_a_constrained_model():
     cqm.add_constraint(dimod.Integer("n") <= 2)
     with pytest.raises(ValueError, match="only binary"):
         SOSSampler().sample_cqm(cqm)
+
+
+def most_of(coefficients, sense, bound, **options):
+    x, cqm = list(dimod.Binaries(range(len(coefficients)))), dimod.CQM()
+    cqm.set_objective(-sum(x))
+    cqm.add_constraint_from_iterable(list(enumerate(coefficients)), sense, bound)
+    first = SOSSampler().sample_cqm(cqm, **options).first
+    assert first.is_feasible
+    return -first.energy
+
+
+def test_floats_have_dimods_tolerance():
+    assert [most_of([0.1] * 10, "<=", 1), most_of([0.1, 0.2, 0.7], "==", 1), most_of([0.2] * 9, "==", 1)] == [10, 3, 5]
+    assert [most_of([0.5, 0.5000005], "<=", 1, rtol=rtol) for rtol in (1e-6, 1e-7)] == [2, 1]
+    assert [most_of([0.1] * 10, "<=", 1, tolerance=0), most_of([0.6] * 2, "<=", 1, tolerance=0.25)] == [9, 2]
+
+
+def test_the_bounds_of_a_binary_hold():
+    cqm = dimod.lp.loads(
+        "min\n obj: - a + b - c\nsubject to\n r: a + b + c <= 3\nbounds\n a <= 0\n b >= 1\nbinary\n a b c\nend"
+    )
+    assert SOSSampler().sample_cqm(cqm).first.sample == {"a": 0, "b": 1, "c": 1}
+
+
+@pytest.mark.filterwarnings("error")
+def test_initial_states_and_no_seed():
+    bqm = dimod.generators.ran_r(1, 12, seed=0)
+    states = dimod.ExactSolver().sample(bqm)
+    started = SOSSampler().sample(bqm, time_limit=0, initial_states=states.truncate(50), seed=None)
+    assert started.first.energy == states.first.energy

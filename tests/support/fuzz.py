@@ -10,13 +10,17 @@ import warnings
 from contextlib import nullcontext, suppress
 from pathlib import Path
 
+import numpy as np
+
 if __name__ == "__main__":
     import atheris
 
 with atheris.instrument_imports(include=["pysat_sos"]) if __name__ == "__main__" else nullcontext():
     from pysat_sos import FormatError, read_formula
     from pysat_sos.formula.formats.any_format import read_any
+    from pysat_sos.formula.formats.loaded import Wishes
     from pysat_sos.formula.sources import copy_formula
+    from pysat_sos.formula.translation import Translation
     from pysat_sos.proof.check import verify
     from pysat_sos.proof.claim import Rejected
 
@@ -41,11 +45,20 @@ def proof_target(data):
 
 
 def quadratic_target(data):
-    for kind in "auto", "maxcut", "biqmac", "qubo", "opb":
+    for kind in "auto", "maxcut", "biqmac", "qubo", "ising", "opb":
         with suppress(FormatError), warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            loaded = read_any(io.BytesIO(data), "fuzzed", kind)
-            assert max(loaded.formula.soft.highest_variable(), loaded.variables) <= loaded.formula.variables
+            loaded = read_any(io.BytesIO(data), "fuzzed", Wishes(kind))
+            assert loaded.names is None or len(loaded.names) == loaded.variables
+            if loaded.formula.variables < 1000:
+                problem = Translation(loaded.formula._replace(at_most=())).problem
+                assert max(problem.soft.highest_variable(), loaded.variables) <= problem.variables
+
+
+def saved(array):
+    stream = io.BytesIO()
+    np.save(stream, array)
+    return stream.getvalue()
 
 
 TARGETS = {
@@ -56,7 +69,19 @@ TARGETS = {
     "quadratic": (
         quadratic_target,
         [
-            b"3 2\n1 2 -1.5\n2,3\n",
+            b"3 2\n1 2 -1.5e1\n2,3,10\n",
+            b"3\n1 2\n2 3\n",
+            b"1\n2 1\n1 2 3\n",
+            b'Roads\n,source,target,weight\n0,a,"b c",1\n1,c,a,2\n',
+            b";a;b\na;0;1,5\nb;1,5;0\n",
+            b"0 1 0 2\n1 0 3 0\n0 3 0 1\n2 0 1 0\n",
+            b"# ObjectiveOffset 1\n# vartype=SPIN\n0 1 {'weight': 2}\n",
+            b"c x\np edge 3 2\nn 1 2\ne 1 2\ne 2 3\n",
+            b"%%MatrixMarket matrix coordinate real symmetric\n3 3 2\n2 1 1.5\n3 3 2\n",
+            b"%%MatrixMarket matrix array integer skew-symmetric\n3 3\n1\n2\n3\n",
+            saved(np.eye(4, dtype=np.int8)),
+            saved(np.array([(0, 1, 0.5), (1, 2, 2)])),
+            b"soft: 9 ;\n[2] +1*a -1 b * c[1] > 0 ;\nr: x0 = 1 ; * y\n",
             b"c x\np qubo 0 2 1 1\n0 0 1\n0 1 -2\n",
             b"* x\nmin: +2 x1 -3 x1 ~x2 ;\n1 x1 x2 >= 1;\n",
         ],

@@ -3,81 +3,55 @@
 from __future__ import annotations
 
 import io
-import os
-import re
-import warnings
-from contextlib import suppress
-from itertools import islice
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
-from pysat_sos.formula.formats.edge_lists import read_edge_list, rows_of
-from pysat_sos.formula.formats.opb import read_opb
+from pysat_sos.formula.doubts import reading_file
+from pysat_sos.formula.formats.loaded import Loaded, Wishes
 from pysat_sos.formula.formats.reader import read_formula
-from pysat_sos.formula.formats.text import Pieces
-from pysat_sos.formula.formats.words import DECIMAL, FormatWarning
-from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.formats.sniffing import Family, family_of, kind_by_name, table_family
+from pysat_sos.formula.formats.text import head_of, lines_of
 from pysat_sos.formula.sources import copy_formula
 
-FORMATS = "auto", "wcnf", "maxcut", "biqmac", "qubo", "opb"
+FORMATS = "auto", "wcnf", "maxcut", "biqmac", "qubo", "ising", "opb", "wbo"
 
-_BY_SUFFIX = {"opb": "opb", "sparse": "biqmac", "biqmac": "biqmac", "mc": "maxcut", "maxcut": "maxcut", "qubo": "qubo"}
-_INSPECTED_ROWS, _INSPECTED_BYTES = 2000, 2**22
-_OPB_WORD = re.compile(r"~?[xX][0-9]+\W*|m(in|ax):.*", re.IGNORECASE)
+_HEAD_SIZES = 2**16, 2**22  # characters: the second only after comments as long as the first
 
 
-class Loaded(NamedTuple):
-    formula: Formula
-    kind: str
-    variables: int  # the file's own, which come first
-    maximises: bool = False  # if so, the file's objective is minus the cost
+def read_any(stream: IO[bytes], name: str, wishes: Wishes) -> Loaded:
+    replay: Any = _Replay(stream, name)
+    named = kind_by_name(name)
+    family = _family(replay, named, wishes.kind)
+    replay.rewind(for_good=True)
+    if family is Family.CLAUSES:
+        if wishes.maximise:
+            raise ValueError(f"{name}: --maximise is for an objective, but this file is read as clauses")
+        formula = copy_formula(read_formula(replay))
+        return Loaded(formula, "wcnf", formula.variables)
+    with reading_file(name):
+        if family is Family.PSEUDO_BOOLEAN:
+            from pysat_sos.formula.formats.opb import read_opb
+
+            return read_opb(lines_of(replay), wishes)
+        from pysat_sos.formula.formats.quadratic_files import read_quadratic  # which needs NumPy
+
+        return read_quadratic(replay, family, named, wishes)
 
 
-def read_any(stream: IO[bytes], name: str, kind: str = "auto") -> Loaded:
-    replay = _Replay(stream, name)
-    kind = _guess(replay, name) if kind == "auto" else kind
-    source: Any = replay.rewound()
+def _family(replay: Any, named: str | None, kind: str) -> Family:
     if kind == "wcnf":
-        formula = copy_formula(read_formula(source))
-        return Loaded(formula, kind, formula.variables)
-    polynomial, variables = read_opb(source, name) if kind == "opb" else (read_edge_list(source, name, kind), None)
-    return Loaded(
-        polynomial.formula(), kind, polynomial.variables if variables is None else variables, polynomial.maximise
-    )
-
-
-def _guess(stream: Any, name: str) -> str:
-    suffixes = os.path.basename(name).lower().split(".")[1:]
-    kinds = ["wcnf" if "cnf" in suffix else _BY_SUFFIX.get(suffix) for suffix in suffixes]
-    if (named := next(filter(None, reversed(kinds)), None)) == "wcnf":
-        return "wcnf"
-    rows: list[list[str]] = []
-    with suppress(ValueError):  # which the format's own reader will raise again
-        for row in islice(rows_of(Pieces(stream, lambda _: False), keep_long=True), _INSPECTED_ROWS):
-            rows.append(row)
-    header = [word.lower() for word in rows[0][:2]] if rows else [""]
-    if header[0] in ("p", "h"):
-        return "qubo" if header == ["p", "qubo"] else "wcnf"
-    if any(_OPB_WORD.fullmatch(word) for row in rows[:3] for word in row):
-        return "opb"
-    if rows and len(rows[0]) > 2 and all(row[-1] == "0" for row in rows):
-        return "wcnf"
-    if named in ("opb", "maxcut", "biqmac"):
-        return named
-    numeric = all(len(row) in (2, 3) and all(map(DECIMAL.fullmatch, row[:2])) for row in rows[:5])
-    if not rows or not numeric or 2 * sum(row[-1] == "0" for row in rows) >= len(rows):  # as clauses end
-        return named or "wcnf"
-    kind = "biqmac" if any(row[0] == row[1] for row in rows[1:] if row[1:]) else "maxcut"
-    advice = "say which by --format maxcut or --format biqmac"
-    warnings.warn(
-        f"{name}: this could be a max-cut or a Biq Mac QUBO, and is read as {kind}; {advice}",
-        FormatWarning,
-        stacklevel=2,
-    )
-    return kind
+        return Family.CLAUSES
+    if kind in ("opb", "wbo"):
+        return Family.PSEUDO_BOOLEAN
+    for size in _HEAD_SIZES:
+        replay.rewind()
+        head, is_whole = head_of(replay, size)
+        if family := family_of(head, is_whole, named) if kind == "auto" else table_family(head):
+            return family
+    return family_of("", True, named) or Family.CLAUSES
 
 
 class _Replay(io.RawIOBase):
-    """Lets the start of a stream be read twice, even if it is a pipe."""
+    """Lets the start of a stream be read again, even if it is a pipe."""
 
     def __init__(self, stream: IO[bytes], name: str) -> None:
         self.name = name
@@ -85,15 +59,13 @@ class _Replay(io.RawIOBase):
         self._seen = io.BytesIO()
         self._recording = True
 
-    def rewound(self) -> _Replay:
-        self._recording = False
+    def rewind(self, for_good: bool = False) -> None:
+        self._recording = not for_good
         self._seen.seek(0)
-        return self
 
     def read(self, size: int = -1) -> bytes:
-        if not self._recording:
-            data = self._seen.read(size)
-            return data + (self._stream.read(size - len(data)) if len(data) < size else b"")
-        data = self._stream.read(size) if self._seen.tell() < _INSPECTED_BYTES else b""
-        self._seen.write(data)
-        return data
+        old = self._seen.read(size)
+        new = self._stream.read(size - len(old)) if len(old) < size else b""
+        if self._recording:
+            self._seen.write(new)
+        return old + new

@@ -2,7 +2,6 @@
 
 import io
 import os
-import warnings
 from collections.abc import Sequence
 from decimal import Decimal
 from itertools import chain
@@ -11,10 +10,12 @@ from typing import IO, Any
 from pysat.formula import WCNF, WCNFPlus
 
 from pysat_sos.formula.clause_list import ClauseList
+from pysat_sos.formula.doubts import FormatError, doubt
 from pysat_sos.formula.flat_wcnf import FlatWCNF, as_lists
 from pysat_sos.formula.formats.plain import Collector
-from pysat_sos.formula.formats.text import Pieces
-from pysat_sos.formula.formats.words import FormatError, FormatWarning, as_integer, as_literal, as_number
+from pysat_sos.formula.formats.sniffing import is_matrix
+from pysat_sos.formula.formats.text import BLOCK, Pieces
+from pysat_sos.formula.formats.words import as_integer, as_literal, as_number
 from pysat_sos.formula.formula import MOST_VARIABLES
 
 _HARD = "h"
@@ -45,6 +46,7 @@ class _Parser:
         self._name = name
         self._clauses = Collector()
         self._at_most: list[list[Any]] = []
+        self._head = ""  # the first block of lines
 
         self._header_line = self._declared_variables = self._declared_clauses = 0
         self._weighted = True
@@ -95,6 +97,7 @@ class _Parser:
                 self._read_word(word)
 
     def _take_plain(self, lines: str) -> bool:
+        self._head = self._head or lines
         if self._opened or not self._clauses.take_plain(lines):
             return False
         self._first_line = self._first_line or self._pieces.line
@@ -167,6 +170,9 @@ class _Parser:
             if not named_wcnf:  # as a failed pipe or download leaves it
                 self._warn(1, "there is no header and no clause")
             return
+        if is_matrix(self._head, is_whole=len(self._head) < BLOCK):
+            self._warn(1, "this is read as clauses, but looks like a matrix; see pysat_sos.quadratic, or --format")
+            return
         if named_wcnf and not self._negative_line:
             return
         if not all(isinstance(weight, int) and 0 < abs(weight) <= MOST_VARIABLES for weight in weights):
@@ -192,4 +198,4 @@ class _Parser:
         return f"{self._name}: line {line}: {message}"
 
     def _warn(self, line: int, message: str) -> None:
-        warnings.warn(self._at(line, message), FormatWarning, stacklevel=5)
+        doubt(self._at(line, message))

@@ -7,6 +7,7 @@ import io
 import lzma
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 LONGEST_WORD = 4000
@@ -14,9 +15,10 @@ LARGEST_SIZE = 2**33  # bytes, after decompression
 # Formulas shrink by a factor of 5 to 50. Data that expands far more is refused before it can fill the memory.
 FREE_SIZE, LARGEST_EXPANSION = 2**24, 500
 
-_BLOCK, _PIECE = 2**13, 2**16  # characters: a block goes on to the end of a line, but by a piece at most
+BLOCK, _PIECE = 2**13, 2**16  # characters: a block goes on to the end of a line, but by a piece at most
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma, b"\x5d\x00\x00": lzma}
 _UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "Zstandard", b"PK\x03\x04": "zip"}
+_ADVICE = {"zip": ". Save a workbook as CSV, and an array as .npy"}
 
 
 class _Counted(io.RawIOBase):
@@ -43,22 +45,79 @@ class _Counted(io.RawIOBase):
         return len(data)
 
 
-def _text(stream: IO[bytes]) -> IO[str]:
+@contextmanager
+def _damage_as_error() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
+        raise ValueError(f"the data is damaged or cut off ({error})") from error
+
+
+def _unpacked(stream: IO[bytes]) -> _Counted:
     data = _Counted(stream)
     for magic, name in _UNSUPPORTED.items():
         if data.head.startswith(magic):
-            raise ValueError(f"{name} compression is not supported; gzip, bzip2 and xz are")
+            raise ValueError(f"{name} compression is not supported; gzip, bzip2 and xz are{_ADVICE.get(name, '')}")
     for magic, module in _COMPRESSIONS.items():
         if data.head.startswith(magic):
-            data = _Counted(module.open(io.BufferedReader(data)), data)
-            break
+            return _Counted(module.open(io.BufferedReader(data)), data)
+    return data
+
+
+def all_bytes(stream: IO[bytes]) -> bytes:
+    with _damage_as_error():
+        return io.BufferedReader(_unpacked(stream), _PIECE).read()
+
+
+def _text(stream: IO[bytes]) -> IO[str]:
+    data = _unpacked(stream)
     head, encoding = data.head, "utf-8-sig"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        encoding = "utf-32"
+    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
         encoding = "utf-16"
     elif head[:2].count(0) == 1:
         encoding = "utf-16-le" if head[0] else "utf-16-be"
-    # Only comments may hold other than ASCII, so a byte that is not UTF-8 needs no meaning.
-    return io.TextIOWrapper(io.BufferedReader(data, _PIECE), encoding, errors="replace")
+    return io.TextIOWrapper(io.BufferedReader(data, _PIECE), encoding, errors=_AS_WINDOWS)
+
+
+def _as_windows(error: UnicodeError) -> tuple[str, int]:
+    """Read what is not Unicode as Windows' Western encoding. Names that differ in such bytes then stay different."""
+    assert isinstance(error, UnicodeDecodeError)
+    undecoded = error.object[error.start : error.end]
+    return "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in undecoded), error.end
+
+
+_AS_WINDOWS = "pysat_sos.windows"
+codecs.register_error(_AS_WINDOWS, _as_windows)
+
+
+def blocks_of(stream: IO[bytes]) -> Iterator[tuple[int, str]]:
+    """Yield whole lines, some thousands at a time, each of which ends in a newline, and the first one's number."""
+    line = 1
+    with _damage_as_error():
+        text = _text(stream)
+        while block := text.read(_PIECE):
+            block += text.readline()
+            yield line, block if block.endswith("\n") else block + "\n"
+            line += block.count("\n")
+
+
+def lines_of(stream: IO[bytes]) -> Iterator[tuple[int, str]]:
+    for first, block in blocks_of(stream):
+        yield from enumerate(block[:-1].split("\n"), first)
+
+
+def head_of(stream: IO[bytes], size: int) -> tuple[str, bool]:
+    """Return up to so many characters, as far as they can be read, and whether they are all."""
+    head = ""
+    with suppress(ValueError), _damage_as_error():
+        text = _text(stream)
+        while len(head) < size:
+            if not (block := text.read(BLOCK)):
+                return head, True
+            head += block
+    return head, False
 
 
 class Pieces:
@@ -79,10 +138,8 @@ class Pieces:
         self._skipping = True
 
     def __iter__(self) -> Iterator[str]:
-        try:
+        with _damage_as_error():
             yield from self._pieces(_text(self._stream))
-        except (EOFError, OSError, lzma.LZMAError, zlib.error) as error:
-            raise ValueError(f"the data is damaged or cut off ({error})") from error
 
     def _pieces(self, text: IO[str]) -> Iterator[str]:
         carried = ""
@@ -104,7 +161,7 @@ class Pieces:
 
     def _lines(self, text: IO[str]) -> Iterator[str]:
         line, inside_line = 1, False
-        while block := text.read(_BLOCK):
+        while block := text.read(BLOCK):
             block += text.readline(_PIECE)
             self.line = line
             if not inside_line and self._take_block(block):

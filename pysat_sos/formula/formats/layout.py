@@ -1,0 +1,364 @@
+"""Finds the body of a text table, below its titles, its counts and the names of its columns."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import NamedTuple
+
+import numpy as np
+
+from pysat_sos.formula.doubts import doubt
+from pysat_sos.formula.formats.cells import BLANK, is_numeric
+from pysat_sos.formula.formats.sniffing import PROBLEM_LINES
+from pysat_sos.formula.formats.text_table import TextGrid, TextTable
+from pysat_sos.formula.formats.words import as_count
+from pysat_sos.formula.formula import MOST_VARIABLES
+from pysat_sos.formula.tables.recognition import Columns
+
+_MOST_TITLES = 50
+
+
+class Header(NamedTuple):
+    style: str  # "qubo" or "graph" after a `p`, "counts" for `N M`, and "size" for N alone
+    variables: int
+    entries: int | None
+    place: str
+
+
+class Layout(NamedTuple):
+    grid: TextGrid
+    header: Header | None
+    comments: list[tuple[int, str]]  # with the titles
+
+
+def layout_of(table: TextTable) -> Layout:
+    return _Finder(table).layout()
+
+
+class _Finder:
+    """Takes from `_rows` whatever is not the body."""
+
+    def __init__(self, table: TextTable) -> None:
+        self._table = table
+        self._rows = np.arange(len(table.lines))
+        self._comments = table.comments[:]
+        self._skipped = 0  # cells at the start of each row
+        self._names: list[str] | None = None
+
+    def layout(self) -> Layout:
+        self._skip_empty_columns()
+        header = self._problem_line()
+        if header is None and len(self._rows):
+            if self._is_numbered():
+                self._drop_c_comments()
+                self._titles_over_numbers()
+                header = self._counts()
+                self._titles_over_numbers()
+            else:
+                self._titles_over_names()
+        self._require_one_width()
+        if header is None and len(self._rows):
+            self._numbers_as_names()
+        self._match_names_to_columns()
+        if header and header.entries is not None:
+            self._check_count(header)
+        names: list[Hashable] | None = None if self._names is None else list(self._names)
+        return Layout(TextGrid(self._table, self._rows, self._skipped, names), header, sorted(self._comments))
+
+    def _cells(self, index: int) -> list[str]:
+        return self._table.texts(self._rows[index])[self._skipped :]
+
+    def _place(self, index: int) -> str:
+        return self._table.place(self._rows[index])
+
+    def _widths(self) -> np.ndarray:
+        return np.asarray(self._table.widths[self._rows] - self._skipped)
+
+    def _firsts(self) -> np.ndarray:
+        """Return each row's first cell."""
+        return np.asarray(self._table.starts[self._rows] + self._skipped)
+
+    def _starting_with_words(self) -> dict[int, str]:
+        firsts, words = self._firsts(), self._table.words
+        return {at: words[int(firsts[at])] for at in np.flatnonzero(~self._table.is_numeric[firsts]).tolist()}
+
+    def _as_comments(self, indices: list[int]) -> None:
+        self._comments += [(int(self._table.lines[self._rows[at]]), " ".join(self._cells(at)[:50])) for at in indices]
+        self._rows = np.delete(self._rows, indices)
+
+    def _skip_empty_columns(self) -> None:
+        """A spreadsheet's table need not start in its first column, though its title may."""
+        while len(self._rows) and self._cells(-1)[0] == "":
+            filled = np.flatnonzero([self._table.words.get(cell) != "" for cell in self._firsts().tolist()])
+            if (self._widths()[filled] > 1).any() or (filled >= _MOST_TITLES).any():
+                return
+            self._as_comments(filled.tolist())
+            self._skipped += 1
+
+    def _problem_line(self) -> Header | None:
+        """Read the `p` line of qbsolv or of DIMACS."""
+        leads = self._starting_with_words()
+        for at, lead in leads.items():
+            words = " ".join(self._cells(at)).lower().split() if lead[:1] in ("p", "P") else []
+            if len(words) > 3 and words[0] == "p" and words[1] in PROBLEM_LINES:
+                break
+        else:
+            return None
+        if at and not set(range(at)) <= leads.keys():
+            raise ValueError(f"{self._place(at)}: a header must come once, before the entries")
+        place, is_qubo = self._place(at), words[1] == "qubo"
+        words = next((words[:end] for end in range(4, len(words)) if words[end] == "c"), words)
+        if len(words) != (6 if is_qubo else 4):
+            usual = "p qubo TARGET VARIABLES DIAGONALS COUPLERS" if is_qubo else f"p {words[1]} VERTICES EDGES"
+            raise ValueError(f"{place}: the header is not '{usual}'")
+        variables, *counts = read_counts(words[3:] if is_qubo else words[2:], place)
+        self._as_comments([index for index, lead in leads.items() if index <= at or lead[:1] in ("c", "C")])
+        if not is_qubo:
+            self._marked_edges()
+        return Header("qubo" if is_qubo else "graph", variables, sum(counts), place)
+
+    def _marked_edges(self) -> None:
+        leads = self._starting_with_words()
+        if vertices := [at for at, lead in leads.items() if lead.lower() in ("n", "v")]:
+            doubt(f"{self._place(vertices[0])}: what the file says of single vertices is left out")
+            self._rows = np.delete(self._rows, vertices)
+            leads = self._starting_with_words()
+        if not leads:
+            return
+        for at in range(len(self._rows)):
+            if leads.get(at, "").lower() not in ("e", "a"):
+                raise ValueError(f"{self._place(at)}: an edge is 'e U V' or 'e U V WEIGHT'")
+        self._skipped += 1
+
+    def _is_numbered(self) -> bool:
+        """Whether most rows start with a number. A row that starts with c may be a comment, and does not count."""
+        leads = self._starting_with_words()
+        names = sum(lead[:1] not in ("c", "C") for lead in leads.values())
+        numbered = len(self._rows) - len(leads)
+        are_titles = all(at < len(leads) for at in leads)
+        return numbered > 0 and (numbered >= names or are_titles)
+
+    def _drop_c_comments(self) -> None:
+        """Above the numbers, such a line may also be the names of the columns, such as col1 and col2."""
+        leads = self._starting_with_words()
+        first_numbers = next(at for at in range(len(self._rows)) if at not in leads)
+        comments = []
+        for at, lead in leads.items():
+            if lead[:1] not in ("c", "C"):
+                continue
+            rest = self._cells(at)[1:]
+            is_entry = len(rest) in (1, 2) and all(map(is_numeric, rest))
+            if lead.split()[0] in ("c", "C") or (at > first_numbers and not is_entry):
+                comments.append(at)
+        self._as_comments(comments)
+
+    def _titles_over_numbers(self) -> None:
+        """A row that is as wide as the body and starts with a number may be a damaged entry, and so is no title."""
+        while len(self._rows):
+            cells, width = self._cells(0), self._widths()[-1]
+            numeric = list(map(is_numeric, cells[:2]))
+            if all(numeric) or (len(cells) == width and cells[0] and any(numeric) and self._is_separated_alike(0)):
+                return
+            self._names = cells if len(cells) > 1 and self._is_separated_alike(0) else None
+            self._as_comments([0])
+
+    def _titles_over_names(self) -> None:
+        widths, leads = self._widths(), self._starting_with_words()
+        width = int(np.bincount(widths).argmax())
+        model = int(np.flatnonzero(widths == width)[-1])
+        self._as_comments(
+            [
+                at
+                for at, lead in leads.items()
+                if lead.split()[:1] in (["c"], ["C"])
+                and (widths[at] != width or not self._is_separated_alike(at, model))
+            ]
+        )
+        while len(self._rows) > 1 and self._is_title(self._cells(0), width):
+            self._as_comments([0])
+        if len(self._rows) < 2:
+            return
+        first, second = self._cells(0), self._cells(1)
+        heads_numbers = len(first) == len(second) > 2 and is_numeric(second[-1]) and not is_numeric(first[-1])
+        is_square = len(second) == len(self._rows) > 2 and all(map(is_numeric, second[1:]))
+        heads_matrix = is_square and second[0] in first and not is_numeric(first[-1])
+        # If its names recur, it is an entry, whose weight is refused in its turn.
+        if not first[0] or heads_matrix or Columns.named(first) or (heads_numbers and not self._recurs(first[:2])):
+            self._names = first
+            self._rows = self._rows[1:]
+        elif width == 2 and not self._recurs(first):
+            doubt(f"{self._place(0)}: this could be the names of the columns or an edge, and is read as an edge")
+
+    def _is_title(self, cells: list[str], width: int) -> bool:
+        if len(cells) == 1 or not self._is_separated_alike(0):
+            return True
+        return len(cells) > width and self._table.separators.get(int(self._rows[0])) == BLANK
+
+    def _recurs(self, names: list[str]) -> bool:
+        """Whether a later row has one of the first row's names."""
+        words = self._table.words
+        later = int(self._table.starts[self._rows[1]])
+        return any(word in names for cell, word in words.items() if cell >= later and word)
+
+    def _is_separated_alike(self, index: int, other: int = -1) -> bool:
+        """C does not note the separator of the rows that it reads."""
+        own, others = (self._table.separators.get(int(self._rows[at])) for at in (index, other))
+        return own is None or others is None or own == others
+
+    def _counts(self) -> Header | None:
+        """Take the first row if it counts the variables, and perhaps the entries."""
+        if not len(self._rows):
+            return None
+        cells, widths, place = self._cells(0), self._widths(), self._place(0)
+        if len(cells) == 1:
+            if (
+                len(widths) > 2
+                and widths[1] == 2
+                and widths[2] == 3
+                and (widths == 2).sum() == read_counts(cells, place)[0]
+            ):
+                return self._counts_of_a_collection(int((widths == 2).sum()))
+            header = Header("size", read_counts(cells, place)[0], None, place)
+        elif len(cells) > 3 or (len(widths) > 1 and widths[-1] > 3):
+            return None
+        elif len(widths) == 1 and is_numeric(cells[-1]) and cells[1] != "0":
+            return self._counts_or_an_entry()
+        elif len(widths) == 1 or len(cells) != widths[-1] or not all(map(is_numeric, cells)):
+            if len(cells) == 3 and is_numeric(cells[2]) and widths[-1] == 2 and cells[1] != str(len(widths) - 1):
+                return None  # the only entry with a weight
+            if len(cells) == 3 == widths[-1] and len(widths) > 1 and not self._may_be_counts():
+                return None
+            header = _counts_header(cells, place)
+        else:
+            return self._counts_or_an_entry()
+        self._rows = self._rows[1:]
+        return header
+
+    def _counts_of_a_collection(self, problems: int) -> Header | None:
+        if problems > 1:
+            raise ValueError(
+                f"{self._place(0)}: this file holds {problems} problems, in the layout of the OR-Library. Put one into "
+                "a file of its own, and read that with --format biqmac --maximise"
+            )
+        self._comments.append((0, "OR-Library"))
+        self._rows = self._rows[1:]
+        return self._counts()
+
+    def _may_be_counts(self) -> bool:
+        """Whether the first row's first number is at least every variable below it."""
+        cells = self._cells(0)
+        if not all(cell.isdigit() for cell in map(_without_zero_decimals, cells[:2])):
+            return False
+        return self._highest_variable() <= int(_without_zero_decimals(cells[0]))
+
+    def _highest_variable(self) -> float:
+        rows = self._rows[1:][self._widths()[1:] > 1]
+        grid = TextGrid(self._table, rows, self._skipped, None)
+        ends = np.concatenate([grid.labels(0), grid.labels(1)])
+        return np.inf if ends.dtype == object else int(ends.max(initial=0))
+
+    def _counts_or_an_entry(self) -> Header | None:
+        """The first row is as wide as the others, so only its numbers tell."""
+        cells, place, count = list(map(_without_zero_decimals, self._cells(0))), self._place(0), len(self._rows) - 1
+        if not all(cell.isdigit() and len(cell) < 18 for cell in cells[:2]):
+            return None
+        variables, entries = int(cells[0]), int(cells[1])
+        both = f"{place}: this could be the numbers of variables and entries, or an entry"
+        if not self._may_be_counts() or not variables:
+            if entries == count and variables > 1 and len(cells) == 2:
+                doubt(f"{both}. It is read as an entry, since a later variable is above {variables}")
+            return None
+        if len(cells) == 3 and variables == entries and cells[2] == str(count):  # as Matrix Market has it
+            entries = count
+        could_be_entry = int(cells[1]) <= variables + 1
+        if entries != count and (len(cells) == 3 or (could_be_entry and entries != variables)):
+            if len(cells) == 2 and count:
+                doubt(f"{both}. It is read as an entry, since {count} follow and not {entries}; is the file cut off?")
+            return None
+        if could_be_entry and entries == count:
+            doubt(f"{both}. It is read as the numbers; to have an entry, put the names source and target above it")
+        self._rows = self._rows[1:]
+        return _counts_header([cells[0], str(entries)], place)
+
+    def _require_one_width(self) -> None:
+        widths = self._widths()
+        if not len(widths) or (widths == widths[0]).all():
+            if len(widths) and widths[0] < 2:
+                raise ValueError(f"{self._place(0)}: an entry is two variables and a weight, but this is one word")
+            return
+        if widths.max() == 3 and widths.min() == 2:
+            with_weight, without = int(np.argmax(widths == 3)), int(np.argmax(widths == 2))
+            if without > with_weight:  # a word that is no weight would be the earlier fault
+                TextGrid(self._table, self._rows[with_weight:without], self._skipped, None).numbers([2])
+            raise ValueError(
+                f"{self._place(without)}: the weight is missing, though {self._place(with_weight)} has one"
+            )
+        usual = int(np.bincount(widths).argmax())
+        odd = int(np.argmax(widths != usual))
+        raise ValueError(f"{self._place(odd)}: it has {widths[odd]} cells, where most lines have {usual}")
+
+    def _numbers_as_names(self) -> None:
+        """pandas writes 0, 1, 2 and so on above columns that have no names."""
+        cells = self._cells(0)
+        is_counting = cells in ([str(at) for at in range(first, first + len(cells))] for first in (0, 1))
+        if self._names or not is_counting:
+            return
+        if len(cells) > 3 and len(self._rows) == len(cells) + 1:
+            self._rows = self._rows[1:]
+        elif self._table.head.startswith("0,1,2\n"):
+            doubt("line 1: this could be the numbers of the columns or an entry, and is read as an entry")
+
+    def _match_names_to_columns(self) -> None:
+        """A first column without a name is an index, unless it has the names of a matrix's rows."""
+        names = self._names
+        if not names or not len(self._rows):
+            return
+        height, width = len(self._rows), int(self._widths()[0])
+        firsts = TextGrid(self._table, self._rows, self._skipped, None).labels(0).tolist()
+        is_index = firsts in (list(range(height)), list(range(1, height + 1)))
+        has_row_names = width == height + 1 and sorted(map(str, firsts)) == sorted(names[-height:])
+        if len(names) == width - 1 and (has_row_names or (is_index and (width > 3 or Columns.named(names)))):
+            names = ["", *names]
+        if len(names) > width and (columns := Columns.named(names)) and (columns.value or 0) >= width:
+            raise ValueError(f"{self._place(0)}: the weight is missing, though a column is named for it")
+        if len(names) != width:  # a title after all
+            self._names = None
+        elif has_row_names or names[0]:
+            self._names = names
+        else:
+            self._names = names[1:]
+            self._skipped += 1
+
+    def _check_count(self, header: Header) -> None:
+        declared, count = header.entries, len(self._rows)
+        assert declared is not None
+        if header.style == "graph" and declared == 2 * count > 0:
+            doubt(f"{header.place}: the header says {declared} edges; there are half as many, or the file is cut off")
+        elif count > declared:
+            raise ValueError(f"{self._place(declared)}: the header says {declared} entries, but there are more")
+        elif count < declared:
+            place = self._place(-1) if count else header.place
+            raise ValueError(f"{place}: the header says {declared} entries, but there are {count}; it may be cut off")
+
+
+def read_counts(cells: list[str], place: str) -> list[int]:
+    """The first is of the variables."""
+    try:
+        counts = [as_count(_without_zero_decimals(cell)) for cell in cells]
+    except ValueError as error:
+        raise ValueError(f"{place}: {error}") from None
+    if counts[0] > MOST_VARIABLES or min(counts) < 0:
+        raise ValueError(f"{place}: the header's counts are not within the limits of 0 and {MOST_VARIABLES} variables")
+    return counts
+
+
+def _counts_header(cells: list[str], place: str) -> Header:
+    variables, entries = read_counts(cells[:2], place)
+    return Header("counts", variables, entries, place)
+
+
+def _without_zero_decimals(cell: str) -> str:
+    try:
+        return str(as_count(cell.replace(",", ".") if cell.endswith((",0", ",00")) else cell))
+    except ValueError:
+        return cell

@@ -1,0 +1,26 @@
+"""What a reader is asked for, and what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.weights import Exact
+
+
+class Wishes(NamedTuple):
+    """What the user has said about a file."""
+
+    kind: str = "auto"
+    maximise: bool = False
+    tolerance: float | None = None
+
+
+class Loaded(NamedTuple):
+    formula: Formula
+    kind: str
+    variables: int  # the file's own, which come first
+    maximises: bool = False  # if so, the file's objective is minus the cost
+    names: Sequence[str] | None = None  # of those variables, unless they are only numbered
+    cutoff: Exact | None = None  # a model that costs more is none
