@@ -49,6 +49,7 @@ kernels = extension(
         "elimination",
         "low_rank",
         "clique",
+        "selection",
         "targets",
     ],
 )

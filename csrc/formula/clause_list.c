@@ -58,6 +58,10 @@ int32_t sos_falsified(int32_t count, const int32_t *starts, const int32_t *liter
     return found;
 }
 
+void sos_signed_literals(int32_t variables, const int8_t *values, int32_t *literals) {
+    for (int32_t variable = 1; variable <= variables; variable++) literals[variable - 1] = values[variable] * variable;
+}
+
 void sos_shift(int32_t count, const int32_t *starts, int32_t shift, int32_t *shifted) {
     for (int32_t at = 0; at < count; at++) shifted[at] = starts[at] + shift;
 }

@@ -36,6 +36,25 @@ int sos_eliminate_low_degree(const sos_clauses *clauses, const int64_t *weights,
 /* Gives the eliminated variables their best values. */
 void sos_restore_low_degree(const sos_elimination *elimination, int8_t *values);
 
+/* ising.c */
+
+/* The energy is `constant` plus the sum of J s_i s_j over the edges, with s_0 = 1. They are sorted by the lower spin.
+ */
+typedef struct {
+    int64_t count, constant;
+    int32_t *degrees; /* by spin, the edges of which it is the lower end */
+    int32_t *highers;
+    int64_t *couplings;
+} sos_edges;
+
+/* Lists the terms of degree up to two of 8 times the soft clauses of up to `longest` literals, which is 2 or 3.
+ * The edges need room for a field of each variable, and for each pair of literals in those clauses. */
+int sos_list_edges(const sos_clauses *clauses, const int64_t *weights, int32_t longest, sos_edges *edges);
+
+/* From the two ends of each of `count` edges, lists each spin's neighbours, and the edge to each. */
+void sos_list_neighbours(int32_t spins, int32_t count, const int32_t *ends, int32_t *starts, int32_t *neighbours,
+                         int32_t *edges);
+
 /* clause_list.c. Clause c is literals[starts[c] .. starts[c + 1]), as its author wrote it. */
 
 /* Returns the highest variable, or SOS_FAILED if a literal is 0 or has no negation. */
@@ -51,6 +70,9 @@ int32_t sos_tidy(int32_t variables, int32_t count, int32_t *starts, int32_t *lit
 /* Lists up to `most` clauses that a full assignment falsifies, and returns their number. */
 int32_t sos_falsified(int32_t count, const int32_t *starts, const int32_t *literals, const int8_t *values, int32_t most,
                       int32_t *falsified);
+
+/* Writes the true literal of each variable, from 1 on. */
+void sos_signed_literals(int32_t variables, const int8_t *values, int32_t *literals);
 
 /* Writes `count` starts, each raised by `shift`. */
 void sos_shift(int32_t count, const int32_t *starts, int32_t shift, int32_t *shifted);

@@ -76,4 +76,17 @@ void sos_annealer_sweep(sos_annealer *annealer, double temperature, int32_t swee
 /* Improves `values` by each replica: wherever the two differ in a connected cluster, the better side is taken. */
 void sos_annealer_harvest(sos_annealer *annealer, int8_t *values);
 
+/* dense_annealing.c: the same steps for one replica, from the two ends and the coupling of each of `count` edges. */
+
+typedef struct sos_dense_annealer sos_dense_annealer;
+
+sos_dense_annealer *sos_dense_annealer_new(sos_isa isa, int32_t spins, int32_t count, const int32_t *ends,
+                                           const float *couplings, uint64_t seed);
+void sos_dense_annealer_free(sos_dense_annealer *annealer);
+void sos_dense_annealer_start(sos_dense_annealer *annealer);
+void sos_dense_annealer_sweep(sos_dense_annealer *annealer, double temperature, int32_t sweeps);
+
+/* Overwrites `values` by the replica. */
+void sos_dense_annealer_harvest(const sos_dense_annealer *annealer, int8_t *values);
+
 #endif

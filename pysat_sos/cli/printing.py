@@ -2,6 +2,8 @@
 
 import argparse
 import json
+import sys
+from array import array
 from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
@@ -16,7 +18,7 @@ _VERDICTS = {
     Status.FEASIBLE: ("SATISFIABLE", 10),
     Status.UNKNOWN: ("UNKNOWN", 0),
 }
-_DIGITS = bytes.maketrans(b"\0\1", b"01")
+_DIGITS = b"1" * 128 + b"0" * 128  # by the byte of a literal that holds its sign
 
 
 def exit_code(status: Status) -> int:
@@ -66,7 +68,9 @@ class Printer:
 
     def _values(self, model: Sequence[int]) -> str:
         if self._bits:
-            return bytes(map((0).__lt__, model)).translate(_DIGITS).decode()
+            words = array("i", model).tobytes()
+            sign_bytes = words[3::4] if sys.byteorder == "little" else words[::4]
+            return sign_bytes.translate(_DIGITS).decode()
         if self._names is None:
             return " ".join(map(str, model))
         signs = ("" if literal > 0 else "-" for literal in model)

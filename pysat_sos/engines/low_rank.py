@@ -14,6 +14,7 @@ from pysat_sos.runtime.workers import Workers
 _FEWEST_VARIABLES = 260  # up to here, the branch and bound's root has the same bound as soon
 _IMPORT_SECONDS = 0.2
 _PATIENCE_SECONDS = 2.0
+_SECONDS_FOR_EACH_CLAUSE = 1e-6  # at least, until the first bound on a dense matrix
 _FRUITLESS_ROUNDS = 12  # after which it gives up, if it has never been ahead
 
 
@@ -36,6 +37,8 @@ class LowRank(Engine):
             or job.options.engine == "core"
             or clauses.variables < _FEWEST_VARIABLES
         ):
+            return False
+        if job.problem.is_large_matrix and time.monotonic() + _SECONDS_FOR_EACH_CLAUSE * clauses.count > job.deadline:
             return False
         if job.options.sos_only and clauses.variables <= SMALL_VARIABLES:  # which is to repeat exactly
             return False

@@ -10,13 +10,13 @@ from __future__ import annotations
 
 import math
 import threading
+from fractions import Fraction
 from operator import mul
 
-from pysat.solvers import Solver
-
+from pysat_sos.engines.encodings import Encodings
 from pysat_sos.engines.interface import Demand, Engine, Job
 from pysat_sos.engines.ledger import Incumbent, Ledger
-from pysat_sos.formula.clause_list import ClauseList, values_of
+from pysat_sos.formula.clause_list import ClauseList
 from pysat_sos.formula.linear import Squares
 from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.weights import packed
@@ -24,7 +24,7 @@ from pysat_sos.runtime.turn import Turn
 
 _FINENESS = 64  # the costs are scaled up by this, so that the multiple can be a fraction
 _GROWTH = 4  # the multiple rises by one part in so many
-_FIRST_MULTIPLE = 0.1  # what breaking a row by its largest coefficient costs, in a variable's typical field
+_FIRST_MULTIPLE = Fraction(1, 10)  # what breaking a row by its largest coefficient costs, in a variable's typical field
 
 
 class Penalty(Engine):
@@ -34,7 +34,7 @@ class Penalty(Engine):
         super().__init__(job)
         assert job.constrained
         self._plain, self._rows = job.constrained
-        self._encoding = Solver(name="glucose4")  # only fills in the encodings' variables
+        self._encodings: Encodings
 
     @classmethod
     def suits(cls, job: Job) -> bool:
@@ -45,13 +45,11 @@ class Penalty(Engine):
 
     def run(self, turn: Turn) -> None:
         job, plain = self.job, self._plain
-        for block in job.problem.hard.blocks():
-            turn.checkpoint()
-            self._encoding.append_formula(block)
+        self._encodings = Encodings(job, turn)
         squares, energy = Squares(self._rows, plain.variables), sum(map(mul, plain.weights, plain.weights))
         scale, multipliers = _FINENESS * squares.unit, [0] * len(self._rows)
         soft = plain.soft + ClauseList.of(squares.clauses)
-        multiple = max(int(_FIRST_MULTIPLE * _FINENESS * math.isqrt(256 * energy // plain.variables)) // 16, 1)
+        multiple = max(math.isqrt(int((_FIRST_MULTIPLE * _FINENESS) ** 2 * energy) // plain.variables), 1)
         while not job.ledger.closed:
             turn.checkpoint()
             units, gains, constant = squares.linear(multipliers)
@@ -79,7 +77,8 @@ class Penalty(Engine):
                     return
                 best, lower, _ = ledger.standing()
                 if best and best is not seen:
-                    self._offer(seen := best)
+                    seen = best
+                    self._encodings.offer(best.values, best.engine)
                 whole.raise_lower(-(-(lower + constant) // scale), self.name)
                 ceiling = scale * whole.target - constant
                 # Local search passes through such assignments, so it has until the first bound to leave them.
@@ -91,10 +90,3 @@ class Penalty(Engine):
         job.race(Job(problem, ledger, job.options, job.stats, job.deadline, objective_share=share), turn)
         lift()
         return ledger.best
-
-    def _offer(self, best: Incumbent) -> None:
-        problem, own = self.job.problem, self._plain.variables
-        literals = list(map(mul, best.values[1 : own + 1], range(1, own + 1)))
-        if all(row.holds(best.values) for row in self._rows) and self._encoding.solve_limited(literals, True):
-            values = values_of([*self._encoding.get_model(), *literals], problem.variables)
-            self.job.ledger.offer_priced(problem, values, best.engine)

@@ -14,12 +14,14 @@ from pysat_sos.engines.local_search.weighting import Weighting
 from pysat_sos.engines.low_rank import LowRank
 from pysat_sos.engines.penalty import Penalty
 from pysat_sos.engines.sat_unsat import SatUnsat
+from pysat_sos.engines.selection import Selection
 
 ENGINES: list[type[Engine]] = [
     CoreGuided,
     SecondCoreGuided,
     SatUnsat,
     Penalty,
+    Selection,
     BranchAndBound,
     VariableElimination,
     Clique,

@@ -101,6 +101,13 @@ class ClauseList:
 NO_CLAUSES = ClauseList(array("i", [0]), array("i"))
 
 
+def signed_literals(values: Values, variables: int) -> list[int]:
+    """Return the true literal of each of the first variables."""
+    literals = ffi.new(_INT32, variables)
+    lib.sos_signed_literals(variables, ffi.from_buffer(_INT8, values), literals)
+    return memoryview(ffi.buffer(literals)).cast("i").tolist() if variables else []
+
+
 def values_of(literals: Iterable[int], variables: int) -> array[int]:
     """Return the assignment in which the positive ones of these literals are true, and all else is false."""
     values = array("b", [-1]) * (variables + 1)

@@ -13,6 +13,7 @@ import numpy as np
 
 from pysat_sos.formula.clause_list import Clause, ClauseList
 from pysat_sos.formula.problem import Problem
+from pysat_sos.formula.scaled_floats import ScaledFloats
 from pysat_sos.formula.weights import packed
 from pysat_sos.runtime.native import checked, ffi, lib, pointer
 
@@ -26,12 +27,17 @@ class Clauses:
     Values are int8 arrays indexed by variable: +1 for true, -1 for false and 0 for free; entry 0 is +1.
     """
 
-    def __init__(self, variables: int, starts: np.ndarray, literals: np.ndarray, weights: np.ndarray) -> None:
+    def __init__(
+        self, variables: int, starts: np.ndarray, literals: np.ndarray, weights: np.ndarray | ScaledFloats
+    ) -> None:
         self.variables = variables
         self.starts = starts
         self.literals = literals
-        self.weights = weights  # int64, or Python integers if those could overflow
+        self._weights = weights
+        self._objects: np.ndarray | None = None
+        self.is_wide = isinstance(weights, ScaledFloats) or weights.dtype == object  # whether int64 could overflow
         self.count = len(starts) - 1
+        self.soft = len(weights)
         self.hard = self.count - len(weights)
         self.lengths = starts[1:] - starts[:-1]
         self.total_weight = int(weights.sum())
@@ -42,9 +48,20 @@ class Clauses:
     @classmethod
     def of(cls, problem: Problem) -> Clauses:
         both = problem.hard + problem.soft
-        weights = np.asarray(problem.weights, object if isinstance(problem.weights, list) else np.int64)
         arrays = np.asarray(both.starts, np.int32), np.asarray(both.literals, np.int32)
+        if isinstance(problem.weights, ScaledFloats):
+            return cls(problem.variables, *arrays, problem.weights)
+        weights = np.asarray(problem.weights, object if isinstance(problem.weights, list) else np.int64)
         return cls(problem.variables, *arrays, cls.safe_weights(weights))
+
+    @property
+    def weights(self) -> np.ndarray:
+        """int64, or if `is_wide` Python's integers. Many floats become those only here, which takes long."""
+        if not isinstance(self._weights, ScaledFloats):
+            return self._weights
+        if self._objects is None:
+            self._objects = self._weights.as_objects()
+        return self._objects
 
     @staticmethod
     def safe_weights(weights: np.ndarray) -> np.ndarray:
@@ -53,7 +70,7 @@ class Clauses:
         return weights.astype(np.int64 if small else object, copy=False)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Clauses, (self.variables, self.starts, self.literals, self.weights)
+        return Clauses, (self.variables, self.starts, self.literals, self._weights)
 
     def as_tuples(self) -> tuple[list[Clause], list[Clause]]:
         """Return the hard clauses and the soft ones."""
@@ -66,8 +83,11 @@ class Clauses:
             literals = self.literals[starts[0] : starts[-1]]
             return ClauseList(array("i", (starts - starts[0]).tobytes()), array("i", literals.tobytes()))
 
-        small = self.weights.dtype != object
-        weights = array("q", self.weights.tobytes()) if small else packed(self.weights.tolist())
+        weights: Sequence[int]
+        if isinstance(self._weights, ScaledFloats):
+            weights = self._weights
+        else:
+            weights = packed(self._weights.tolist()) if self.is_wide else array("q", self._weights.tobytes())
         return Problem(self.variables, part(self.starts[: self.hard + 1]), part(self.starts[self.hard :]), weights)
 
     def with_hard(self, hard: Sequence[Clause]) -> Clauses:
@@ -80,7 +100,7 @@ class Clauses:
             return self
         cut, resumed = self.starts[count], self.starts[self.hard]
         starts = np.concatenate([self.starts[:count], self.starts[self.hard :] - (resumed - cut)])
-        return Clauses(self.variables, starts, np.delete(self.literals, slice(cut, resumed)), self.weights)
+        return Clauses(self.variables, starts, np.delete(self.literals, slice(cut, resumed)), self._weights)
 
     def capped(self, most: int) -> Clauses:
         """Lower all weights to `most`. Costs below it stay as they are, and the others stay at least that."""
@@ -103,19 +123,23 @@ class Clauses:
         Returns None if they need no rounding, or if it would blur the lightest.
         """
         shift = self.total_weight.bit_length() - _ROUNDED_BITS
-        if self.weights.dtype != object or shift <= 0 or self.weights.min() >> shift < 2**10:
+        if not self.is_wide or shift <= 0 or self._weights.min() >> shift < 2**10:
             return None
-        return Clauses(self.variables, self.starts, self.literals, (self.weights >> shift).astype(np.int64)), shift
+        return Clauses(self.variables, self.starts, self.literals, self.shifted_weights(shift)), shift
+
+    def shifted_weights(self, bits: int) -> np.ndarray:
+        """Return the weights without their last bits, which must leave int64."""
+        return (self._weights >> bits).astype(np.int64, copy=False) if bits or self.is_wide else self.weights
 
     def narrow_weights(self) -> np.ndarray:
         """Return int64 weights for a heuristic: these, or if they are too large, nearly in proportion to them."""
-        if self.weights.dtype != object:
+        if not self.is_wide:
             return self.weights
-        return ((self.weights >> max(self.total_weight.bit_length() - 60, 0)) + 1).astype(np.int64)
+        return self.shifted_weights(max(self.total_weight.bit_length() - _ROUNDED_BITS, 0)) + 1
 
     def relative(self, cost: int | Fraction) -> float:
         """Express a cost in mean weights."""
-        return float(cost * len(self.weights) / max(self.total_weight, 1))
+        return float(cost * self.soft / max(self.total_weight, 1))
 
     def free_values(self) -> np.ndarray:
         values = np.zeros(self.variables + 1, np.int8)
@@ -127,7 +151,7 @@ class Clauses:
         falsified = self.falsified(values)
         if len(falsified) and falsified[0] < self.hard:
             return None
-        return int(self.weights[falsified - self.hard].sum())
+        return int(self._weights[falsified - self.hard].sum())
 
     def falsified(self, values: np.ndarray) -> np.ndarray:
         """Return the numbers of the clauses that a full assignment falsifies, in order."""
@@ -148,9 +172,9 @@ class Clauses:
         if falsified_count == lib.SOS_FAILED:
             return None
         origin = origin[: rest.count]
-        weights = self.weights[origin[rest.hard :] - self.hard]
+        weights = self._weights[origin[rest.hard :] - self.hard]
         clauses = Clauses(rest.variables, starts[: rest.count + 1], literals[: starts[rest.count]], weights)
-        paid = int(self.weights[falsified[:falsified_count] - self.hard].sum())
+        paid = int(self._weights[falsified[:falsified_count] - self.hard].sum())
         return Restriction(clauses, values, kept[: rest.variables + 1], origin, paid)
 
 

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from fractions import Fraction
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
+from pysat_sos.runtime.native import checked, ffi, lib, pointer
 
 UNIT = 8  # of the energy in one of the cost, so that a clause of three literals has integer terms
 _MOST_BITS = 57  # of the total weight
@@ -26,39 +26,32 @@ class Ising(NamedTuple):
 
     @classmethod
     def of(cls, clauses: Clauses) -> Ising:
-        """Cover the soft clauses of up to two literals, and those of three if their cubic terms all cancel.
-
-        A clause is false where the product of (1 - literal) / 2 over its literals is 1.
-        """
+        """Cover the soft clauses of up to two literals, and those of three if their cubic terms all cancel."""
         shift = max(clauses.total_weight.bit_length() - _MOST_BITS, 0)
-        weights, lengths = (clauses.weights >> shift).astype(np.int64), clauses.lengths[clauses.hard :]
-        keys, terms, constant, covered = [], [], 0, 0
-        for length in 1, 2, 3:
-            chosen = np.flatnonzero(lengths == length)
-            literals = clauses.literals[clauses.starts[clauses.hard + chosen, None] + np.arange(length)]
-            literals = np.take_along_axis(literals, np.abs(literals).argsort(axis=1), axis=1)
-            variables, signs, scaled = np.abs(literals), -np.sign(literals), weights[chosen] * (UNIT >> length)
-            if length == 3 and not _cancel(variables, scaled * signs.prod(axis=1)):
-                break
-            for one, two in combinations(range(-1, length), 2):  # -1 stands for spin 0
-                keys.append(
-                    variables[:, two] + (one >= 0) * (clauses.variables + 1) * variables[:, one].astype(np.int64)
-                )
-                terms.append(scaled * signs[:, two] * (signs[:, one] if one >= 0 else 1))
-            constant, covered = constant + int(scaled.sum()), covered + len(chosen)
-        edges, couplings = summed(np.concatenate(keys), np.concatenate(terms))
-        ends = np.column_stack(np.divmod(edges, clauses.variables + 1)).astype(np.int32)
-        return cls(clauses.variables + 1, ends, couplings, constant, shift, covered == len(lengths))
+        weights, lengths = clauses.shifted_weights(shift), clauses.lengths[clauses.hard :]
+        triples = np.flatnonzero(lengths == 3)
+        longest = 3 if _cubic_terms_cancel(clauses, triples, weights[triples]) else 2
+        room = clauses.variables + np.count_nonzero(lengths == 2) + (3 * len(triples) if longest == 3 else 0)
+        degrees, highers = np.empty(clauses.variables + 1, np.int32), np.empty(room, np.int32)
+        couplings = np.empty(room, np.int64)
+        edges = ffi.new("sos_edges *", (0, 0, pointer(degrees), pointer(highers), pointer(couplings)))
+        checked(lib.sos_list_edges(clauses.native, pointer(weights), longest, edges))
+        del weights  # as large as all that follows
+        couplings = couplings[: edges.count].copy()
+        lowers = np.repeat(np.arange(len(degrees), dtype=np.int32), degrees)
+        ends = np.column_stack([lowers, highers[: edges.count]])
+        is_whole = bool(lengths.max(initial=0) <= longest)
+        return cls(len(degrees), ends, couplings, edges.constant, shift, is_whole)
 
     def cost(self, energy: int | Fraction) -> Fraction:
         return Fraction((self.constant + energy) * 2**self.shift, UNIT)
 
     def adjacency(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Return where each spin's neighbours start, those neighbours, and the number of the edge to each."""
-        sources, targets = self.ends.ravel(), self.ends[:, ::-1].ravel()
-        order = np.argsort(sources, kind="stable")
-        starts = np.append(0, np.cumsum(np.bincount(sources, minlength=self.spins))).astype(np.int32)
-        return starts, targets[order], order // 2
+        ends = np.ascontiguousarray(self.ends, np.int32)
+        starts, (neighbours, edges) = np.empty(self.spins + 1, np.int32), np.empty((2, ends.size), np.int32)
+        lib.sos_list_neighbours(self.spins, len(ends), *map(pointer, (ends, starts, neighbours, edges)))
+        return starts, neighbours, edges
 
 
 def summed(keys: np.ndarray, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -72,7 +65,13 @@ def summed(keys: np.ndarray, terms: np.ndarray) -> tuple[np.ndarray, np.ndarray]
     return keys[firsts][sums != 0], sums[sums != 0]
 
 
-def _cancel(triples: np.ndarray, terms: np.ndarray) -> bool:
-    if not len(terms) or terms.sum() or (terms * (triples.sum(axis=1) % 2)).sum():  # necessary, and quick
-        return not len(terms)
-    return not len(summed(np.unique(triples, axis=0, return_inverse=True)[1].ravel(), terms)[0])
+def _cubic_terms_cancel(clauses: Clauses, chosen: np.ndarray, weights: np.ndarray) -> bool:
+    """`chosen` are the soft clauses of three literals."""
+    if not len(chosen):
+        return True
+    literals = clauses.literals[clauses.starts[clauses.hard + chosen, None] + np.arange(3)]
+    triples, terms = np.sort(np.abs(literals), axis=1), weights * np.sign(literals).prod(axis=1)
+    if terms.sum() or (terms * (triples.sum(axis=1) % 2)).sum():  # necessary, and quick
+        return False
+    keys = np.unique(triples, axis=0, return_inverse=True)[1].ravel()
+    return not len(summed(keys, terms)[0])

@@ -41,7 +41,7 @@ class LowDegreeElimination:
 
     @staticmethod
     def suits(clauses: Clauses) -> bool:
-        return clauses.weights.dtype != object and clauses.variables > 0
+        return not clauses.is_wide and clauses.variables > 0
 
     def restore(self, values: np.ndarray) -> np.ndarray:
         """Give the eliminated variables their best values, in place."""

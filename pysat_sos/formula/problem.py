@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from array import array
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from pysat_sos.formula.clause_list import ClauseList, Values
 from pysat_sos.formula.weights import packed
 
 _INSPECTED_VARIABLES = 1000
+_PROVABLE_VARIABLES, _MATRIX_DEGREE = 400, 100
 
 
 class Problem(NamedTuple):
@@ -34,11 +36,19 @@ class Problem(NamedTuple):
         return self.size > 10**6
 
     @property
+    def is_large_matrix(self) -> bool:
+        """Whether it is a quadratic cost that is too large to prove, and too dense to simplify or search by clauses."""
+        is_pairwise = not len(self.hard) and len(self.soft.literals) <= 2 * len(self.soft)
+        return (
+            is_pairwise and self.variables > _PROVABLE_VARIABLES and len(self.soft) >= _MATRIX_DEGREE * self.variables
+        )
+
+    @property
     def looks_dense(self) -> bool:
         """Whether the soft clauses outnumber the rest, pull most variables both ways, and tie each to many others."""
         if len(self.soft) < max(3 * self.variables, 2 * len(self.hard)):
             return False
-        if self.variables > _INSPECTED_VARIABLES:
+        if self.variables > _INSPECTED_VARIABLES or self.is_large_matrix:
             return True
         heaviest = max(self.weights, default=0)
         as_hard = self.weights.count(heaviest)  # if one outweighs all the lighter ones together
@@ -63,4 +73,7 @@ class Problem(NamedTuple):
         """Return a full assignment's cost, or None if it falsifies a hard clause."""
         if self.hard.falsified(values, 1):
             return None
-        return sum(map(self.weights.__getitem__, self.soft.falsified(values)))
+        falsified = self.soft.falsified(values)
+        if isinstance(self.weights, array | list | tuple):
+            return sum(map(self.weights.__getitem__, falsified))
+        return int(self.weights[falsified].sum())  # type: ignore[call-overload]  # ScaledFloats, which needs NumPy

@@ -47,8 +47,11 @@ class ScaledFloats(Sequence[int]):
 
     def __rshift__(self, bits: int) -> np.ndarray:
         """Round down. The results must fit int64."""
-        scaled = np.ldexp(self.floats, self.power - bits)
-        return np.floor(scaled, out=scaled).astype(np.int64)
+        integers = np.empty(len(self), np.int64)
+        for first in range(0, len(self), _BLOCK):
+            block = slice(first, first + _BLOCK)
+            integers[block] = np.floor(np.ldexp(self.floats[block], self.power - bits))
+        return integers
 
     def min(self) -> int:
         return self._integer(self.floats.min())

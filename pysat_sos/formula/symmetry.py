@@ -4,10 +4,12 @@ from collections import Counter
 
 from pysat_sos.formula.problem import Problem
 
+_MOST_LITERALS = 300_000  # beyond, the test takes long, and half of the tree is as hopeless as all of it
+
 
 def symmetry_breaker(problem: Problem) -> int | None:
     """Return a variable that may be set true without losing the optimum: the most frequent, if any will do."""
-    if not problem.soft or sum(problem.soft.literals) != 0:
+    if not problem.soft or problem.size > _MOST_LITERALS or sum(problem.soft.literals) != 0:
         return None
     balance: Counter[tuple[frozenset[int], bool]] = Counter()
     for clauses, weights in (problem.soft, problem.weights), (problem.hard, None):

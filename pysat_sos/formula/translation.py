@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from itertools import compress, islice
-from operator import mul
+from itertools import compress
 
 from pysat_sos.formula.additions import Addition, Kind
-from pysat_sos.formula.clause_list import DROPPED_EMPTY, KEPT, NO_CLAUSES, Clause, ClauseList, Values
+from pysat_sos.formula.clause_list import DROPPED_EMPTY, KEPT, NO_CLAUSES, Clause, ClauseList, Values, signed_literals
 from pysat_sos.formula.formula import AtMost, Formula
 from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.weights import Exact, as_integers, common_type, joined, packed
@@ -76,7 +75,7 @@ class Translation:
 
     def model(self, values: Values) -> list[int]:
         """Return the formula's signed literals, sorted by variable."""
-        model = list(map(mul, islice(values, 1, None), range(1, self.formula.variables + 1)))
+        model = signed_literals(values, self.formula.variables)
         if self.later_variables:
             model += [name * values[number] for name, number in self.later_variables.items()]
         return model

@@ -28,6 +28,8 @@ def presolve(job: Job, turn: Turn) -> tuple[Job, list[np.ndarray]]:
     """Return a job whose models and bounds reach the given one's ledger, and the variables of its parts, if any."""
     if job.is_part or job.options.sos_only or job.log or job.constrained or _needs_its_own_variables(job):
         return job, []
+    if job.problem.is_large_matrix and job.problem.is_large:  # each copy would take as long as a good model does
+        return job, []
     reduction = reduce(job.clauses, turn)
     if reduction is None:
         job.ledger.close(NAME)

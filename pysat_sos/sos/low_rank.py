@@ -26,8 +26,10 @@ _SMALLEST_STEP = 1e-3
 
 class LowRankBound:
     def __init__(self, clauses: Clauses, ising: Ising, memory: float, seed: int, workers: Workers) -> None:
-        self._blocks = blocks_for(ising, memory)
         self._turn = workers.turn
+        self._turn.checkpoint()
+        self._blocks = blocks_for(ising, memory)
+        self._turn.checkpoint()
         cuts = Cuts.of_hard_clauses(clauses)
         self.mixing = Mixing(within_blocks(ising, self._blocks), cuts.kept(self._inside(cuts.corners)), seed, workers)
 

@@ -68,10 +68,12 @@ class Mixing:
         spins, count = self.ising.spins, len(self.ising.couplings)
         pairs = np.concatenate([self.ising.ends, cuts.sides()]).astype(np.int64)
         keys, edge_of = np.unique(pairs[:, 0] * spins + pairs[:, 1], return_inverse=True)
+        self._workers.turn.checkpoint()
         self.ends = np.column_stack(np.divmod(keys, spins)).astype(np.int32)
         self._given = np.bincount(edge_of[:count], self.ising.couplings.astype(float), len(keys))
         self._side_edges = edge_of[count:].reshape(-1, 3)
         self._starts, self._neighbours, self._edge_at = self.ising._replace(ends=self.ends).adjacency()
+        self._workers.turn.checkpoint()
         self.cuts = cuts
         self.set_multipliers(cuts.multipliers)
 

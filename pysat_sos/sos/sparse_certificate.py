@@ -63,6 +63,7 @@ def certify_energy(ising: Ising, cuts: Cuts, diagonal: np.ndarray, blocks: np.nd
     pairs = np.concatenate([ising.ends, cuts.sides()]).astype(np.int64)
     terms = np.concatenate([given, -(cuts.signs * multiples[:, None]).ravel()])
     keys, couplings = summed(pairs[:, 0] * ising.spins + pairs[:, 1], terms)
+    turn.checkpoint()
     # From here on, all is in units of 2^-exponent. A coupling that has been rounded is off by less than one.
     floor = -int(multiples.sum()) - (exponent < 0) * len(given)
     scaled = within_blocks(
@@ -70,6 +71,7 @@ def certify_energy(ising: Ising, cuts: Cuts, diagonal: np.ndarray, blocks: np.nd
     )
     order = np.argsort(np.append(-1, blocks[1:]), kind="stable")
     matrix = _symmetric(scaled.ends, scaled.couplings / 2, ising.spins)[order][:, order]
+    turn.checkpoint()
     diagonal, floor = np.maximum(np.ldexp(diagonal, exponent)[order], 1), scaled.constant
     border = matrix[0].toarray()[0]
     for first, end in pairwise(1 + np.append(0, np.cumsum(np.bincount(blocks[1:], minlength=1)))):
@@ -88,8 +90,9 @@ def _least_trace(
     if not len(diagonal):
         return 0
     order, width = _narrow_order(inner)
+    turn.checkpoint()
     inner, border, diagonal = sparse.tril(inner[order][:, order], format="coo"), border[order], diagonal[order]
-    shift, best = _LEAST_SHIFT - 1.2 * min(_lowest_eigenvalue(inner, border, diagonal, corner), 0), None
+    shift, best = _LEAST_SHIFT - 1.2 * min(_lowest_eigenvalue(inner, border, diagonal, corner, turn), 0), None
     for _ in range(_TRIES):
         turn.checkpoint()
         shifted = np.ceil(diagonal * (1 + shift)) + 1
@@ -116,7 +119,9 @@ def _factorise(lower: sparse.coo_matrix, diagonal: np.ndarray, border: np.ndarra
     return math.inf if solved is None or not np.isfinite(solved).all() else float((solved * solved).sum())
 
 
-def _lowest_eigenvalue(lower: sparse.coo_matrix, border: np.ndarray, diagonal: np.ndarray, corner: float) -> float:
+def _lowest_eigenvalue(
+    lower: sparse.coo_matrix, border: np.ndarray, diagonal: np.ndarray, corner: float, turn: Turn
+) -> float:
     """Estimate that of the matrix scaled to a unit diagonal, by the Lanczos method."""
     beside = sparse.bmat([[lower + lower.T, border[:, None]], [border[None], None]], format="csr")
     scale = np.append(diagonal, max(corner, 1)) ** -0.5
@@ -124,6 +129,7 @@ def _lowest_eigenvalue(lower: sparse.coo_matrix, border: np.ndarray, diagonal: n
     alphas: list[float] = []
     betas = [math.sqrt(float((vector * vector).sum()))]
     while len(alphas) < min(_LANCZOS_STEPS, len(scale)) and betas[-1] > 1e-9:
+        turn.checkpoint()
         vector = vector / betas[-1]
         image = scale * (beside @ (scale * vector)) - betas[-1] * earlier
         alphas.append(float((image * vector).sum()))

@@ -4,6 +4,7 @@ import doctest
 import itertools
 import operator
 import random
+import time
 from decimal import Decimal
 from fractions import Fraction
 
@@ -16,9 +17,12 @@ from scipy import sparse
 
 from pysat_sos import SOSMS, Status, quadratic
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
+from pysat_sos.engines.local_search.annealing import Annealing
 from pysat_sos.engines.penalty import Penalty
+from pysat_sos.engines.selection import Selection
 from pysat_sos.formula import encoding
 from pysat_sos.formula.formula import AtMost
+from pysat_sos.formula.scaled_floats import ScaledFloats, exact_float_sum
 from pysat_sos.quadratic import max_cut, solve_ising, solve_qubo
 
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
@@ -144,6 +148,18 @@ def test_constraints_that_stay_whole_agree_with_brute_force(monkeypatch):
         assert result.cost == optimum(formula) and result.status is not Status.FEASIBLE and result.stats["penalties"]
 
 
+@pytest.mark.parametrize("seed", range(30))
+def test_the_selection_agrees_with_brute_force(monkeypatch, seed):
+    alone(monkeypatch, Selection)
+    rng, formula = random.Random(seed), uniform_formula(seed, 9, 50, 2)
+    formula.soft[:9] = [[rng.choice((v, -v))] for v in range(1, 10)]
+    formula.wght = [rng.randint(1, 9) << rng.randint(0, (0, 70, 3000)[seed % 3]) for _ in formula.soft]
+    wanted, variables = 1 + seed % 8, list(range(1, 10))
+    formula.atms = [[variables, wanted], [[-v for v in variables], 9 - wanted]]
+    result = SOSMS(formula).solve()
+    assert (result.cost, result.status) == (optimum(formula), Status.OPTIMAL)
+
+
 def test_the_adder_encoding(monkeypatch):
     monkeypatch.setattr(encoding, "_MOST_DIAGRAM_NODES", -1)
     for seed in range(60):
@@ -170,3 +186,85 @@ def test_a_proofs_certificate_is_not_reused_for_rounded_weights(tmp_path):
     formula.hard.append([-literal for literal in solver.solve(proof=tmp_path / "proof").model[:2]])
     solver.add_clause(formula.hard[-1])
     assert solver.solve().cost == optimum(formula)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_floats_that_stay_in_arrays_agree_with_brute_force(monkeypatch, seed):
+    monkeypatch.setattr("pysat_sos.formula.tables.numbers._MOST_OBJECTS", 0)
+    rng, size = np.random.default_rng(seed), 7
+    Q = rng.standard_normal((size, size)) * 10.0 ** rng.integers(-100 * (seed % 3), 1, (size, size))
+    h, constraints = rng.standard_normal(size), random_constraints(random.Random(seed), size)
+    options = {"engine": ("auto", "sos", "core")[seed // 3 % 3]}
+
+    def form(x):
+        return sum(Fraction(q) * (x[i] * x[j]) for (i, j), q in np.ndenumerate(Q))
+
+    def energy(s):
+        return form(s) + sum(map(operator.mul, map(Fraction, h), s))
+
+    check(solve_qubo(Q, constraints, **options), form, size, (0, 1), constraints)
+    check(solve_ising(h, Q, constraints, maximise=True, **options), energy, size, (-1, 1), constraints, max)
+
+
+def test_floats_add_up_exactly():
+    rng = np.random.default_rng(0)
+    floats = np.ldexp(rng.standard_normal(70_000), rng.integers(-1080, 1000, 70_000))
+    scaled = ScaledFloats.of(floats)
+    assert exact_float_sum(floats) == sum(map(Fraction, floats.tolist())) == Fraction(scaled.sum(), 2**scaled.power)
+    assert list(scaled[:99]) == [Fraction(number) * 2**scaled.power for number in floats[:99].tolist()]
+
+
+@pytest.mark.parametrize("best_of", [min, max])
+def test_weights_that_span_hundreds_of_digits_under_a_constraint(best_of):
+    points = np.random.default_rng(0).uniform(0, 18, (40, 2))
+    kernel = np.exp(-((points[:, None] - points) ** 2).sum(axis=2))
+    best = best_of(kernel[np.ix_(chosen, chosen)].sum() for chosen in itertools.combinations(range(40), 3))
+    result = solve_qubo(kernel, [([1] * 40, "==", 3)], maximise=best_of is max)
+    assert result.status is Status.OPTIMAL and result.objective == pytest.approx(best, rel=1e-12)
+
+
+@pytest.mark.parametrize("scale", [1, 0.1])
+def test_a_large_matrix_gets_its_planted_optimum(monkeypatch, scale):
+    """Each coupling agrees with the planted spins, so no state is lower, which the trivial bound proves."""
+    rng = np.random.default_rng(0)
+    spins = rng.choice((-1, 1), 700)
+    J = -np.triu(rng.integers(1, 9, (700, 700)) * np.outer(spins, spins), 1) * scale
+    alone(monkeypatch, Annealing)
+    result = solve_ising({}, J)
+    assert result.objective == pytest.approx(-np.abs(J).sum()) and result.stats["model_engine"] == "annealing"
+
+
+def test_the_time_limit_counts_from_the_call(monkeypatch):
+    limits, solve, build = [], SOSMS.solve, SOSMS.__init__
+    monkeypatch.setattr(SOSMS, "__init__", lambda *arguments: time.sleep(0.2) or build(*arguments))
+    monkeypatch.setattr(SOSMS, "solve", lambda *arguments, **_: limits.append(arguments[2]) or solve(*arguments))
+    assert solve_qubo([[-1]], time_limit=60).stats["seconds"] >= 0.2 and limits[0] <= 59.8
+
+
+def test_ctrl_c_carries_the_best_result():
+    Q = np.random.default_rng(0).integers(-9, 10, (300, 300))
+
+    def press_ctrl_c(so_far):
+        if (so_far.objective or 0) < 0:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        solve_qubo(Q, on_progress=press_ctrl_c)
+    result = caught.value.result
+    x = np.array(list(result.assignment.values()))
+    assert result.status is Status.FEASIBLE and result.bound < result.objective == x @ Q @ x < 0
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_few_variables_among_many_unused_ones(seed):
+    formula = uniform_formula(seed, 8, 30, 2, hard=3, heaviest=1 + seed % 2 * 8)
+    spread = wcnf(
+        [[x * 9000 for x in clause] for clause in formula.hard],
+        [([x * 9000 for x in clause], weight) for clause, weight in zip(formula.soft, formula.wght, strict=True)],
+    )
+    solver = SOSMS(spread, engine="core")
+    for clause in [1, 2], [-1], [3, -9]:
+        formula.hard.append(clause)
+        formula.nv = 9
+        solver.add_clause([x * 9000 for x in clause])
+        assert solver.solve().cost == optimum(formula)

@@ -61,6 +61,8 @@ GRAPHS = {
     "quoted": lines([(f'"{CITIES[u]}, x"', f'"{CITIES[v]}, x"', f'"{w}"') for u, v, w in EDGES], ","),
     "windows": lines([("äöüéè"[u], "äöüéè"[v], w) for u, v, w in EDGES], ";", "\r\n").encode("cp1252"),
     "title": "Roads in 2024,,\n,,\nsource,target,weight\n,,\n" + lines(EDGES, ",") + ",,\n",
+    "empty column": "source,,target,weight\n" + lines([(u, "", v, w) for u, v, w in EDGES], ","),
+    "other separators in names": "a,b,weight\n" + lines([(f"x;{u}\ty", f"x;{v}\ty", w) for u, v, w in EDGES], ","),
     "indented": ",Roads\n\n" + lines([("", *edge) for edge in EDGES], ","),
     "decimal commas": lines([(u, v, f"{w},0") for u, v, w in EDGES], ";"),
     "old mac": ("5 7\n" + lines(FROM_ONE)).replace("\n", "\r"),
@@ -199,6 +201,7 @@ def test_the_files_own_objective(run, solve, name, content, flags, objective, va
         ("g.mc", "5 4\n1 2\n1 3\n", 3, ["read as an entry", "cut off"]),
         ("g.mc", "0 1 0 0\n0 0 1 0\n1 0 0 0\n0 0 0 0\n", 2, ["neither symmetric"]),
         ("g.mc", "0;1;1.250\n1;2;3\n", 4.25, ["1250"]),
+        ("g.mc", "a,b,1\n#c,a,2\nb,d,4\n", 5, ["line 2", "read as a comment"]),
         ("g.mc", "left,right\na,b\nb,c\n", 3, ["names of the columns"]),
         ("q.sparse", "2 4\n1 1 -3\n2 2 -3\n1 2 1\n2 1 1\n", -3, ["both directions"]),
         ("q.qubo", "p qubo 0 2 0 2\n0 1 -1\n0 1 -2\n", -3, ["more than once"]),
@@ -231,6 +234,10 @@ MARKET = "%%MatrixMarket matrix coordinate integer general\n"
         ("a,b\na,c,5\nb,c,2\n", "line 1: the weight is missing"),
         ("source,target,weight\na,b,\nb,c,\n", "line 2: the weight is missing"),
         ("0,1,5%\n1,2,7%\n", "line 1: '5%' is not a weight"),
+        ("source,target,weight\n,1,5\n1,2,7\n", "line 2: a vertex or variable is missing"),
+        (",1,5\n1,2,7\n0,2,1\n", "line 1: a vertex or variable is missing"),
+        ("source,target,weight\na,,1\nb,,2\n", "line 2: a vertex or variable is missing"),
+        ("source,target,weight\n", "there is no header and no entry"),
         ("0,1,5\n1,,7\n", "line 2: a vertex or variable is missing"),
         ("0,1,5\n1,NA,7\n", "line 2: a vertex or variable is missing"),
         ("0,1,5\n1,2,7\nTotal,,12\n", "line 3: a vertex or variable is missing"),
@@ -292,5 +299,5 @@ def test_numbers_keep_every_digit():
             words.append(f"{rng.choice(('', '-', '+'))}{int(digits[:point] or 0)}{fraction}{exponent}")
         for comment in "", "# slowly\n":
             table = TextTable([(1, comment + rng.choice((" ", ",", " ; ", "\t")).join(words) + "\n")])
-            numbers = TextGrid(table, np.arange(1), 0, None).numbers(range(6))
+            numbers = TextGrid(table, np.arange(1), range(6)).numbers(range(6))
             assert [numbers.value(at) for at in range(6)] == list(map(Decimal, words))

@@ -14,6 +14,7 @@ _PROMISING_DOUBLINGS = 1  # of its time, in which RC2 must close the gap at its 
 _PROMISING_SECONDS = 20  # or on a larger problem, seconds
 _SAMPLE_SECONDS = 0.005
 _HOLD_FOR_EACH_LITERAL = 3e-7  # seconds
+_LAST_RESORT_FOR_EACH_LITERAL = 1e-5
 _FIRST_MODEL_SECONDS, _MODEL_SHARE = 0.02, 0.01  # of the time, for pricing the models that it passes through
 
 
@@ -33,6 +34,9 @@ class CoreGuided(Engine):
         holds = problem.is_large and job.options.local_search
         self._started = time.monotonic()
         self._held_until = self._started + holds * _HOLD_FOR_EACH_LITERAL * problem.size
+        # On a large matrix it is the last resort, and takes ten times the memory of all the others.
+        is_last_resort = problem.is_large_matrix and job.options.local_search and job.options.engine == "auto"
+        self._not_before = self._started + is_last_resort * _LAST_RESORT_FOR_EACH_LITERAL * problem.size
         self._next_model = time.monotonic() + _FIRST_MODEL_SECONDS
         self._mean_weight = max(sum(problem.weights[:1000]) // max(min(len(problem.weights), 1000), 1), 1)
         # Beyond a small size, only pairs: circuits that are all soft look dense too, and are RC2's home ground.
@@ -45,6 +49,8 @@ class CoreGuided(Engine):
 
     def demand(self, used: float) -> Demand:
         if not used and self.job.ledger.best is None and time.monotonic() < self._held_until:
+            return Demand(weight=0)
+        if time.monotonic() < self._not_before:
             return Demand(weight=0)
         if self.may_stall and self.job.options.engine != "core" and not self._is_promising(used):
             # Even on a spare core, it would take the GIL from the others.

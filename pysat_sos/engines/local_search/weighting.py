@@ -64,6 +64,12 @@ class Weighting(Heuristic):
     def __init__(self, job: Job) -> None:
         super().__init__(job, patience_for(job) / (10 if job.is_quadratic else 1))  # annealing does better on those
 
+    @classmethod
+    def suits(cls, job: Job) -> bool:
+        return super().suits(job) and not (
+            job.problem.is_large_matrix and job.is_quadratic and len(job.ising.couplings)
+        )
+
     def run(self, turn: Turn) -> None:
         job, search = self.job, WeightingSearch(self.job.clauses, self.seed())
         schemes, winner = schemes_for(job.clauses), None

@@ -98,7 +98,7 @@ def _body(table: TextTable, rows: np.ndarray, count: int, width: int) -> TextGri
         raise ValueError(f"{table.place(odd[0])}: it has {table.widths[odd[0]]} cells, where the banner means {width}")
     if len(body) != count:
         raise ValueError(f"{table.place(rows[-1])}: the header means {count} entries, but there are {len(body)}")
-    return TextGrid(table, body, 0, None)
+    return TextGrid(table, body, range(width))
 
 
 def _doubt_repeats(entries: Entries) -> None:

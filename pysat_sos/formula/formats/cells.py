@@ -12,14 +12,15 @@ from pysat_sos.formula.formats.words import DECIMAL
 BLANK = " "
 
 _SPREADSHEET_ERROR = r"#(?:[A-Z/0]+[!?]|N/A|NV|#{3,}\s*(?:[,;\t]|$))"
-_WHOLE_COMMENT = re.compile(rf"[\s,;\"]*(?!{_SPREADSHEET_ERROR})([#%*]|//)")
+_WHOLE_COMMENT = re.compile(rf"[\s,;\"]*(?!{_SPREADSHEET_ERROR})([#%*]|//|```)")
 _LATER_COMMENT = re.compile(rf"(?<=[\s,;])(?!{_SPREADSHEET_ERROR})[#%*]|(?<=[\s,;0-9])//|(?<=[0-9])#")
 _COMMENT_AFTER_NUMBERS = re.compile(r"(?:\s*[-+.0-9][-+.0-9eE]*(?:[\s,;]+|$)){2,6}(?<=\s)(?=[cC](?:\s|$))")
 _ATTRIBUTES = re.compile(r"\s\{('.*|)\}\s*$")  # as NetworkX writes them
 _WEIGHT_ATTRIBUTE = re.compile(r"'weight': *(?:np\.\w+\()?([^,)]+)")
 _WITH_COMMAS = re.compile(r"[+-]?[0-9][0-9.]*,[0-9,.]*[0-9](?:[eE][+-]?[0-9]+)?")
 _QUOTED = re.compile(r'"[^"]*"')
-_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{ZERO WIDTH NO-BREAK SPACE}": None, "\x1a": None})
+_FULL_WIDTH = {chr(ord(character) + 0xFEE0): character for character in "0123456789+-.,"}
+_SPELLINGS = str.maketrans({"\N{MINUS SIGN}": "-", "\N{ZERO WIDTH NO-BREAK SPACE}": "", "\x1a": "", **_FULL_WIDTH})
 
 
 class Line(NamedTuple):
@@ -33,7 +34,8 @@ def is_numeric(cell: str) -> bool:
     return len(cell) <= LONGEST_WORD and bool(DECIMAL.fullmatch(cell) or _WITH_COMMAS.fullmatch(cell))
 
 
-def split_line(text: str) -> Line:
+def split_line(text: str, usual: str = BLANK) -> Line:
+    """The `usual` separator, that of the line before, comes first: a name may hold any other."""
     text = text.translate(_SPELLINGS) if not text.isascii() or "\x1a" in text else text
     if mark := _WHOLE_COMMENT.match(text):
         return Line([], comment=text[mark.start(1) :])
@@ -49,7 +51,8 @@ def split_line(text: str) -> Line:
         # Other attributes alone may hold the weights under another name, and so stay, to be refused.
         value = weight[1] if weight else attributes[0].strip() if attributes[1] else "1"
         return Line([*text[: attributes.start()].split(), value], BLANK, comment)
-    separator = next((mark for mark in ";\t|," if mark in unquoted.strip()), BLANK)
+    marks = usual.strip(BLANK) + ";\t|,"
+    separator = next((mark for mark in marks if mark in unquoted.strip()), BLANK)
     cells = _split_at(separator, text)
     if separator == "\t" and any(cell.endswith(",") for cell in cells):
         separator, cells = ",", _split_at(",", text)

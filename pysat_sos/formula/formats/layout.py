@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
 
 from pysat_sos.formula.doubts import doubt
-from pysat_sos.formula.formats.cells import BLANK, is_numeric
+from pysat_sos.formula.formats.cells import BLANK, is_numeric, split_line
 from pysat_sos.formula.formats.sniffing import PROBLEM_LINES
 from pysat_sos.formula.formats.text_table import TextGrid, TextTable
 from pysat_sos.formula.formats.words import as_count
@@ -59,11 +58,15 @@ class _Finder:
         self._require_one_width()
         if header is None and len(self._rows):
             self._numbers_as_names()
-        self._match_names_to_columns()
+        places = self._filled_places()
+        if self._names and len(self._rows):
+            places = self._named_places(places, self._names)
         if header and header.entries is not None:
             self._check_count(header)
-        names: list[Hashable] | None = None if self._names is None else list(self._names)
-        return Layout(TextGrid(self._table, self._rows, self._skipped, names), header, sorted(self._comments))
+        return Layout(TextGrid(self._table, self._rows, places, self._names), header, sorted(self._comments))
+
+    def _grid(self, rows: np.ndarray, width: int) -> TextGrid:
+        return TextGrid(self._table, rows, range(self._skipped, self._skipped + width))
 
     def _cells(self, index: int) -> list[str]:
         return self._table.texts(self._rows[index])[self._skipped :]
@@ -157,14 +160,33 @@ class _Finder:
         while len(self._rows):
             cells, width = self._cells(0), self._widths()[-1]
             numeric = list(map(is_numeric, cells[:2]))
-            if all(numeric) or (len(cells) == width and cells[0] and any(numeric) and self._is_separated_alike(0)):
+            is_like_an_entry = len(cells) == width and any(numeric) and self._is_separated_alike(0)
+            if all(numeric) or (is_like_an_entry and (cells[0] or not self._numbers_the_columns(cells[1:]))):
                 return
             self._names = cells if len(cells) > 1 and self._is_separated_alike(0) else None
             self._as_comments([0])
 
+    def _numbers_the_columns(self, cells: list[str]) -> bool:
+        """Whether these cells, beside an empty corner, count the columns or repeat the rows' numbers."""
+        firsts = self._grid(self._rows[1:], 1).labels(0).tolist()
+        is_counting = cells == [str(at) for at in range(len(cells))] and firsts == list(range(len(firsts)))
+        return self._names is None and (is_counting or sorted(cells) == sorted(map(str, firsts)))
+
+    def _doubt_commented_entries(self, width: int) -> None:
+        """A name may start with the mark of a comment."""
+        lines = set(self._table.lines.tolist())
+        for line, comment in self._table.comments:
+            cells = split_line(comment[1:]).cells if comment[1:2].strip() and line not in lines else []
+            if len(cells) == width and (width == 2 or is_numeric(cells[-1])):
+                doubt(
+                    f"line {line}: this could be an entry whose name starts with {comment[0]}, and is read as a comment"
+                )
+                return
+
     def _titles_over_names(self) -> None:
         widths, leads = self._widths(), self._starting_with_words()
         width = int(np.bincount(widths).argmax())
+        self._doubt_commented_entries(width)
         model = int(np.flatnonzero(widths == width)[-1])
         self._as_comments(
             [
@@ -177,13 +199,16 @@ class _Finder:
         while len(self._rows) > 1 and self._is_title(self._cells(0), width):
             self._as_comments([0])
         if len(self._rows) < 2:
+            if len(self._rows) and Columns.named(self._cells(0)):
+                self._as_comments([0])
             return
         first, second = self._cells(0), self._cells(1)
         heads_numbers = len(first) == len(second) > 2 and is_numeric(second[-1]) and not is_numeric(first[-1])
         is_square = len(second) == len(self._rows) > 2 and all(map(is_numeric, second[1:]))
         heads_matrix = is_square and second[0] in first and not is_numeric(first[-1])
         # If its names recur, it is an entry, whose weight is refused in its turn.
-        if not first[0] or heads_matrix or Columns.named(first) or (heads_numbers and not self._recurs(first[:2])):
+        has_corner = not first[0] and (not is_numeric(first[-1]) or self._numbers_the_columns(first[1:]))
+        if has_corner or heads_matrix or Columns.named(first) or (heads_numbers and not self._recurs(first[:2])):
             self._names = first
             self._rows = self._rows[1:]
         elif width == 2 and not self._recurs(first):
@@ -253,7 +278,7 @@ class _Finder:
 
     def _highest_variable(self) -> float:
         rows = self._rows[1:][self._widths()[1:] > 1]
-        grid = TextGrid(self._table, rows, self._skipped, None)
+        grid = self._grid(rows, 2)
         ends = np.concatenate([grid.labels(0), grid.labels(1)])
         return np.inf if ends.dtype == object else int(ends.max(initial=0))
 
@@ -289,7 +314,7 @@ class _Finder:
         if widths.max() == 3 and widths.min() == 2:
             with_weight, without = int(np.argmax(widths == 3)), int(np.argmax(widths == 2))
             if without > with_weight:  # a word that is no weight would be the earlier fault
-                TextGrid(self._table, self._rows[with_weight:without], self._skipped, None).numbers([2])
+                self._grid(self._rows[with_weight:without], 3).numbers([2])
             raise ValueError(
                 f"{self._place(without)}: the weight is missing, though {self._place(with_weight)} has one"
             )
@@ -308,13 +333,23 @@ class _Finder:
         elif self._table.head.startswith("0,1,2\n"):
             doubt("line 1: this could be the numbers of the columns or an entry, and is read as an entry")
 
-    def _match_names_to_columns(self) -> None:
+    def _filled_places(self) -> list[int]:
+        """Return where the rows have their cells. A column without a name or a cell is none."""
+        if not len(self._rows):
+            return [0, 1, 2]
+        words, firsts, cells = self._table.words, self._firsts(), self._cells(0)
+        empty = {at for at, cell in enumerate(cells) if not cell and all(words.get(x) == "" for x in firsts + at)}
+        if len(cells) - len(empty) < 3 and not self._names:  # it may have held the second variable
+            empty = set()
+        if self._names and len(self._names) == len(cells):
+            empty = {at for at in empty if not self._names[at]}
+            self._names = [name for at, name in enumerate(self._names) if at not in empty]
+        return [self._skipped + at for at in range(len(cells)) if at not in empty]
+
+    def _named_places(self, places: list[int], names: list[str]) -> list[int]:
         """A first column without a name is an index, unless it has the names of a matrix's rows."""
-        names = self._names
-        if not names or not len(self._rows):
-            return
-        height, width = len(self._rows), int(self._widths()[0])
-        firsts = TextGrid(self._table, self._rows, self._skipped, None).labels(0).tolist()
+        height, width = len(self._rows), len(places)
+        firsts = self._grid(self._rows, 1).labels(0).tolist()
         is_index = firsts in (list(range(height)), list(range(1, height + 1)))
         has_row_names = width == height + 1 and sorted(map(str, firsts)) == sorted(names[-height:])
         if len(names) == width - 1 and (has_row_names or (is_index and (width > 3 or Columns.named(names)))):
@@ -327,7 +362,8 @@ class _Finder:
             self._names = names
         else:
             self._names = names[1:]
-            self._skipped += 1
+            return places[1:]
+        return places
 
     def _check_count(self, header: Header) -> None:
         declared, count = header.entries, len(self._rows)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from pysat_sos.formula.formats.cells import is_numeric, split_line
+from pysat_sos.formula.formats.cells import BLANK, is_numeric, split_line
 from pysat_sos.formula.formats.number_spellings import with_points
 from pysat_sos.formula.formats.text import LONGEST_WORD
 from pysat_sos.formula.formats.words import as_number, refusal
@@ -71,9 +71,10 @@ class TextTable:
 
     def _take_lines(self, first_line: int, block: str) -> None:
         lines, widths = self._columns["lines"], self._columns["widths"]
+        usual = self.separators.get(len(lines) - 1, BLANK)
         for line, text in enumerate(block.split("\n"), first_line):
             try:
-                cells, separator, comment = split_line(text)
+                cells, separator, comment = split_line(text, usual)
                 for cell in cells:
                     self._take_cell(cell)
             except ValueError as error:
@@ -81,6 +82,7 @@ class TextTable:
             if comment:
                 self.comments.append((line, comment[:LONGEST_WORD]))
             if cells:
+                usual = separator if is_numeric(cells[-1]) or len(cells) == 3 else BLANK  # a title's does not count
                 self.separators[len(lines)] = separator
                 lines.append(line)
                 widths.append(len(cells))
@@ -102,16 +104,19 @@ _TYPECODES = {"lines": "q", "widths": "i", "magnitudes": "Q", "exponents": "h", 
 
 
 class TextGrid(Grid):
-    """These rows of a table, which are of one width, without their first `skipped` cells."""
+    """Some rows of a table, and the cells at some places in each."""
 
-    def __init__(self, table: TextTable, rows: np.ndarray, skipped: int, column_names: list[Hashable] | None) -> None:
-        super().__init__(len(rows), int(table.widths[rows[0]]) - skipped if len(rows) else 3, column_names, None)
+    def __init__(
+        self, table: TextTable, rows: np.ndarray, places: Sequence[int], column_names: Sequence[str] | None = None
+    ) -> None:
+        super().__init__(len(rows), len(places), None if column_names is None else list(column_names), None)
+        self._places = np.asarray(places, np.int64)
         self._table = table
         self._rows = rows
-        self._firsts = table.starts[rows] + skipped
+        self._firsts = table.starts[rows]
 
     def labels(self, column: int) -> np.ndarray:
-        table, cells = self._table, self._firsts + column
+        table, cells = self._table, self._firsts + self._places[column]
         is_plain = (table.signs[cells] != _WORD) & (table.exponents[cells] >= 0) & (table.exponents[cells] < 18)
         scales = 10.0 ** np.where(is_plain, table.exponents[cells], 0)
         is_plain &= table.magnitudes[cells] * scales < 2**53
@@ -125,18 +130,18 @@ class TextGrid(Grid):
 
     def numbers(self, columns: Sequence[int]) -> Numbers:
         table = self._table
-        cells = (self._firsts[:, None] + np.asarray(columns, np.int64)).ravel()
+        cells = (self._firsts[:, None] + self._places[list(columns)]).ravel()
         magnitudes: Any = table.magnitudes[cells]
         exponents, signs = table.exponents[cells].astype(np.int32), table.signs[cells]
-        places = np.flatnonzero(signs == _WORD)
-        if len(places):
-            spelt = self._spelt_numbers(cells[places].tolist(), has_points=bool((exponents < 0).any()))
+        words = np.flatnonzero(signs == _WORD)
+        if len(words):
+            spelt = self._spelt_numbers(cells[words].tolist(), has_points=bool((exponents < 0).any()))
             parts = [Decimal(number).as_tuple() for number in spelt]
             digits = [int(Decimal((0, part.digits, 0))) for part in parts]
             magnitudes = magnitudes if max(digits) < 2**64 else magnitudes.astype(object)
-            magnitudes[places] = np.array(digits, magnitudes.dtype)
-            exponents[places] = [part.exponent for part in parts]
-            signs[places] = [-1 if part.sign else 1 for part in parts]
+            magnitudes[words] = np.array(digits, magnitudes.dtype)
+            exponents[words] = [part.exponent for part in parts]
+            signs[words] = [-1 if part.sign else 1 for part in parts]
         decimals = -int(exponents.min(initial=0))
         exponents += decimals
         most = int(exponents.max(initial=0))
