@@ -158,7 +158,7 @@ class _Finder:
     def _titles_over_numbers(self) -> None:
         """A row that is as wide as the body and starts with a number may be a damaged entry, and so is no title."""
         while len(self._rows):
-            cells, width = self._cells(0), self._widths()[-1]
+            cells, width = self._cells(0), self._usual_width()
             numeric = list(map(is_numeric, cells[:2]))
             is_like_an_entry = len(cells) == width and any(numeric) and self._is_separated_alike(0)
             if all(numeric) or (is_like_an_entry and (cells[0] or not self._numbers_the_columns(cells[1:]))):
@@ -230,43 +230,44 @@ class _Finder:
         own, others = (self._table.separators.get(int(self._rows[at])) for at in (index, other))
         return own is None or others is None or own == others
 
+    def _usual_width(self) -> int:
+        """Return that of most rows after the first, or of the first if it is alone. A tie goes to the wider."""
+        widths = self._widths()
+        counts = np.bincount(widths[1:] if len(widths) > 1 else widths)
+        return int(np.flatnonzero(counts == counts.max())[-1])
+
     def _counts(self) -> Header | None:
         """Take the first row if it counts the variables, and perhaps the entries."""
         if not len(self._rows):
             return None
-        cells, widths, place = self._cells(0), self._widths(), self._place(0)
+        cells, place, width = self._cells(0), self._place(0), self._usual_width()
+        count = len(self._rows) - 1
         if len(cells) == 1:
-            if (
-                len(widths) > 2
-                and widths[1] == 2
-                and widths[2] == 3
-                and (widths == 2).sum() == read_counts(cells, place)[0]
-            ):
-                return self._counts_of_a_collection(int((widths == 2).sum()))
-            header = Header("size", read_counts(cells, place)[0], None, place)
-        elif len(cells) > 3 or (len(widths) > 1 and widths[-1] > 3):
+            return self._size_or_collection(read_counts(cells, place)[0])
+        if len(cells) > 3 or width > 3:
             return None
-        elif len(widths) == 1 and is_numeric(cells[-1]) and cells[1] != "0":
+        if len(cells) == width and all(map(is_numeric, cells)) and (count or cells[1] != "0"):
             return self._counts_or_an_entry()
-        elif len(widths) == 1 or len(cells) != widths[-1] or not all(map(is_numeric, cells)):
-            if len(cells) == 3 and is_numeric(cells[2]) and widths[-1] == 2 and cells[1] != str(len(widths) - 1):
-                return None  # the only entry with a weight
-            if len(cells) == 3 == widths[-1] and len(widths) > 1 and not self._may_be_counts():
-                return None
-            header = _counts_header(cells, place)
-        else:
-            return self._counts_or_an_entry()
+        if len(cells) == 3 and is_numeric(cells[2]) and cells[1] != str(count):  # the only entry with a weight
+            return None
+        if len(cells) == width and not self._may_be_counts():  # a damaged entry
+            return None
         self._rows = self._rows[1:]
-        return header
+        return _counts_header(cells, place)
 
-    def _counts_of_a_collection(self, problems: int) -> Header | None:
-        if problems > 1:
+    def _size_or_collection(self, number: int) -> Header | None:
+        """A number alone counts the variables, or the problems if so many lines of counts follow."""
+        place, widths = self._place(0), self._widths()
+        is_collection = widths[1:3].tolist() == [2, 3] and np.count_nonzero(widths == 2) == number
+        self._rows = self._rows[1:]
+        if not is_collection:
+            return Header("size", number, None, place)
+        if number > 1:
             raise ValueError(
-                f"{self._place(0)}: this file holds {problems} problems, in the layout of the OR-Library. Put one into "
-                "a file of its own, and read that with --format biqmac --maximise"
+                f"{place}: this file holds {number} problems, in the layout of the OR-Library. Put one into a file "
+                "of its own, and read that with --format biqmac --maximise"
             )
         self._comments.append((0, "OR-Library"))
-        self._rows = self._rows[1:]
         return self._counts()
 
     def _may_be_counts(self) -> bool:
