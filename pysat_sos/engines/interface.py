@@ -6,8 +6,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.engines.ties import Ties
@@ -25,6 +24,24 @@ if TYPE_CHECKING:
     from pysat_sos.formula.ising import Ising
 
 SMALL_VARIABLES = 400  # up to these, the branch and bound may well finish a dense problem
+
+Value = TypeVar("Value")
+
+
+class cached_property(Generic[Value]):
+    """That of `functools`, as it is from Python 3.12 on.
+
+    Before, it has one lock for all instances. One solve would wait for another's job, and a forked child for ever.
+    """
+
+    def __init__(self, compute: Callable[[Any], Value]) -> None:
+        self._compute = compute
+
+    def __get__(self, instance: Any, owner: type | None = None) -> Value:
+        if instance is None:
+            return self  # type: ignore[return-value]
+        value: Value = vars(instance).setdefault(self._compute.__name__, self._compute(instance))
+        return value
 
 
 @dataclass
@@ -118,7 +135,10 @@ class Demand(NamedTuple):
 
 
 class Engine(ABC):
-    """One method at work on one job. `run` has a thread of its own; the scheduler's thread calls the rest."""
+    """One method at work on one job. `run` has a thread of its own; the scheduler's thread calls the rest.
+
+    If any of its methods raises, the engine retires with a warning. What it has told the ledger must still be true.
+    """
 
     name: ClassVar[str]
 

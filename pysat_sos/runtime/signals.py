@@ -10,11 +10,22 @@ from typing import Any, TypeVar
 
 from pysat._utils import MainThread
 
+from pysat_sos.runtime import background
+
 Outcome = TypeVar("Outcome")
 
 _shielded_threads: set[int] = set()
 _is_main_thread = MainThread.check
-MainThread.check = staticmethod(lambda: threading.get_ident() not in _shielded_threads and _is_main_thread())
+
+
+def _may_take_sigint() -> bool:
+    """PySAT's own check would also leave a dummy in `threading.enumerate()` for each of our threads."""
+    if threading.get_ident() in _shielded_threads or background.current():
+        return False
+    return bool(_is_main_thread())
+
+
+MainThread.check = staticmethod(_may_take_sigint)
 
 
 def shielded(function: Callable[..., Outcome], *arguments: Any, **keywords: Any) -> Outcome:

@@ -4,6 +4,7 @@ import os
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import partial
 from itertools import islice
 from typing import Generic, TypeVar
@@ -82,7 +83,10 @@ class WorkStack(Generic[Item]):
 
     def work_off(self, workers: Workers, expand: Callable[[Item], Sequence[Item]]) -> None:
         """Replace each item by what `expand` returns, depth first. An item that raises stays unfinished."""
-        others = [Background(partial(self._work, workers, rank, expand)) for rank in range(1, workers.size)]
+        others = []
+        with suppress(RuntimeError, MemoryError):  # if the system has no more threads, fewer do the work
+            for rank in range(1, workers.size):
+                others.append(Background(partial(self._work, workers, rank, expand)))
         try:
             self._work(workers, 0, expand)
         finally:
@@ -117,7 +121,8 @@ class WorkStack(Generic[Item]):
                     return
                 successors = expand(self._active[rank])
                 with self._lock:
-                    self._put(self._active.pop(rank), successors)
+                    self._put(self._active[rank], successors)
+                    del self._active[rank]  # only now, so that a failure in between loses no work
                 workers.turn.wake()
         except BaseException:
             self._failed = True

@@ -2,8 +2,6 @@
 
 import ctypes
 import math
-import os
-import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -14,6 +12,8 @@ import numpy as np
 from scipy.linalg import cython_blas, cython_lapack
 from threadpoolctl import ThreadpoolController
 
+from pysat_sos.runtime.background import forget_dummy_thread
+from pysat_sos.runtime.forks import process_lock
 from pysat_sos.runtime.native import ffi, pointer
 from pysat_sos.runtime.workers import Workers, on_worker_start
 
@@ -145,24 +145,19 @@ def _libraries() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
 
 
-_limit_lock = threading.Lock()
 _active_limits: list[Any] = []
-if hasattr(os, "register_at_fork"):  # a child must not inherit the lock from a thread that it does not have
-    os.register_at_fork(
-        before=_limit_lock.acquire, after_in_parent=_limit_lock.release, after_in_child=_limit_lock.release
-    )
 
 
 @contextmanager
 def blas_threads(count: int, order: int = _THREADED_FROM) -> Iterator[None]:
     """Limit the BLAS threads. The setting is process-wide, so the last user to leave restores the original."""
-    with _limit_lock:
+    with process_lock:
         _active_limits.append(_libraries().limit(limits=count if order >= _THREADED_FROM else 1))
         _release_control()
     try:
         yield
     finally:
-        with _limit_lock:
+        with process_lock:
             _active_limits.pop().restore_original_limits()
             _release_control()
 
@@ -172,6 +167,7 @@ def _release_control() -> None:
     for library in _libraries().lib_controllers:
         if hasattr(library, "clear_controlling_thread"):
             library.clear_controlling_thread()
+    forget_dummy_thread()  # which it has made to tell threads apart
 
 
 def _limit_this_thread() -> None:
