@@ -8,10 +8,15 @@ enum { SOS_MOST_WIDTH = 34, SOS_BLOCK_BITS = 10 };
 
 /* min_fill.c */
 
-/* Writes an order in which each variable adds few edges among its neighbours. `noise` is the most that chance adds to
- * that count. Returns the table entries that the order needs, or -1 as soon as they exceed `most` or a variable has
- * more than SOS_MOST_WIDTH neighbours; or SOS_NO_MEMORY - 1. */
-double sos_min_fill(const sos_clauses *clauses, double noise, double most, uint64_t seed, int32_t *order);
+/* Looks for an order in which each variable adds few edges among its neighbours. `noise` is the most that chance adds
+ * to that count, and `most` the table entries that the order may need. The clauses must outlive the search. */
+typedef struct sos_min_fill sos_min_fill;
+sos_min_fill *sos_min_fill_new(const sos_clauses *clauses, double noise, double most, uint64_t seed);
+void sos_min_fill_free(sos_min_fill *search);
+
+/* Writes more of `order` for about so many steps, and returns SOS_WALK_PAUSED; or SOS_WALK_DONE, with the entries that
+ * the order needs. Returns SOS_FAILED once they exceed `most` or no variable is within SOS_MOST_WIDTH neighbours. */
+int sos_min_fill_run(sos_min_fill *search, int64_t work, int32_t *order, double *entries);
 
 /* bucket.c */
 

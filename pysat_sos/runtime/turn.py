@@ -2,10 +2,13 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from typing import TypeVar
 
 from pysat_sos.runtime.native import ffi
+
+Item = TypeVar("Item")
 
 _RECHECK_SECONDS = 1.0  # in case Ctrl-C has cut a `wake` short
 
@@ -42,6 +45,12 @@ class Turn:
         """Return once the work has a core. Raises Cancelled."""
         if self.cancelled or not self.cores:
             self.sleep_until(self._has_core)
+
+    def paced(self, items: Iterable[Item]) -> Iterator[Item]:
+        """Yield the items of a long loop in Python, with a checkpoint before each."""
+        for item in items:
+            self.checkpoint()
+            yield item
 
     def sleep_until(self, ready: Callable[[], object]) -> None:
         """Whoever makes `ready` true must call `wake`. Raises Cancelled."""

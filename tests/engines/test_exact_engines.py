@@ -51,7 +51,7 @@ def test_elimination_is_exact_or_declines(monkeypatch):
 @pytest.mark.parametrize("heaviest", [9, 10**6, 10**15])
 def test_wide_buckets_of_each_entry_type(heaviest):
     clauses = clauses_of(uniform_formula(heaviest, 14, 150, 3, hard=8, heaviest=heaviest))
-    cost, values = Elimination(clauses, list(range(1, 15)), clauses.total_weight + 1).solve(Workers(2))
+    cost, values = Elimination(clauses, list(range(1, 15)), clauses.total_weight + 1, Turn()).solve(Workers(2))
     assert cost == clauses.cost(values) == min(cost for _, cost in costs_of(clauses))
 
 

@@ -1,1 +1,1 @@
-"""Variable elimination: `engine` looks for a narrow order, and `buckets` works through it."""
+"""Variable elimination: `order` looks for a narrow order, `buckets` works through it, and `engine` runs both."""

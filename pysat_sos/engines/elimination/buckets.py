@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from itertools import chain, repeat
 from typing import NamedTuple
 
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import checked, ffi, lib, pointer
+from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
 
 LARGEST_CAP = 2**62 - 1
@@ -23,15 +25,19 @@ class Bucket(NamedTuple):
 class Elimination:
     """Costs are cut off at `cap`, which a hard clause costs too. Those below it are exact."""
 
-    def __init__(self, clauses: Clauses, order: list[int], cap: int) -> None:
+    def __init__(self, clauses: Clauses, order: list[int], cap: int, turn: Turn) -> None:
         self._cap = cap
+        self._turn = turn
         self._entry = np.dtype(np.int16 if cap < 2**14 else np.int32 if cap < 2**30 else np.int64)
-        self._buckets = buckets = {variable: Bucket([], [], []) for variable in order}
+        self._buckets = buckets = {variable: Bucket([], [], []) for variable in turn.paced(order)}
         position = {variable: at for at, variable in enumerate(order)}.__getitem__
-        hard, soft = clauses.as_tuples()
-        for clause, weight in zip(hard + soft, [cap] * len(hard) + clauses.weights.tolist(), strict=True):
-            buckets[min(map(abs, clause), key=position)].clauses.append((clause, min(weight, cap)))
-        for variable, bucket in buckets.items():
+        problem = clauses.as_problem()
+        weights = chain(repeat(cap, len(problem.hard)), problem.weights)
+        for block in turn.paced(chain(problem.hard.blocks(), problem.soft.blocks())):
+            for clause in block:
+                weight = min(next(weights), cap)
+                buckets[min(map(abs, clause), key=position)].clauses.append((tuple(clause), weight))
+        for variable, bucket in turn.paced(buckets.items()):
             scope = {variable, *(abs(x) for clause, _ in bucket.clauses for x in clause)}
             scope.update(*(buckets[child].scope[:-1] for child in bucket.children))
             bucket.scope.extend(sorted(scope, key=position, reverse=True))
@@ -41,7 +47,7 @@ class Elimination:
     def peak_bytes(self) -> int:
         """A table is freed once it has been added to the next. Only a bit for each row stays, to recover the model."""
         held = peak = 0
-        for bucket in self._buckets.values():
+        for bucket in self._turn.paced(self._buckets.values()):
             held += (8 * self._entry.itemsize + 1) * _rows(bucket) // 8
             peak = max(peak, held)
             held -= sum(self._entry.itemsize * _rows(self._buckets[child]) for child in bucket.children)
@@ -54,7 +60,7 @@ class Elimination:
         for variable, bucket in self._buckets.items():
             tables[variable], choices[variable] = self._fill(bucket, list(map(tables.pop, bucket.children)), workers)
         values = [1] * (len(self._buckets) + 1)
-        for variable, bucket in reversed(self._buckets.items()):
+        for variable, bucket in self._turn.paced(reversed(self._buckets.items())):
             row = sum(1 << bit for bit, other in enumerate(bucket.scope[:-1]) if values[other] > 0)
             values[variable] = 1 if choices[variable][row // 8] >> row % 8 & 1 else -1
         return min(sum(int(table[0]) for table in tables.values()), self._cap), np.array(values, np.int8)

@@ -1,1 +1,1 @@
-"""The linear bound: `relaxation` is the program and its exact certificate, and `engine` uses them."""
+"""The linear bound: `relaxation` is the program and its exact certificate, `highs` solves it, `engine` uses them."""

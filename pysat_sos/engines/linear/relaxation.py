@@ -42,7 +42,10 @@ class Relaxation:
 
     def __init__(self, clauses: Clauses, turn: Turn) -> None:
         self._variables = columns = clauses.variables
-        hard, soft = clauses.as_tuples()
+        self._turn = turn
+        problem = clauses.as_problem()
+        hard = [tuple(clause) for block in turn.paced(problem.hard.blocks()) for clause in block]
+        soft = (clause for block in turn.paced(problem.soft.blocks()) for clause in block)
         rows = [(clause, 1) for clause in hard if len(clause) != 2]
         rows += [(group, len(group) - 1) for group in _groups([pair for pair in hard if len(pair) == 2], turn)]
         costs, self._constant = [0] * (columns + 1), 0
@@ -54,7 +57,7 @@ class Relaxation:
                 costs[abs(clause[0])] += weight if clause[0] < 0 else -weight
                 self._constant += weight * (clause[0] > 0)
         self._costs = np.array(costs, object)
-        literals = np.fromiter(chain.from_iterable(row for row, _ in rows), np.int64)
+        literals = np.fromiter(chain.from_iterable(row for row, _ in turn.paced(rows)), np.int64)
         self._rows = np.repeat(np.arange(len(rows)), [len(row) for row, _ in rows])
         self._columns, self._signs = np.abs(literals), np.sign(literals)
         negated = np.bincount(self._rows[literals < 0], minlength=len(rows))
@@ -62,13 +65,13 @@ class Relaxation:
 
     def solve(self, seconds: float) -> tuple[np.ndarray, np.ndarray] | None:
         """Return HiGHS's values of the variables and its multipliers of the rows, if it has any by then."""
-        from scipy.optimize import linprog
-        from scipy.sparse import csr_matrix
+        from pysat_sos.engines.linear.highs import minimise
 
+        self._turn.checkpoint()  # the solve may have ended during that import
         unit = max(int(np.abs(self._costs).max()) >> 20, 1)
-        matrix = csr_matrix((-self._signs, (self._rows, self._columns)), (len(self._least), len(self._costs)))
         objective = (self._costs / unit).astype(float)
-        solved = linprog(objective, matrix, -self._least, bounds=(0, 1), options={"time_limit": seconds})
+        solved = minimise(objective, (-self._signs, (self._rows, self._columns)), -self._least, seconds)
+        self._turn.checkpoint()
         if solved.status or unit > 2**900:
             return None
         return solved.x[: self._variables + 1], -solved.ineqlin.marginals * float(unit)
@@ -79,7 +82,9 @@ class Relaxation:
         exact = np.zeros(len(self._least), object)
         exact[usable] = [round(y * SCALE) for y in multipliers[usable].tolist()]
         reduced, chosen = self._costs * SCALE, usable[self._rows]
+        self._turn.checkpoint()
         np.subtract.at(reduced, self._columns[chosen], exact[self._rows[chosen]] * self._signs[chosen].astype(object))
+        self._turn.checkpoint()
         floor = self._constant * SCALE + sum(exact[usable] * self._least[usable].astype(object))
         return DualCertificate(int(floor + sum(reduced[reduced < 0])), reduced[: self._variables + 1])
 
@@ -91,7 +96,7 @@ def _groups(pairs: list[tuple[int, ...]], turn: Turn) -> Iterator[tuple[int, ...
         return
     partners: defaultdict[int, set[int]] = defaultdict(set)
     covered: defaultdict[int, set[int]] = defaultdict(set)
-    for one, two in pairs:
+    for one, two in turn.paced(pairs):
         partners[one].add(two)
         partners[two].add(one)
     for one, two in pairs:
