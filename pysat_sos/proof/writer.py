@@ -16,10 +16,15 @@ import numpy as np
 from pysat_sos.formula.clauses import Restriction
 from pysat_sos.formula.translation import Translation
 from pysat_sos.proof.log import Leaf, SearchLog
-from pysat_sos.runtime.files import require_writable, written_whole
+from pysat_sos.runtime.failures import Fatal
+from pysat_sos.runtime.files import is_stream, require_writable, written_whole
 from pysat_sos.sos.certificate import Certificate
 
 _MAGIC = b"pysat-sos proof 2\n"
+
+
+class ProofWriteError(OSError, Fatal):
+    """A leaf could not be kept, as on a full disk."""
 
 
 def _line(record: dict[str, Any]) -> bytes:
@@ -66,7 +71,9 @@ class ProofWriter:
         self._formula = formula
         self._log = log
         self._standing = standing
-        self._spool = tempfile.TemporaryFile(dir=os.path.dirname(os.path.abspath(path)))  # noqa: SIM115
+        # A proof can be large, and the directory that is to hold it has the room.
+        directory = None if is_stream(path) else os.path.dirname(os.path.realpath(path))
+        self._spool = tempfile.TemporaryFile(dir=directory)  # noqa: SIM115
         self._written: set[tuple[int, ...]] = set()
         self._lock = threading.Lock()
         log.sinks.append(self._add)
@@ -84,7 +91,10 @@ class ProofWriter:
         with self._lock:
             if leaf.decisions not in self._written and not self._spool.closed:
                 self._written.add(leaf.decisions)
-                self._spool.write(leaf.record or _line({"decisions": leaf.decisions}))
+                try:
+                    self._spool.write(leaf.record or _line({"decisions": leaf.decisions}))
+                except OSError as error:
+                    raise ProofWriteError(*error.args) from error
 
     def _write(self, values: Any) -> None:
         if not self._written:  # there was no search: the cost is the least conceivable, or a hard clause is empty
