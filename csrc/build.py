@@ -1,5 +1,6 @@
 """Tells cffi how to compile the C sources. setup.py runs this from the project's root."""
 
+import hashlib
 import sys
 from pathlib import Path
 
@@ -20,11 +21,17 @@ def extension(module: str, folders: list[str]) -> FFI:
     def files(pattern: str) -> list[str]:
         return sorted(path.as_posix() for folder in folders for path in (ROOT / folder).glob(pattern))
 
+    # Remote workers must have been compiled from the same sources.
+    sources = "".join(Path(path).read_text(encoding="utf-8") for path in files("*.[ch]"))
+    digest = hashlib.sha256(sources.encode()).hexdigest()
+    includes = "".join(f'#include "{header}"\n' for header in headers)
+
     builder = FFI()
+    builder.cdef("static const char *const sos_source_digest;")
     builder.cdef("\n".join(line for line in lines if not line.startswith("#")))
     builder.set_source(
         module,
-        "\n".join(f'#include "{header}"' for header in headers),
+        f'{includes}static const char *const sos_source_digest = "{digest}";',
         sources=files("*.c"),
         depends=files("*.h"),
         include_dirs=[ROOT.as_posix()],

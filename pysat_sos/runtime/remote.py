@@ -1,7 +1,6 @@
 """Runs tasks on a caller's `concurrent.futures.Executor`. Scheduling and transport are the executor's."""
 
 import pickle
-import threading
 import uuid
 from collections import OrderedDict
 from collections.abc import Callable
@@ -9,7 +8,10 @@ from concurrent.futures import CancelledError, Executor, Future, wait
 from typing import Any
 
 from pysat_sos.runtime.background import Background
+from pysat_sos.runtime.build import build
 from pysat_sos.runtime.counters import Counters
+from pysat_sos.runtime.failures import Fatal
+from pysat_sos.runtime.forks import process_lock
 from pysat_sos.runtime.turn import Cancelled, Turn
 from pysat_sos.runtime.workers import Workers, allowed_cores
 
@@ -20,7 +22,10 @@ _POLL_SECONDS = 0.05
 
 # A worker's unpacked payloads, the most recently used last.
 _payloads: OrderedDict[str, Any] = OrderedDict()
-_payloads_lock = threading.Lock()
+
+
+class ExecutorError(RuntimeError, Fatal):
+    """The caller has asked for this executor, so the solve does not go on without it."""
 
 
 class Payload:
@@ -31,31 +36,37 @@ class Payload:
         self.packed = pickle.dumps(content)
 
 
-def _perform(function: Callable[..., Any], key: str, packed: bytes | None, arguments: tuple[Any, ...]) -> Any:
-    """Runs on a worker. Returns None if it needs the payload."""
-    with _payloads_lock:
+def _perform(
+    callers_build: str, function: Callable[..., Any], key: str, packed: bytes | None, arguments: tuple[Any, ...]
+) -> tuple[str, Any]:
+    """Runs on a worker. Returns its build, and the outcome: None if it needs the payload, or is of another build."""
+    if build() != callers_build:
+        return build(), None
+    with process_lock:
         if key not in _payloads:
             if packed is None:
-                return None
+                return build(), None
             _payloads[key] = pickle.loads(packed)
         _payloads.move_to_end(key)
         while len(_payloads) > _PAYLOADS_KEPT:
             _payloads.popitem(last=False)
         content = _payloads[key]
-    return function(content, *arguments)
+    return build(), function(content, *arguments)
 
 
 class Remote:
-    def __init__(self, executor: Executor, turn: Turn, stats: Counters) -> None:
+    def __init__(self, executor: Any, turn: Turn, stats: Counters) -> None:
+        if hasattr(executor, "get_executor"):  # a Dask client, whose own futures are not the standard library's
+            executor = executor.get_executor(pure=False)
         self._turn = turn
         self._stats = stats
-        self._executor = executor
+        self._executor: Executor = executor
         # Executors have no public size. These are where the standard library's and Dask's keep it.
         if client := getattr(executor, "_client", None):
             try:
                 self.cores: int = max(sum(client.nthreads().values()), 1)
             except Exception as error:
-                raise RuntimeError(f"the executor cannot be reached: {error!r}") from error
+                raise ExecutorError(f"the executor cannot be reached: {error!r}") from error
         else:
             self.cores = getattr(executor, "_max_workers", None) or allowed_cores()
         self.callers = Workers(min(self.cores, MOST_IN_FLIGHT), turn, idle=True)  # one for each task in flight
@@ -65,20 +76,20 @@ class Remote:
         packed, failures = None, 0
         while True:
             try:
-                future = self._executor.submit(_perform, function, payload.key, packed, arguments)
+                future = self._executor.submit(_perform, build(), function, payload.key, packed, arguments)
                 error = self._await(future)
             except Cancelled:
                 raise
             except Exception as refusal:  # the executor is broken or shut down, and says so in its own way
                 error = refusal
-            if error is None and (outcome := future.result()) is not None:
+            if error is None and (outcome := _outcome_of(future)) is not None:
                 self._stats.count("tasks")
                 return outcome
             if error is None:
                 packed = payload.packed
                 self._stats.count("payloads_sent")
             elif (failures := failures + 1) == _ATTEMPTS:
-                raise RuntimeError(f"a task failed {failures} times on the executor: {error!r}") from error
+                raise ExecutorError(f"a task failed {failures} times on the executor: {error!r}") from error
 
     def _await(self, future: Future[Any]) -> BaseException | None:
         try:
@@ -90,4 +101,15 @@ class Remote:
             return CancelledError() if future.cancelled() else future.exception()
         finally:
             if not future.done():
-                Background(future.cancel)  # which can block, if the executor is shutting down
+                Background(future.cancel).wait(_POLL_SECONDS)  # it can block, if the executor is shutting down
+
+
+def _outcome_of(future: Future[tuple[str, Any]]) -> Any:
+    """A task is named by its path in a search tree. Another build may branch differently, and so skip subtrees."""
+    workers_build, outcome = future.result()
+    if workers_build != build():
+        raise ExecutorError(
+            f"a worker of the executor has build {workers_build} of pysat-sos, and this process has {build()}; "
+            "install the same version on every machine"
+        )
+    return outcome

@@ -4,12 +4,15 @@ import itertools
 import json
 import multiprocessing
 import os
+import shutil
 import signal
 from concurrent.futures import Future, ProcessPoolExecutor, ThreadPoolExecutor
+from pathlib import Path
 
 import pytest
 from brute_force import dimacs, uniform_formula
 
+import pysat_sos
 from pysat_sos import SOSMS, Status
 from pysat_sos.cli import main
 from pysat_sos.engines.branch_and_bound import remote_subtrees
@@ -115,3 +118,21 @@ def test_a_dask_client_that_is_closed_during_a_solve():
     for _ in range(2):
         with pytest.raises(RuntimeError, match="executor"):
             solve(REFUTED, executor)
+
+
+def test_a_dask_client_is_an_executor():
+    distributed = pytest.importorskip("distributed")
+    with distributed.Client(n_workers=1, processes=False, dashboard_address=None) as client:
+        result = solve(REFUTED, client)
+    assert (result.status, result.cost) == (Status.OPTIMAL, solve(REFUTED).cost) and result.stats["tasks"] > 0
+
+
+@pytest.mark.parametrize("case", [SUBTREES, REFUTED])
+def test_a_worker_of_another_build_is_refused(case, tmp_path, monkeypatch):
+    copy = shutil.copytree(Path(pysat_sos.__file__).parent, tmp_path / "pysat_sos")
+    with open(copy / "engines/branch_and_bound/tree/refuter.py", "a") as source:
+        source.write("# another version\n")
+    monkeypatch.syspath_prepend(tmp_path)  # which a spawned worker inherits
+    executor = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"))
+    with executor, pytest.raises(RuntimeError, match="a worker of the executor has build"):
+        solve(case, executor)
