@@ -12,10 +12,13 @@ from pysat_sos.formula.formula import as_literals
 from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.weights import Weight
 from pysat_sos.options import Limits, Options
+from pysat_sos.portfolio.report import proven_model
 from pysat_sos.portfolio.session import Request, Session
-from pysat_sos.result import Progress, Result, Status
+from pysat_sos.result import Progress, Result
 
 Solver = TypeVar("Solver", bound="SOSMS")
+
+_PYSAT_SWITCHES = frozenset({"adapt", "exhaust", "incr", "minz", "nohard"})  # PySAT takes any value, None included
 
 
 class SOSMS:
@@ -41,6 +44,8 @@ class SOSMS:
         verbose: int = 0,
         **options: Any,
     ) -> None:
+        for name in _PYSAT_SWITCHES.intersection(options):
+            options[name] = bool(options[name])
         checked = Options.of({"engine": engine, "threads": threads, "seed": seed, "verbose": verbose, **options})
         self.__session = Session(copy_formula(formula), checked)  # mangled, so that no subclass's attribute clashes
         if checked.basis != "auto":
@@ -79,11 +84,12 @@ class SOSMS:
         found = session.solve_quickly()
         if found is None:
             result = session.solve(Request())
-            if result.status is Status.OPTIMAL and result.model is not None and result.cost is not None:
-                found = result.model, result.cost
-        if found is None:
             self.interrupted = session.interrupted
-            return None
+            model = proven_model(result, session.interrupted)
+            if model is None:
+                return None
+            assert result.cost is not None
+            found = model, result.cost
         self.__dict__.update(model=found[0], cost=found[1], interrupted=False)  # in one step
         return found[0]
 
@@ -122,6 +128,7 @@ class SOSMS:
         `initial_model` may be partial, and is only a hint if it is infeasible. `lower_bound` is taken on trust.
         `on_progress` is called on this thread, several times a second and once at the end.
         `proof` names a file that gets a proof, if the solve finishes.
+        After Ctrl-C, the KeyboardInterrupt has the best result so far as its `result`.
         """
         if time_limit is not None:
             Limits(time_limit)

@@ -1,20 +1,43 @@
 """Aligned progress lines."""
 
+import math
 import sys
 from collections.abc import Callable
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
 
 from pysat_sos.formula.weights import Weight, exact
 from pysat_sos.result import Progress, Result, Status
 
 _HEADER_EVERY = 20
+_EIGHT_DIGITS = Context(8, Emin=MIN_EMIN, Emax=MAX_EMAX)
+
+
+def in_full(value: Weight) -> str:
+    """Like `str`, which refuses integers of more than 4300 digits."""
+    if isinstance(value, float | Decimal):
+        return str(value)
+    numerator, denominator = Decimal(value.numerator), Decimal(value.denominator)
+    return str(numerator) if denominator == 1 else f"{numerator}/{denominator}"
 
 
 def _number(value: Weight | None) -> str:
-    return "-" if value is None else str(value) if isinstance(value, int) else f"{float(value):.8g}"
+    if value is None:
+        return "-"
+    if isinstance(value, int):
+        return in_full(value)
+    if isinstance(value, float) or not value or sys.float_info.min < abs(Fraction(value)) < sys.float_info.max:
+        return f"{float(value):.8g}"
+    numerator, denominator = value.as_integer_ratio()
+    return f"{_EIGHT_DIGITS.divide(numerator, denominator):g}"
 
 
 def _gap(progress: Progress) -> str:
-    return _number(None if progress.cost is None else exact(progress.cost) - exact(progress.lower_bound))
+    if progress.cost is None:
+        return "-"
+    if {progress.cost, progress.lower_bound} & {math.inf, -math.inf}:  # a sum of floats beyond their range
+        return "inf"
+    return _number(exact(progress.cost) - exact(progress.lower_bound))
 
 
 _COLUMNS: list[tuple[str, int, Callable[[Progress], str]]] = [
@@ -48,12 +71,12 @@ class ProgressPrinter:
 
     def conclude(self, result: Result) -> None:
         if result.status is not Status.UNSATISFIABLE:
-            self._print([f"lower bound {result.lower_bound} after {result.stats['seconds']:.2f} s"])
+            self._print([f"lower bound {in_full(result.lower_bound)} after {result.stats['seconds']:.2f} s"])
         if result.cost is not None:
             sources = [
                 f"{x} by {result.stats[f'{x}_engine']}" for x in ("model", "bound") if f"{x}_engine" in result.stats
             ]
-            self._print(["; ".join([f"cost: {result.cost}", *sources])])
+            self._print(["; ".join([f"cost: {in_full(result.cost)}", *sources])])
 
     @staticmethod
     def _print(cells: list[str]) -> None:

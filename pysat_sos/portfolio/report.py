@@ -1,5 +1,6 @@
 """Puts a ledger's standing into the formula's own terms."""
 
+import math
 from collections.abc import Callable
 
 from pysat_sos.engines.interface import Job
@@ -9,13 +10,30 @@ from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import as_type
 from pysat_sos.result import Progress, Result, Status
 from pysat_sos.runtime.clock import Clock
+from pysat_sos.runtime.failures import InternalError
 
 
 def checked_model(translation: Translation, values: Values, cost: int) -> list[int]:
     """Every model is priced against the untouched input before it is returned."""
     if translation.formula.cost(values) != translation.to_formula(cost):
-        raise RuntimeError("internal error: a model's cost differs from its price against the input")
+        raise InternalError("a model's cost differs from its price against the input")
     return translation.model(values)
+
+
+def proven_model(result: Result, interrupted: bool) -> list[int] | None:
+    """Return what `compute` does. Its None means unsatisfiable or interrupted, so any other end must be an error."""
+    if interrupted or result.status is Status.UNSATISFIABLE:
+        return None
+    if result.status is not Status.OPTIMAL:
+        error = RuntimeError("every engine that could prove an optimum has failed; the warnings say why")
+        error.result = result  # type: ignore[attr-defined]
+        raise error
+    return result.model
+
+
+def no_result(clock: Clock) -> Result:
+    """Return the result of a solve that was stopped before it knew anything."""
+    return Result(Status.UNKNOWN, None, None, -math.inf, {"seconds": clock.seconds}, None, [], None)
 
 
 class Report:

@@ -5,17 +5,18 @@ from __future__ import annotations
 import math
 import time
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 
 from pysat_sos.engines.interface import Demand, Engine
 from pysat_sos.engines.ledger import Ledger
-from pysat_sos.runtime.background import Background
+from pysat_sos.runtime.background import Background, await_cancelled
+from pysat_sos.runtime.failures import Failures
 from pysat_sos.runtime.turn import Turn
 
 _SHORTEST_QUANTUM, _LONGEST_QUANTUM = 0.015, 0.05  # seconds
-_GRACE_SECONDS = 0.02  # a cancelled engine that is still inside one long call after this is left to end by itself
+_LAST_SECONDS = 1.0  # that heuristics get without a deadline, once the engines that could end the race have failed
 _MOST_CREDIT = 0.3  # seconds of a core that an engine can save up
 # Engines that hold the GIL may delay a reserved one by these seconds, and by this share of the time.
 _FREE_DELAY, _DELAY_SHARE = 0.13, 0.07
@@ -23,8 +24,9 @@ _LEAST_SHARE = 0.03  # they keep this much, as a busy machine delays it too
 
 
 class _Task:
-    def __init__(self, engine: Engine, wake: Callable[[], None]) -> None:
+    def __init__(self, engine: Engine, proves: bool, wake: Callable[[], None]) -> None:
         self.engine = engine
+        self.proves = proves
         self.turn = Turn(0, wake)
         self.thread: Background | None = None  # from its first turn on
         self.demand = Demand()
@@ -40,38 +42,45 @@ class _Task:
 class Scheduler:
     """Its thread runs no engine, and so stays free for the clock and for signals."""
 
-    def __init__(self, ledger: Ledger, cores: Callable[[], int], deadline: float) -> None:
+    def __init__(self, ledger: Ledger, cores: Callable[[], int], deadline: float, failures: Failures) -> None:
+        self.failures = failures
         self._ledger = ledger
         self._cores = cores
         self._tasks: list[_Task] = []
-        self._arrivals: deque[Engine] = deque()
+        self._retired: list[_Task] = []  # whose threads have yet to notice
+        self._arrivals: deque[tuple[Engine, bool]] = deque()
         self._events: SimpleQueue[None] = SimpleQueue()
         self._started = self._last = time.monotonic()
         self._impatient_from = self._started + (deadline - self._started) / 5
         self._deadline = deadline
+        self._last_with_prover = self._cancelled_at = self._started
         events = self._events
         self._wake = lambda: events.put(None)
 
-    def add(self, engine: Engine) -> None:
-        """Safe in any thread."""
-        self._arrivals.append(engine)
+    def add(self, engine: Engine, proves: bool = True) -> None:
+        """Safe in any thread. An engine `proves` if, given time, it closes the ledger or gives up."""
+        self._arrivals.append((engine, proves))
         self._wake()
 
     def run(self, goes_on: Callable[[], bool], seconds: float = math.inf) -> bool:
-        """Work until the ledger is closed or `goes_on` says no, and return True; or for so long, and return False."""
+        """Work until the ledger is closed or `goes_on` says no, and return True.
+
+        Returns False after so many seconds, or once the engines that are left have nothing to work toward.
+        """
         until = time.monotonic() + seconds
         while not self._ledger.closed and goes_on():
             if (now := time.monotonic()) >= until:
                 return False
             self._account(now)
-            if not self._tasks:
-                return True
+            if not self._tasks or self._would_never_end(now):
+                return self._ledger.closed
             quantum = min(max((now - self._started) / 20, _SHORTEST_QUANTUM), _LONGEST_QUANTUM)
             self._share(now, quantum)
             with suppress(Empty):
                 self._events.get(timeout=max(min(quantum, until - now, self._deadline - now), 0))
             for task in self._tasks:
-                task.engine.report()
+                with self._retiring_on_failure(task):
+                    task.engine.report()
         return True
 
     def notice_closing(self) -> None:
@@ -80,21 +89,29 @@ class Scheduler:
             self._wake()
 
     def cancel(self) -> None:
+        self._cancelled_at = time.monotonic()
         for task in self._tasks:
-            task.turn.cancel()
-            task.engine.preempt()
+            self._cancel(task)
 
-    def join(self, patiently: bool) -> None:
-        """Wait for the cancelled engines, and raise the error of any."""
-        deadline = time.monotonic() + _GRACE_SECONDS
-        for task in self._tasks:
-            if task.thread:
-                task.thread.wait(None if patiently else deadline - time.monotonic())
+    def await_threads(self, seconds: float) -> None:
+        """Wait for the engines until so long after they were cancelled.
+
+        A finished solve does not wait for an import, which would take longer than an easy problem does.
+        """
+        left = self._cancelled_at + seconds - time.monotonic()
+        await_cancelled(self._threads(), left, for_imports=not self._ledger.closed)
+
+    def join(self, patiently: bool, seconds: float = 0) -> None:
+        """Wait likewise, or `patiently` however long the engines take, and take note of their errors."""
+        self.await_threads(seconds)
+        if patiently:
+            for thread in self._threads():
+                thread.wait()
         self._reap()
 
     def forget(self) -> None:
         """Engines may refer to their scheduler, and a cycle would keep their memory until the next collection."""
-        self._tasks = []
+        self._tasks, self._retired = [], []
         self._arrivals.clear()
 
     def pause(self, wait: Callable[[], None]) -> None:
@@ -105,12 +122,38 @@ class Scheduler:
         wait()
         self._last = time.monotonic()
 
+    def _threads(self) -> list[Background]:
+        return [task.thread for task in self._tasks + self._retired if task.thread]
+
+    def _cancel(self, task: _Task) -> None:
+        task.turn.cancel()
+        with self.failures.caught(task.engine.name):
+            task.engine.preempt()
+
+    @contextmanager
+    def _retiring_on_failure(self, task: _Task) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self.failures.add(task.engine.name, error)
+            self._cancel(task)
+            task.demand = Demand(weight=0)
+            self._retired.append(task)
+            self._tasks = [other for other in self._tasks if other is not task]
+
     def _reap(self) -> None:
-        ended = [task for task in self._tasks if task.thread and not task.thread.running]
+        ended = [task for task in self._tasks + self._retired if task.thread and not task.thread.running]
         self._tasks = [task for task in self._tasks if task not in ended]
+        self._retired = [task for task in self._retired if task not in ended]
         for task in ended:
             if task.thread and task.thread.error:
-                raise task.thread.error
+                self.failures.add(task.engine.name, task.thread.error)
+                task.thread.error = None  # a cycle through its traceback, which would keep the engine's memory
+
+    def _would_never_end(self, now: float) -> bool:
+        if not self.failures.causes or any(task.proves for task in self._tasks):
+            self._last_with_prover = now
+        return self._deadline == math.inf and now - self._last_with_prover > _LAST_SECONDS
 
     def _account(self, now: float) -> None:
         elapsed, self._last = now - self._last, now
@@ -119,11 +162,10 @@ class Scheduler:
             task.credit = min(task.credit + (task.rate - task.busy_cores) * elapsed, _MOST_CREDIT)
         self._reap()
         while self._arrivals:
-            self._tasks.append(_Task(self._arrivals.popleft(), self._wake))
+            self._tasks.append(_Task(*self._arrivals.popleft(), self._wake))
 
     def _share(self, now: float, quantum: float) -> None:
-        for task in self._tasks:
-            task.demand = task.engine.demand(task.used)
+        self._collect_demands()
         cores, tasks = self._cores(), self._eligible(now)
         for task in self._tasks:
             task.rate = 0
@@ -140,6 +182,15 @@ class Scheduler:
             if (granted := min(wanted, held + max(free, 0))) > task.turn.cores:
                 free -= granted - held
                 self._grant(task, granted)
+
+    def _collect_demands(self) -> None:
+        for task in self._tasks:
+            with self._retiring_on_failure(task):
+                task.demand = task.engine.demand(task.used)
+        provers = [task for task in self._tasks if task.proves]
+        if self.failures.causes and not any(task.demand.weight for task in provers):
+            for task in provers:  # they may be standing back for an engine that has retired
+                task.demand = Demand()
 
     def _eligible(self, now: float) -> list[_Task]:
         """Leave out the engines that would now take too much of the GIL from a reserved one."""
@@ -160,14 +211,15 @@ class Scheduler:
         return list(filter(fits, tasks))
 
     def _grant(self, task: _Task, cores: int) -> None:
-        if cores == task.turn.cores:
+        if cores == task.turn.cores or task in self._retired:
             return
         task.turn.grant(cores)
-        if not cores:
-            task.engine.preempt()
-        elif task.thread is None:
-            engine, turn = task.engine, task.turn
-            task.thread = Background(lambda: engine.run(turn), self._wake)
+        with self._retiring_on_failure(task):
+            if not cores:
+                task.engine.preempt()
+            elif task.thread is None:
+                engine, turn = task.engine, task.turn
+                task.thread = Background(lambda: engine.run(turn), self._wake)
 
 
 def _set_rates(tasks: list[_Task], cores: int) -> None:

@@ -22,9 +22,9 @@ from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
 from pysat_sos.options import Options
 from pysat_sos.portfolio.knowledge import Knowledge
-from pysat_sos.portfolio.progress import ProgressPrinter
+from pysat_sos.portfolio.progress import ProgressPrinter, in_full
 from pysat_sos.portfolio.race import race
-from pysat_sos.portfolio.report import Report, checked_model
+from pysat_sos.portfolio.report import Report, checked_model, no_result
 from pysat_sos.portfolio.start import offer_start
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.result import Progress, Result, Status
@@ -58,7 +58,7 @@ class Session:
         self.additions: list[Addition] = []
         self.phases: Sequence[int] = ()
         self.interrupt_pending = False
-        self.interrupted = False  # whether an interrupt cut the last solve short
+        self.interrupted = False  # whether the last solve took an interrupt
         self._knowledge = Knowledge(Translation(formula), {})
         self._has_solved = False
         self._quick_at: int | None = 0  # the number of clauses at the last solve, if that was quick
@@ -106,33 +106,68 @@ class Session:
         return checked_model(translation, *found), cost
 
     def solve(self, request: Request) -> Result:
+        """A KeyboardInterrupt leaves with the best result so far as its `result`."""
         asker = self._superior or self
         clock = Clock(request.time_limit, lambda: asker.interrupt_pending)
-        if not all(map(self.translation.knows, map(abs, request.assumptions))):
-            self.additions.append(Addition(Kind.VARIABLES, [request.assumptions]))
-        job = self._job(request, clock)
-        report = Report(self.translation, job, clock)
+        report = None
+        try:
+            if not all(map(self.translation.knows, map(abs, request.assumptions))):
+                self.additions.append(Addition(Kind.VARIABLES, [request.assumptions]))
+            job = self._job(request, clock)
+            report = Report(self.translation, job, clock)
+            return self._solve(request, job, report, clock)
+        except KeyboardInterrupt as interrupt:
+            if report:
+                report.listeners.clear()
+            interrupt.result = report.result() if report else no_result(clock)  # type: ignore[attr-defined]
+            raise
+
+    def take_interrupt(self, clock: Clock) -> bool:
+        """Return whether a call has seen an interrupt, which is then spent. One that it has not seen stays pending."""
+        if clock.interrupted:
+            self.interrupt_pending = False
+        return clock.interrupted
+
+    def _solve(self, request: Request, job: Job, report: Report, clock: Clock) -> Result:
         printer = ProgressPrinter() if self.options.verbose else None
         report.listeners += filter(None, [request.on_progress, printer])
-        clock.on_tick = report.publish
-        claimed = 0 if request.lower_bound is None else math.ceil(self._in_problem(request.lower_bound, "lower_bound"))
+        claimed = self._claimed_bound(request.lower_bound)
         job.ledger.raise_lower(claimed)
 
         self.interrupted = False
+        result = None
         try:
+            clock.on_tick = report.publish
+            clock.look_for_interrupt()  # even if the answer is known, or a loop of such solves would never stop
             with self._proof_writer(request.proof, job):
-                self._run(job, clock, bool(request.assumptions))
-                result = report.result()
+                result = self._run(job, report, clock, bool(request.assumptions))
         finally:
-            asked, asker.interrupt_pending = asker.interrupt_pending, False
             clock.on_tick = None  # a cycle, which would keep the formula alive
+            finished = result is not None and result.status in (Status.OPTIMAL, Status.UNSATISFIABLE)
+            if request.on_progress or not finished:  # a callback's interrupt is meant for this solve
+                clock.look_for_interrupt()
+            self.interrupted = (self._superior or self).take_interrupt(clock)
         if job.ledger.cost is not None and job.ledger.cost < claimed:
-            raise ValueError(f"lower_bound is {request.lower_bound}, but there is a model of cost {result.cost}")
+            assert request.lower_bound is not None
+            cost = as_type(self.translation.to_formula(job.ledger.cost), self.translation.formula.weight_type)
+            bound = as_weight(request.lower_bound, "lower_bound")
+            raise ValueError(f"lower_bound is {in_full(bound)}, but there is a model of cost {in_full(cost)}")
         self._learn(request, job, result)
-        self.interrupted = asked and result.status in (Status.FEASIBLE, Status.UNKNOWN)
         if printer and not self.enumerating:
             printer.conclude(result)
         return result
+
+    def _claimed_bound(self, lower_bound: Weight | None) -> int:
+        """Put the caller's bound into the problem's terms. One that no assignment reaches would pass for a proof."""
+        if lower_bound is None:
+            return 0
+        translation = self.translation
+        claimed: int = math.ceil(self._in_problem(lower_bound, "lower_bound"))
+        if claimed > translation.total_weight:
+            most = as_type(translation.to_formula(translation.total_weight), translation.formula.weight_type, True)
+            bound = as_weight(lower_bound, "lower_bound")
+            raise ValueError(f"lower_bound is {in_full(bound)}, but no model can cost more than {in_full(most)}")
+        return claimed
 
     def _learn(self, request: Request, job: Job, result: Result) -> None:
         if not request.assumptions and request.lower_bound is None:
@@ -166,7 +201,7 @@ class Session:
             offer_start(job, self._known(request.initial_model))
         return job
 
-    def _run(self, job: Job, clock: Clock, assuming: bool) -> None:
+    def _run(self, job: Job, report: Report, clock: Clock, assuming: bool) -> Result:
         ledger, translation = job.ledger, self.translation
         if translation.has_empty_clause:
             ledger.close()
@@ -175,13 +210,18 @@ class Session:
             ledger.offer(*found, rc2.NAME)
             ledger.close(rc2.NAME)
         if ledger.closed:
-            return
+            return report.result()
+
+        def conclude() -> Result:
+            if ledger.best is None and not ledger.closed:
+                offer_start(job, ())
+            return report.result()
+
         self._has_solved = True
-        race(job, clock, job.threads)
-        if ledger.best is None and not ledger.closed:
-            offer_start(job, ())
+        result = race(job, clock, job.threads, conclude)
         if rc2.NAME in self._knowledge.cache and clock.seconds < _QUICK_SECONDS:
             self._quick_at = len(job.problem.hard) + len(job.problem.soft)
+        return result
 
     def _solve_inline(self, translation: Translation, will_grow: bool) -> tuple[Values, int] | None:
         problem, cache, quick_at = translation.problem, self._knowledge.cache, self._quick_at

@@ -12,7 +12,8 @@ class Clock:
         self.started = time.monotonic()
         self.deadline = math.inf if time_limit is None else self.started + time_limit
         self.on_tick: Callable[[], object] | None = None
-        self._interrupted = interrupted
+        self.interrupted = False  # whether it has seen an interrupt, even one that has been withdrawn since
+        self._interrupt_pending = interrupted
         self._next_tick = self.started + TICK
 
     @property
@@ -28,4 +29,9 @@ class Clock:
         if self.on_tick and time.monotonic() >= self._next_tick:
             self._next_tick = time.monotonic() + TICK
             self.on_tick()
-        return time.monotonic() < self.deadline and not self._interrupted()
+        self.look_for_interrupt()
+        return time.monotonic() < self.deadline and not self.interrupted
+
+    def look_for_interrupt(self) -> None:
+        if self._interrupt_pending():
+            self.interrupted = True

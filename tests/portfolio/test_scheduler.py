@@ -14,6 +14,7 @@ from pysat_sos.formula.clause_list import values_of
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
 from pysat_sos.portfolio.scheduler import Scheduler
+from pysat_sos.runtime.failures import Failures
 from pysat_sos.runtime.workers import Workers
 
 
@@ -47,7 +48,7 @@ class Busy(Engine):
 def observe(cores, *wishes):
     """Return the engines, and who was at work at each of 1000 slices."""
     job, working, seen = Job(Problem.of(0, [], [], []), Ledger(1), Options()), [], []
-    scheduler = Scheduler(job.ledger, lambda: cores, float("inf"))
+    scheduler = Scheduler(job.ledger, lambda: cores, float("inf"), Failures())
     engines = [Busy(job, wish, working, seen) for wish in wishes]
     for engine in engines:
         scheduler.add(engine)
@@ -112,13 +113,6 @@ def test_an_engine_is_a_class_and_a_line_in_the_list(only):
     formula = uniform_formula(0, 8, 70, 2, hard=2, heaviest=5)
     result = SOSMS(formula).solve()
     assert (result.cost, result.stats["bound_engine"]) == (optimum(formula), "enumeration")
-
-
-def test_an_engines_error_reaches_the_caller(only, monkeypatch):
-    only(Enumeration)
-    monkeypatch.setattr(Enumeration, "run", lambda *_: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        SOSMS(uniform_formula(0, 8, 70, 2)).solve()
 
 
 def test_a_deadline_does_not_wait_for_an_engine_inside_one_call(only, monkeypatch):

@@ -7,6 +7,7 @@ from pysat_sos.engines.core_guided.rc2 import NAME, Rc2
 from pysat_sos.formula.clause_list import Values
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
+from pysat_sos.runtime.failures import retires_engine
 from pysat_sos.runtime.sat_solvers import abilities
 from pysat_sos.runtime.signals import shielded
 from pysat_sos.runtime.turn import Cancelled
@@ -40,6 +41,10 @@ def solve_inline(
         found = shielded(rc2.optimise, problem, poll)
     except Cancelled:
         found = None
+    except Exception as error:
+        if not retires_engine(error):
+            raise
+        return None  # the portfolio tries again, and warns if RC2 fails there too
     if found and rc2 and rc2.extensible:
         cache[NAME] = rc2
     elif rc2:

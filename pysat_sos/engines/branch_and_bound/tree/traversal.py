@@ -8,6 +8,7 @@ from pysat_sos.engines.branch_and_bound.tree.context import NAME, Context
 from pysat_sos.engines.branch_and_bound.tree.frontier import Frontier
 from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
+from pysat_sos.runtime.failures import InternalError
 from pysat_sos.runtime.workers import Workers
 
 Policy = Callable[[Visit], list[Node]]  # closes the visit and returns nothing, or returns the nodes left below it
@@ -24,7 +25,7 @@ def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
             context.stats.count("failed_programs")
             children = visit.branch_blindly()
     if not children and not visit.closed:
-        raise RuntimeError("internal error: a node was dropped without having been closed")
+        raise InternalError("a node was dropped without having been closed")
     return children
 
 
