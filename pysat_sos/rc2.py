@@ -79,7 +79,8 @@ class RC2(SOSMS, _PysatRC2):
         verbose: int = 0,
         **options: Any,
     ) -> None:
-        settings = {"solver": solver, "adapt": adapt, "exhaust": exhaust, "minz": minz, "trim": int(trim)}
+        settings = {"solver": solver, "adapt": adapt, "exhaust": exhaust, "minz": minz, "trim": int(trim or 0)}
+        process, verbose = process or 0, verbose or 0
         self.__dict__.update(settings, process=process, verbose=verbose)
         settings.update(incr=incr, process=int(process), verbose=max(verbose - 1, 0))  # PySAT's is silent below 2
         SOSMS.__init__(self, formula, **{"blo": "none", **settings, **options})

@@ -11,12 +11,14 @@ from pysat_sos.engines.core_guided.rc2 import PYSAT
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.blocking import blocking_addition
 from pysat_sos.formula.sources import copy_formula
+from pysat_sos.formula.weights import exact
 from pysat_sos.pipeline.exposure import expose, renumbered
 from pysat_sos.pipeline.oracle import Oracle
 from pysat_sos.pipeline.overrides import Overrides, overrides_of
 from pysat_sos.pipeline.record import Entry, Record, entries_of
 from pysat_sos.pipeline.state import State
 from pysat_sos.pipeline.variables import Identity, Pool, VariableMap
+from pysat_sos.portfolio.report import no_result, proven_model
 from pysat_sos.portfolio.session import Request, Session
 from pysat_sos.result import Result, Status
 from pysat_sos.runtime.clock import Clock
@@ -80,9 +82,9 @@ class Algorithm:
             state.load()
             if catch_up and self._solved_at is not None:
                 state.apply(self._solved_at)
-                model = self.solver.model
-                self._run_pysat(None, harden=False)
-                self.solver.model = model
+                model, interrupted = self.solver.model, self.solver.interrupted
+                self._run_pysat(Clock(None), harden=False)  # a pending interrupt is left for the next solve
+                self.solver.model, self.solver.interrupted = model, interrupted
         state.apply(len(entries))
 
     def release(self) -> None:
@@ -145,7 +147,9 @@ class Algorithm:
         while True:
             if clock and not (state.depth and state.diverged) and not clock.goes_on():
                 raise Cancelled
-            if not clock and limited and self.session.interrupt_pending:
+            if not clock and limited and not state.running and self.session.interrupt_pending:
+                backend.status = None  # or the last call's core would pass for this one's
+                self.solver.interrupted = True
                 return None
             if not abilities(self.session.options.solver).budgets:
                 return bool(shielded(backend.solve, assumptions))
@@ -156,43 +160,31 @@ class Algorithm:
                 return answer
 
     def compute(self) -> list[int] | None:
-        """An override must see every step, so with one, only PySAT's loop runs."""
+        """An override must see every step, so with one, PySAT's loop runs to its end."""
         solver = self.solver
         helps = overrides_of(solver) is Overrides.NONE and self._is_recorded()
         if not (helps and self._needed_help):
             self.load(catch_up=False)
-            clock = Clock(_ALONE_SECONDS if helps else None, lambda: self.session.interrupt_pending)
+            clock = self._clock_for(_ALONE_SECONDS if helps else None)
             finished, model = self._run_pysat(clock, harden=not self._record.entries)
-            if finished or self.session.interrupt_pending:
-                solver.interrupted = not finished
-                self.session.interrupt_pending &= finished
-                return model
+            solver.interrupted = self.session.take_interrupt(clock)
+            if solver.interrupted:
+                return None
+            if finished:
+                return self._verified(model) if self._record.rounds() and self._is_recorded() else model
         self._needed_help = True
         result = self.solve(Request())
-        return result.model if result.status is Status.OPTIMAL else None
+        return proven_model(result, solver.interrupted)
 
     def solve(self, request: Request) -> Result:
         """Have the portfolio solve the record. Only an optimum of the whole problem replaces PySAT's state."""
-        solver = self.solver
         if not self._is_recorded() or request.proof is not None:
             return self._solve_by_pysat(request)
         if request.assumptions:
             self.add_clause(Addition(Kind.VARIABLES, [request.assumptions]))
-        e2i, i2e = solver.vmap
-        helper, request = self._helper(request, e2i)
-        result = helper.solve(request)
-        solver.interrupted = helper.interrupted
-        self.session.interrupt_pending = False
-        if result.model is None:
-            return result
-        model = sorted((i2e[abs(x)] * (1 if x > 0 else -1) for x in result.model if abs(x) in i2e), key=abs)
-        if result.status is Status.OPTIMAL and not request.assumptions:
-            self._solved_at = len(self._record.entries)
-            self._state.unload()
-        solver.model = model
-        if not self.loaded:  # or else `cost` is the algorithm's own bound
-            solver.cost = result.cost
-        return replace(result, model=model)
+        result = self._solve_by_portfolio(request)
+        self._adopt(result, replaces_state=result.status is Status.OPTIMAL and not request.assumptions)
+        return result
 
     def block(self, model: list[int], block: int) -> None:
         e2i = self.solver.vmap.e2i
@@ -200,6 +192,47 @@ class Algorithm:
         groups = [entry.clauses for entry in self._record.soft_entries() if entry.weight]
         chosen = [group for group in groups if any(map(true.isdisjoint, group)) == (block < 0)]
         self._record.entries += entries_of(blocking_addition(chosen, block), self.pool.id)
+
+    def _verified(self, model: list[int] | None) -> list[int] | None:
+        """PySAT's loop has rounded, so the portfolio proves its model optimal or finds a better one."""
+        result = self._solve_by_portfolio(Request(initial_model=None if model is None else tuple(model)))
+        optimal = proven_model(result, self.solver.interrupted)
+        if optimal is not None:
+            self._adopt(result, replaces_state=optimal != model)
+        return optimal
+
+    def _adopt(self, result: Result, replaces_state: bool) -> None:
+        if result.model is None:
+            return
+        if replaces_state:
+            self._solved_at = len(self._record.entries)
+            self._state.unload()
+        self.solver.model = result.model
+        if not self.loaded:  # or else `cost` is the algorithm's own bound
+            self.solver.cost = result.cost
+
+    def _solve_by_portfolio(self, request: Request) -> Result:
+        """Return the result in the caller's variables."""
+        e2i, i2e = self.solver.vmap
+
+        def outward(result: Result) -> Result:
+            if result.model is None:
+                return result
+            model = [i2e[x] if x > 0 else -i2e[-x] for x in result.model if abs(x) in i2e]
+            return replace(result, model=sorted(model, key=abs))
+
+        clock = Clock(None)
+        try:
+            helper, request = self._helper(request, e2i)
+            result = helper.solve(request)
+        except KeyboardInterrupt as interrupt:
+            interrupt.result = outward(getattr(interrupt, "result", no_result(clock)))  # type: ignore[attr-defined]
+            raise
+        self.solver.interrupted = helper.interrupted
+        return outward(result)
+
+    def _clock_for(self, time_limit: float | None) -> Clock:
+        return Clock(time_limit, lambda: self.session.interrupt_pending)
 
     def _helper(self, request: Request, e2i: dict[int, int]) -> tuple[Session, Request]:
         def inward(literals: Sequence[int]) -> tuple[int, ...]:
@@ -211,9 +244,11 @@ class Algorithm:
         request = request._replace(assumptions=inward(request.assumptions))
         if request.initial_model is not None:
             request = request._replace(initial_model=inward(request.initial_model))
-        exact = self.loaded and formula.weight_type is not float and self._state.applied == len(self._record.entries)
-        if exact and not self._state.depth and request.lower_bound is None:
-            request = request._replace(lower_bound=self.solver.cost)  # the caller's cores count
+        is_current = self.loaded and not self._state.depth and self._state.applied == len(self._record.entries)
+        if is_current and request.lower_bound is None and not self._record.rounds():
+            # The caller's cores count. If the hard clauses have no model, they may exceed every cost.
+            most = helper.translation.to_formula(helper.translation.total_weight)
+            request = request._replace(lower_bound=min(exact(self.solver.cost), most))
         return helper, request
 
     def _is_recorded(self) -> bool:
@@ -222,7 +257,7 @@ class Algorithm:
             self._state.check()
         return not self._state.diverged and overrides_of(self.solver) is not Overrides.DEEP
 
-    def _run_pysat(self, clock: Clock | None, harden: bool) -> tuple[bool, list[int] | None]:
+    def _run_pysat(self, clock: Clock, harden: bool) -> tuple[bool, list[int] | None]:
         """Return whether PySAT's loop finished, and its model."""
         solver, state = self.solver, self._state
         state.prepare_to_compute(harden)
@@ -243,10 +278,14 @@ class Algorithm:
     def _solve_by_pysat(self, request: Request) -> Result:
         if request.assumptions or request.cutoff is not None or request.proof is not None:
             raise ValueError("this RC2's own state is in use, so solve() takes no assumptions, cutoff or proof here")
-        self.load(catch_up=False)
-        solver, clock = self.solver, Clock(request.time_limit, lambda: self.session.interrupt_pending)
-        finished, model = self._run_pysat(clock, harden=False)
-        solver.interrupted, self.session.interrupt_pending = self.session.interrupt_pending and not finished, False
+        solver, clock = self.solver, self._clock_for(request.time_limit)
+        try:
+            self.load(catch_up=False)
+            finished, model = self._run_pysat(clock, harden=False)
+        except KeyboardInterrupt as interrupt:
+            interrupt.result = no_result(clock)  # type: ignore[attr-defined]
+            raise
+        solver.interrupted = self.session.take_interrupt(clock)
         status = Status.UNKNOWN if not finished else Status.UNSATISFIABLE if model is None else Status.OPTIMAL
         cost = None if model is None else solver.cost
         return Result(status, model, cost, solver.cost, {"seconds": clock.seconds}, None, [], None)

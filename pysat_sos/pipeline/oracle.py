@@ -56,6 +56,18 @@ class Oracle(Solver):
             raise ReferenceError("the RC2 of this oracle has been deleted")
         return owner
 
+    def adopt(self, backend: Any) -> None:
+        """Take a back end. What a program adds to it directly is passed through here, so that the record has it too."""
+        oracle = weakref.proxy(self)
+        backend.add_clause = lambda clause, no_return=True: oracle.add_clause(clause, no_return)
+        backend.append_formula = lambda formula, no_return=True: oracle.append_formula(formula, no_return)
+        backend.add_atmost = lambda *arguments, **keywords: oracle.add_atmost(*arguments, **keywords)
+        self.solver = backend
+
+    def add_unrecorded(self, clause: Sequence[int]) -> Any:
+        """Give a clause to the back end alone, and return False if that finds the hard clauses inconsistent."""
+        return type(self.solver).add_clause(self.solver, clause, False)
+
     def delete(self) -> None:
         self.__dict__.pop("solver", None)  # whose finaliser frees it; see `leave_to_finaliser`
 
@@ -69,7 +81,7 @@ class Oracle(Solver):
 
     def add_atmost(self, lits: Iterable[int], k: int, weights: Iterable[int] = (), no_return: bool = True) -> Any:
         if self._owner.is_stepping:  # RC2's own sums repeat a literal, and need the solver's native constraints
-            return super().add_atmost(lits, k, weights, no_return)
+            return type(self.solver).add_atmost(self.solver, lits, k, weights, no_return)
         return self.add_clause([list(lits), k, list(weights)], no_return)  # type: ignore[list-item]
 
     def append_formula(self, formula: Any, no_return: bool = True) -> Any:

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Sequence
+from decimal import Decimal, getcontext
+from fractions import Fraction
 from itertools import count
 from typing import Any, NamedTuple
 
@@ -47,6 +50,22 @@ class Record:
 
     def soft_entries(self) -> list[Entry]:
         return [entry for entry in self._soft + self.entries if entry.weight is not None]
+
+    def rounds(self) -> bool:
+        """Whether PySAT, which adds and subtracts the weights in their own types, may have to round."""
+        weights = [entry.weight for entry in self.soft_entries() if entry.weight]
+        kinds = set(map(type, weights)) - {int}
+        if kinds <= {Fraction}:
+            return False
+        # Every number that it computes is a multiple of the weights' common unit, and at most their total.
+        total = sum(abs(Fraction(weight)) for weight in weights)
+        if kinds == {float}:
+            denominator = max(weight.as_integer_ratio()[1] for weight in weights)
+            return total * denominator > 2**sys.float_info.mant_dig
+        if kinds == {Decimal}:
+            places = max(-int(Decimal(weight).as_tuple().exponent) for weight in weights)  # type: ignore[arg-type]
+            return bool(total * Fraction(10) ** places >= 10 ** getcontext().prec)
+        return True
 
     def whole_formula(self, variables: int) -> WCNFPlus:
         """A selector that no other constraint mentions is left out, as it would hide its clauses from the bounds."""

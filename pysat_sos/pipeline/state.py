@@ -59,16 +59,20 @@ class State:
         settings.update({name: attributes[name] and settings[name] for name in ("adapt", "minz")})
         self.unload()
         token = self._begin()
+        constructor = PYSAT["RC2Stratified" if self.stratified else "RC2"].__init__
         try:
-            constructor = PYSAT["RC2Stratified" if self.stratified else "RC2"].__init__
-            constructor(solver, self._record.first_formula(), verbose=kept["verbose"], **settings)
-            kept["oracle"].solver, solver.oracle.solver = solver.oracle.solver, None
-            kept["pool"].top = max(kept["pool"].top, solver.pool.top)
-        finally:
+            try:
+                constructor(solver, self._record.first_formula(), verbose=kept["verbose"], **settings)
+                backend, solver.oracle.solver = solver.oracle.solver, None  # or PySAT's wrapper would free it
+                kept["oracle"].adopt(backend)
+                kept["pool"].top = max(kept["pool"].top, solver.pool.top)
+            finally:
+                attributes.update(kept)
+        finally:  # again, as Ctrl-C may have struck in the first
             attributes.update(kept)
             del token
         if abilities(self._options.solver).needs_a_variable:
-            solver.oracle.solver.add_clause([1, -1])
+            solver.oracle.add_unrecorded([1, -1])
         solver.oracle.budget = -1
         self.applied, self._own_variables = 0, []
         self.hardened = self._levels_begun = self._levels_done = False
@@ -149,12 +153,12 @@ class State:
         return [state["cost"], *parts, state.get("minw")]
 
     def add(self, entry: Entry) -> bool:
-        solver, backend = self.solver, self.solver.oracle.solver
+        solver, add_clause = self.solver, self.solver.oracle.add_unrecorded
         clauses, weight, selector, limit = entry
         if limit:  # encoded, as a solver's own at-most constraints would also change how RC2 counts
             clauses = encode_at_most(limit, solver.pool.id)
         if weight is None:
-            return False not in [backend.add_clause(list(clause), False) for clause in clauses]
+            return False not in [add_clause(list(clause)) for clause in clauses]
         if not selector:
             self._expected[0] += weight
             solver.cost += weight
@@ -162,7 +166,7 @@ class State:
         if list(clauses) != [(selector,)]:
             solver.s2cl.update({selector: list(clauses[0])} if len(clauses) == 1 else {})
             for clause in clauses:
-                backend.add_clause([*clause, -selector])
+                add_clause([*clause, -selector])
         if weight:
             self._add_weight(selector, weight)
         return True

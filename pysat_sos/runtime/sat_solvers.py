@@ -17,8 +17,13 @@ class Abilities(NamedTuple):
 
 
 def family(name: object) -> str | None:
-    """Return PySAT's own name for a solver, if it knows it."""
-    return next((key for key, names in vars(SolverNames).items() if isinstance(names, tuple) and name in names), None)
+    """Return PySAT's own name for a solver, if it knows it. As in PySAT, case does not matter."""
+    if not isinstance(name, str):
+        return None
+    for key, names in vars(SolverNames).items():
+        if isinstance(names, tuple) and name.lower() in names:
+            return key
+    return None
 
 
 @cache
