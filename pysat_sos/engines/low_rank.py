@@ -52,6 +52,7 @@ class LowRank(Engine):
     def run(self, turn: Turn) -> None:
         from pysat_sos.sos.low_rank import LowRankBound
 
+        turn.checkpoint()  # the solve may have ended during that import
         job, ledger = self.job, self.job.ledger
         memory, workers = allowed_bytes(job.options.memory_limit, share=0.1), Workers(job.threads, turn)
         bound = LowRankBound(job.clauses, job.ising, memory, job.options.seed, workers)

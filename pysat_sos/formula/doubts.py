@@ -1,10 +1,10 @@
 """How every reader, of files or of objects, refuses its input or voices a doubt about it."""
 
-import sys
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+
+from pysat_sos.runtime.caller import warn_caller
 
 _source_name: ContextVar[str | None] = ContextVar("source_name", default=None)
 
@@ -18,13 +18,8 @@ class FormatWarning(UserWarning):
 
 
 def doubt(message: str) -> None:
-    """Warn, at the line of the caller's own program."""
     name = _source_name.get()
-    level, frame = 1, sys._getframe()
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pysat_sos."):
-        level += 1
-        frame = frame.f_back
-    warnings.warn(message if name is None else f"{name}: {message}", FormatWarning, stacklevel=level)
+    warn_caller(message if name is None else f"{name}: {message}", FormatWarning)
 
 
 @contextmanager

@@ -66,6 +66,8 @@ class ProofWriter:
             raise ValueError(
                 "a proof covers only clauses over the formula's first variables, and no at-most constraints or groups"
             )
+        if translation.problem.variables > formula.variables:
+            raise ValueError("a proof cannot cover such long clauses of negative weight; see docs/limits.md")
         require_writable(path)
         self._path = path
         self._formula = formula

@@ -1,8 +1,6 @@
 """An engine that fails retires with a warning, and the others go on. Only a `Fatal` error ends the solve."""
 
 import signal
-import sys
-import warnings
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,6 +8,7 @@ from itertools import pairwise
 from traceback import walk_tb
 from types import FrameType
 
+from pysat_sos.runtime.caller import warn_caller
 from pysat_sos.runtime.turn import Cancelled
 
 
@@ -54,7 +53,7 @@ class Failures:
         while self._unreported:
             engine = self._unreported.popleft()
             message = f"the engine {engine!r} has failed and retires: {self.causes[engine]}"
-            warnings.warn(message, RuntimeWarning, stacklevel=_callers_level())
+            warn_caller(message, RuntimeWarning)
 
 
 def retires_engine(error: BaseException) -> bool:
@@ -79,12 +78,3 @@ def _was_passed(outer: FrameType, inner: FrameType) -> bool:
         if last is outer:
             return True
     return False
-
-
-def _callers_level() -> int:
-    """Return the `stacklevel` at which this function's caller finds the nearest frame outside the package."""
-    frame, level = sys._getframe(1), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("pysat_sos."):
-        frame = frame.f_back
-        level += 1
-    return level
