@@ -83,6 +83,12 @@ class Job:
         return self.problem.variables <= SMALL_VARIABLES and (self.problem.looks_dense or self.is_quadratic)
 
     @property
+    def awaits_annealer(self) -> bool:
+        """On a large matrix, a search takes long to start, and would keep the annealer from its first model."""
+        anneals = self.options.local_search and not (self.is_part or self.is_for_one_search)
+        return anneals and self.problem.is_large_matrix and not (self.ledger.best and self.ledger.best.engine)
+
+    @property
     def takes_any_proof(self) -> bool:
         """Whether engines other than RC2 and those of sums of squares may raise the bound."""
         return self.options.engine == "auto" and not self.is_for_one_search
