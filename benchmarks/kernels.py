@@ -15,9 +15,9 @@ import pysat_sos
 from pysat_sos.engines.branch_and_bound.default_policy import linear_sdp, product_sdp
 from pysat_sos.sos import lapack, rough
 from pysat_sos.sos.decoder import Decoder
+from pysat_sos.sos.enumeration import Enumeration
 from pysat_sos.sos.newton import Newton
 from pysat_sos.sos.projection import Projection
-from pysat_sos.sos.walk import Walk
 
 seconds: Counter[str] = Counter()
 flops: Counter[str] = Counter()
@@ -69,7 +69,7 @@ if __name__ == "__main__":
     watch("certificates", linear_sdp, "certify")
     watch("certificates", product_sdp, "certify")
     watch("estimates", Decoder, "estimate")
-    watch("walks", Walk, "advance")
+    watch("walks", Enumeration, "advance")
     peak = peak_flops()
     print(f"peak: {peak / 1e9:.0f} float32 GFLOP/s on one core")
     for name in sys.argv[1:]:

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from pysat_sos.engines.core_guided.rc2 import PYSAT
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.weights import Weight
-from pysat_sos.pipeline.overrides import (
+from pysat_sos.portfolio.session import Request, Session
+from pysat_sos.rc2_emulation.overrides import (
     METHODS,
     PLAIN_STATE,
     STRATIFIED_STATE,
@@ -18,12 +19,11 @@ from pysat_sos.pipeline.overrides import (
     may_be_overridden,
     overrides_of,
 )
-from pysat_sos.portfolio.session import Request, Session
 from pysat_sos.result import Result
 from pysat_sos.solver import SOSMS
 
 if TYPE_CHECKING:
-    from pysat_sos.pipeline.algorithm import Algorithm
+    from pysat_sos.rc2_emulation.algorithm import Algorithm
 
 _PysatRC2: Any = PYSAT["RC2"]
 _PysatStratified: Any = PYSAT["RC2Stratified"]
@@ -37,7 +37,7 @@ def _session(solver: RC2) -> Session:
 
 def _algorithm(solver: RC2) -> Algorithm:
     if _ALGORITHM not in solver.__dict__:
-        from pysat_sos.pipeline.algorithm import Algorithm
+        from pysat_sos.rc2_emulation.algorithm import Algorithm
 
         solver.__dict__[_ALGORITHM] = Algorithm(solver, _session(solver))
     algorithm: Algorithm = solver.__dict__[_ALGORITHM]

@@ -16,7 +16,7 @@ LAYERS = [
     "engines",
     "portfolio",
     "solver root_bound",
-    "pipeline",
+    "rc2_emulation",
 ]
 
 

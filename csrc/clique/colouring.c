@@ -71,13 +71,13 @@ int sos_clique_run(sos_clique_search *s, int64_t weight, int64_t budget, int64_t
     while (s->depth > 0) {
         frame *top = s->frames + s->depth;
         if (top->waiting < 0) {
-            if (budget-- <= 0) return SOS_WALK_PAUSED;
+            if (budget-- <= 0) return SOS_ENUMERATION_PAUSED;
             ++*nodes;
             top->waiting = colour_candidates(s, weight - top->weight);
             if (top->weight > weight) {
                 memset(members, 0, (uint32_t)s->vertices);
                 for (int32_t depth = 1; depth <= s->depth; depth++) members[s->frames[depth].vertex] = 1;
-                return SOS_WALK_LEAF;
+                return SOS_ENUMERATION_LEAF;
             }
         }
         const size_t at = (size_t)s->depth * (size_t)s->vertices + (size_t)top->waiting - 1;
@@ -86,7 +86,7 @@ int sos_clique_run(sos_clique_search *s, int64_t weight, int64_t budget, int64_t
         else
             s->depth--;
     }
-    return SOS_WALK_DONE;
+    return SOS_ENUMERATION_DONE;
 }
 
 sos_clique_search *sos_clique_new(int32_t vertices, const uint64_t *neighbours, const int64_t *weights) {

@@ -93,11 +93,11 @@ KERNEL int batch_run(sos_walk *walk, float radius, int64_t budget, int64_t *node
     const int32_t variables = walk->decoder->variables;
     for (const int64_t limit = *nodes + budget;; walk->depth++) {
         while (walk->waiting[variables])
-            if (take_leaf(walk, radius)) return SOS_WALK_LEAF;
+            if (take_leaf(walk, radius)) return SOS_ENUMERATION_LEAF;
         int32_t depth = next_depth(walk, walk->depth);
         if (depth < 0) depth = next_depth(walk, variables);
-        if ((walk->depth = depth) < 0) return SOS_WALK_DONE;
-        if (*nodes >= limit) return SOS_WALK_PAUSED;
+        if ((walk->depth = depth) < 0) return SOS_ENUMERATION_DONE;
+        if (*nodes >= limit) return SOS_ENUMERATION_PAUSED;
         const sos_batch batch = take_batch(walk, depth);
         *nodes += batch.end - batch.start;
         expand_batch(walk, batch, radius);

@@ -110,10 +110,10 @@ KERNEL int block_run(sos_walk *walk, float radius, int64_t budget, int64_t *node
         if (!walk->stages[walk->depth].waiting)
             walk->depth--;
         else if (walk->depth == walk->decoder->blocks.count) {
-            if (take_block_leaf(walk, radius)) return SOS_WALK_LEAF;
+            if (take_block_leaf(walk, radius)) return SOS_ENUMERATION_LEAF;
         } else if (*nodes >= limit)
-            return SOS_WALK_PAUSED;
+            return SOS_ENUMERATION_PAUSED;
         else
             *nodes += BLOCK * (int64_t)expand_block(walk, ++walk->depth, radius);
-    return SOS_WALK_DONE;
+    return SOS_ENUMERATION_DONE;
 }

@@ -77,9 +77,9 @@ void sos_walk_start(sos_walk *walk, uint64_t prefix, int32_t length) {
 
 int sos_walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes, int8_t *values) {
     const sos_decoder *decoder = walk->decoder;
-    if (walk->depth < 0) return SOS_WALK_DONE;
+    if (walk->depth < 0) return SOS_ENUMERATION_DONE;
     const int outcome = decoder->kernels->run[decoder->manner](walk, radius, budget, nodes);
-    if (outcome == SOS_WALK_LEAF)
+    if (outcome == SOS_ENUMERATION_LEAF)
         for (int32_t level = 0; level <= decoder->variables; level++)
             values[decoder->order[level]] = (int8_t)walk->signs[level];
     return outcome;

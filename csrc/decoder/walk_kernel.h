@@ -33,7 +33,7 @@ KERNEL int walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes
     float *signs = walk->signs, *pending = walk->pending, sum = walk->at_leaf ? INFINITY : walk->sum;
     int32_t level = walk->depth;
     int64_t expanded = 0;
-    int outcome = SOS_WALK_DONE;
+    int outcome = SOS_ENUMERATION_DONE;
     for (;;) {
         if (sum > radius) {
             while (pending[level] > radius) level--;
@@ -42,7 +42,7 @@ KERNEL int walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes
             pending[level] = INFINITY;
             signs[level] = -signs[level];
         } else if (level == decoder->variables || expanded >= budget) {
-            outcome = level == decoder->variables ? SOS_WALK_LEAF : SOS_WALK_PAUSED;
+            outcome = level == decoder->variables ? SOS_ENUMERATION_LEAF : SOS_ENUMERATION_PAUSED;
             break;
         } else {
             expanded++;
@@ -66,8 +66,8 @@ KERNEL int walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes
             sum = admitted ? sum + charged : INFINITY;
         }
     }
-    walk->depth = outcome == SOS_WALK_DONE ? -1 : level;
-    walk->at_leaf = outcome == SOS_WALK_LEAF;
+    walk->depth = outcome == SOS_ENUMERATION_DONE ? -1 : level;
+    walk->at_leaf = outcome == SOS_ENUMERATION_LEAF;
     walk->sum = sum;
     *nodes += expanded;
     return outcome;

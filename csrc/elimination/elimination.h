@@ -14,8 +14,9 @@ typedef struct sos_min_fill sos_min_fill;
 sos_min_fill *sos_min_fill_new(const sos_clauses *clauses, double noise, double most, uint64_t seed);
 void sos_min_fill_free(sos_min_fill *search);
 
-/* Writes more of `order` for about so many steps, and returns SOS_WALK_PAUSED; or SOS_WALK_DONE, with the entries that
- * the order needs. Returns SOS_FAILED once they exceed `most` or no variable is within SOS_MOST_WIDTH neighbours. */
+/* Writes more of `order` for about so many steps, and returns SOS_ENUMERATION_PAUSED; or SOS_ENUMERATION_DONE, with the
+ * entries that the order needs. Returns SOS_FAILED once they exceed `most` or no variable is within SOS_MOST_WIDTH
+ * neighbours. */
 int sos_min_fill_run(sos_min_fill *search, int64_t work, int32_t *order, double *entries);
 
 /* bucket.c */

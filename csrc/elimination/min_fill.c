@@ -164,7 +164,7 @@ int sos_min_fill_run(sos_min_fill *g, int64_t work, int32_t *order, double *entr
     const int64_t pause = g->work + work;
     while (g->eliminated < g->variables) {
         if (g->counting >= most_counting) return SOS_FAILED;
-        if (g->work >= pause) return SOS_WALK_PAUSED;
+        if (g->work >= pause) return SOS_ENUMERATION_PAUSED;
         if (g->connected < g->variables)
             find_neighbours(g, ++g->connected);
         else if (g->counted < g->variables)
@@ -174,7 +174,7 @@ int sos_min_fill_run(sos_min_fill *g, int64_t work, int32_t *order, double *entr
         if (g->failed) return SOS_NO_MEMORY;
     }
     *entries = g->entries;
-    return SOS_WALK_DONE;
+    return SOS_ENUMERATION_DONE;
 }
 
 void sos_min_fill_free(sos_min_fill *g) {

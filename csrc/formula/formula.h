@@ -27,7 +27,7 @@ typedef struct {
     int64_t *unit_weights; /* by literal index: of all its unit clauses */
     int32_t *steps;        /* 4 n: a variable, two others or 0, and a bit for its value under each of theirs */
     int32_t pair_count, step_count;
-    int64_t paid;
+    int64_t incurred;
 } sos_elimination;
 
 /* The weights must add up to less than 2^62. No assignment's cost is more than that, before or after. */

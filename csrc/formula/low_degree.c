@@ -112,7 +112,7 @@ static void eliminate(eliminator *e, const int32_t scope[3]) {
         step[3] |= value << row;
         if ((best[row] = table[2 * row + value]) < least) least = best[row];
     }
-    out->paid = sum(out->paid, least);
+    out->incurred = sum(out->incurred, least);
     const int follows_one = best[0] == best[2] && best[1] == best[3],
               follows_two = best[0] == best[1] && best[2] == best[3];
     for (int row = 0; row < 4; row++) {

@@ -136,7 +136,7 @@ int sos_refuter_run(sos_refuter *r, int32_t slack, int64_t budget, int64_t *node
             r->depth--;
             continue;
         }
-        if (budget <= 0) return SOS_WALK_PAUSED;
+        if (budget <= 0) return SOS_ENUMERATION_PAUSED;
         ++*nodes;
         /* All slices must agree on the top of the tree, so there the slack stays as it first was. */
         const int in_prefix = r->depth < r->prefix_length;
@@ -146,13 +146,13 @@ int sos_refuter_run(sos_refuter *r, int32_t slack, int64_t budget, int64_t *node
         if (!child->branch) {
             for (size_t index = 0; index < r->indices; index += 2)
                 values[index / 2] = !index || child->formula.is_true[index] ? 1 : -1;
-            return SOS_WALK_LEAF;
+            return SOS_ENUMERATION_LEAF;
         }
         child->next_child = in_prefix ? (int)(r->prefix >> r->depth & 1) : 0;
         child->last_child = in_prefix ? child->next_child : 1;
         r->depth++;
     }
-    return SOS_WALK_DONE;
+    return SOS_ENUMERATION_DONE;
 }
 
 /* Knuth's estimator. A dive favours the child with more slack left, which tends to have the larger tree. */

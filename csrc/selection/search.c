@@ -35,14 +35,14 @@ int sos_selection_run(sos_selection *search, double limit, int64_t nodes) {
         const double *fields = search->fields + (size_t)depth * items;
         const int has_room = item + missing <= search->items;
         if (!has_room || search->costs[depth] + bound_on_rest(search, fields, item, missing) > limit) {
-            if (depth == 0) return SOS_WALK_DONE;
+            if (depth == 0) return SOS_ENUMERATION_DONE;
             search->depth--;
             continue;
         }
         search->chosen[depth] = item;
         const double cost = search->costs[depth] + fields[item];
         if (cost > limit) continue;
-        if (missing == 1) return SOS_WALK_LEAF;
+        if (missing == 1) return SOS_ENUMERATION_LEAF;
 
         const double *pairs = search->pairs + (size_t)item * items;
         double *next_fields = search->fields + (size_t)(depth + 1) * items;
@@ -52,5 +52,5 @@ int sos_selection_run(sos_selection *search, double limit, int64_t nodes) {
         search->chosen[depth + 1] = item;
         search->depth++;
     }
-    return SOS_WALK_PAUSED;
+    return SOS_ENUMERATION_PAUSED;
 }

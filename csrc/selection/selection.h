@@ -19,8 +19,8 @@ typedef struct {
 } sos_selection;
 
 /* Goes on for so many nodes, or to the next choice that may cost at most `limit`, which `chosen` then holds. Returns
- * one of SOS_WALK_DONE, _PAUSED and _LEAF. All sums are of numbers that are not negative, so each has a tiny relative
- * error, for which the limit must allow. */
+ * one of SOS_ENUMERATION_DONE, _PAUSED and _LEAF. All sums are of numbers that are not negative, so each has a tiny
+ * relative error, for which the limit must allow. */
 int sos_selection_run(sos_selection *search, double limit, int64_t nodes);
 
 #endif

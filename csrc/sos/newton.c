@@ -219,7 +219,7 @@ static void allocate(program *p, sos_arena *arena) {
 static size_t in_panels(size_t rows) { return (rows + PANEL - 1) / PANEL * PANEL; }
 
 int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
-               sos_odd_sums *sums, float *matrices) {
+               sos_hypermetrics *sums, float *matrices) {
     sos_arena arena = {0};
     const size_t size = (size_t)clauses->variables + 1;
     program p = {.kernels = sos_kernels_for(isa),

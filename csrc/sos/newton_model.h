@@ -2,7 +2,7 @@
 #ifndef SOS_NEWTON_MODEL_H
 #define SOS_NEWTON_MODEL_H
 
-#include "sos/odd_sums.h"
+#include "sos/hypermetrics.h"
 
 /* The unknowns are the diagonal, of which entry 0 is idle, and then the pool's sums. A step is in units of mu, and a
  * sum's is minus half its multiplier's. */

@@ -58,7 +58,7 @@ typedef struct {
     int32_t equalities, count, capacity;
     int32_t *terms;
     double *multipliers;
-} sos_odd_sums;
+} sos_hypermetrics;
 
 /* What the Newton method is to do, and how far it has come, so that a later call can go on. */
 typedef struct {
@@ -76,7 +76,7 @@ typedef struct {
  * most two literals, less the odd sums. `diagonal` and `sums` hold the start and the result. `matrices` gets three full
  * ones: the Gram matrix, the moments, and mu times the former's inverse. Returns the number of steps. */
 int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
-               sos_odd_sums *sums, float *matrices);
+               sos_hypermetrics *sums, float *matrices);
 
 /* order.c */
 

@@ -1,7 +1,7 @@
 /* Finds the odd sums of three terms, or triangles, that a moment matrix violates most. */
 #include <math.h>
 
-#include "sos/odd_sums.h"
+#include "sos/hypermetrics.h"
 
 enum { RANKS = 64, MOST_SHARING = 1 };
 

@@ -55,15 +55,15 @@ class Clique(Engine):
             if (search := searches.get(threading.get_ident())) is None:
                 search = owned(lib.sos_clique_new(count, pointer(rows), pointer(weights)), lib.sos_clique_free)
                 searches[threading.get_ident()] = search
-            members, nodes, outcome = np.empty(count, np.int8), ffi.new("int64_t *"), lib.SOS_WALK_PAUSED
+            members, nodes, outcome = np.empty(count, np.int8), ffi.new("int64_t *"), lib.SOS_ENUMERATION_PAUSED
             lib.sos_clique_start(search, highest)
-            while outcome != lib.SOS_WALK_DONE:
+            while outcome != lib.SOS_ENUMERATION_DONE:
                 turn.checkpoint()
                 to_beat = min(cost_of_none - job.ledger.target - 1, cost_of_none)
                 outcome = lib.sos_clique_run(
                     search, to_beat, _SLICE_WORDS // rows.size * 8 + 1, nodes, pointer(members)
                 )
-                if outcome == lib.SOS_WALK_LEAF:
+                if outcome == lib.SOS_ENUMERATION_LEAF:
                     values = none.copy()
                     values[np.abs(literals[members > 0])] *= -1
                     job.ledger.offer_priced(clauses, values, self.name)

@@ -58,11 +58,11 @@ class Selection(Engine):
         arrays = costs.pairs, costs.halves(), chosen, np.zeros(row.most), fields, np.empty(row.most)
         pairs, halves, *state = map(pointer, arrays)
         search = ffi.new("sos_selection *", (plain.variables, row.most, pairs, halves, 0, *state))
-        outcome = lib.SOS_WALK_PAUSED
-        while outcome != lib.SOS_WALK_DONE:
+        outcome = lib.SOS_ENUMERATION_PAUSED
+        while outcome != lib.SOS_ENUMERATION_DONE:
             turn.checkpoint()
             outcome = lib.sos_selection_run(search, costs.limit(ledger.target), _SLICE_NODES)
-            if outcome == lib.SOS_WALK_LEAF and costs.exact(chosen) <= ledger.target:
+            if outcome == lib.SOS_ENUMERATION_LEAF and costs.exact(chosen) <= ledger.target:
                 encodings.offer(values_of(costs.variables[chosen].tolist(), plain.variables), self.name)
             self._share_done = _share_before(chosen[: search.depth + 1].tolist(), plain.variables, row.most)
         ledger.close(self.name)

@@ -186,7 +186,7 @@ class Restriction:
     values: np.ndarray  # after propagation, in the old numbering
     variables: np.ndarray  # the old number of each variable
     origin: np.ndarray  # the old number of each clause
-    paid: int  # the weight already falsified
+    incurred: int  # the weight already falsified
 
     @property
     def decides_all(self) -> bool:

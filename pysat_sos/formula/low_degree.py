@@ -11,7 +11,7 @@ _HARD = 2**62
 
 
 class LowDegreeElimination:
-    """The least cost of the given clauses is `paid` plus that of `clauses`, which keep the variables' numbers."""
+    """The least cost of the given clauses is `incurred` plus that of `clauses`, which keep the variables' numbers."""
 
     def __init__(self, given: Clauses) -> None:
         count = given.variables
@@ -21,8 +21,8 @@ class LowDegreeElimination:
         arrays = alive, pairs, pair_weights, unit_weights, self._steps
         self._native = native = ffi.new("sos_elimination *", list(map(pointer, arrays)))
         checked(lib.sos_eliminate_low_degree(given.native, pointer(given.weights), native))
-        self.paid: int = native.paid
-        self.refutes = self.paid == _HARD
+        self.incurred: int = native.incurred
+        self.refutes = self.incurred == _HARD
         self.clauses = given
         if not native.step_count:
             return

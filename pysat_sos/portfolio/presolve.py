@@ -48,12 +48,12 @@ def _needs_its_own_variables(job: Job) -> bool:
 
 
 class Reduction(NamedTuple):
-    """The least cost of the given clauses is `paid` plus that of these."""
+    """The least cost of the given clauses is `incurred` plus that of these."""
 
     clauses: Clauses
-    paid: int
+    incurred: int
     variables: np.ndarray  # the old number of each
-    extend: Callable[[np.ndarray], np.ndarray]  # an assignment to one of the given clauses, that costs `paid` more
+    extend: Callable[[np.ndarray], np.ndarray]  # an assignment to one of the given clauses, that costs `incurred` more
 
 
 def reduce(clauses: Clauses, turn: Turn) -> Reduction | None:
@@ -62,29 +62,29 @@ def reduce(clauses: Clauses, turn: Turn) -> Reduction | None:
         return None
     turn.checkpoint()
     if not LowDegreeElimination.suits(first.clauses):
-        return Reduction(first.clauses, first.paid, first.variables, first.extend)
+        return Reduction(first.clauses, first.incurred, first.variables, first.extend)
     low = LowDegreeElimination(first.clauses)
     turn.checkpoint()
     if low.refutes or (last := low.clauses.restrict(low.clauses.free_values())) is None:
         return None
-    paid, variables = first.paid + low.paid + last.paid, first.variables[last.variables]
+    paid, variables = first.incurred + low.incurred + last.incurred, first.variables[last.variables]
     return Reduction(last.clauses, paid, variables, lambda values: first.extend(low.restore(last.extend(values))))
 
 
 def _reduced(job: Job, rest: Reduction) -> Job:
-    whole, ledger = job.ledger, Ledger(job.ledger.target - rest.paid)
+    whole, ledger = job.ledger, Ledger(job.ledger.target - rest.incurred)
     problem = rest.clauses.as_problem()
 
     weak_ledger = weakref.proxy(ledger)  # its own listener must not keep it alive
 
     def lift() -> None:
         best, lower, _ = weak_ledger.standing()
-        if best and rest.paid + best.cost <= whole.target:
-            whole.offer(rest.extend(np.asarray(best.values)), rest.paid + best.cost, best.engine)
-        whole.raise_lower(rest.paid + lower, weak_ledger.bound_engine or NAME)
+        if best and rest.incurred + best.cost <= whole.target:
+            whole.offer(rest.extend(np.asarray(best.values)), rest.incurred + best.cost, best.engine)
+        whole.raise_lower(rest.incurred + lower, weak_ledger.bound_engine or NAME)
 
     def project() -> None:
-        if (best := whole.best) and best.cost - rest.paid <= ledger.target:
+        if (best := whole.best) and best.cost - rest.incurred <= ledger.target:
             ledger.offer_priced(problem, np.asarray(best.values)[rest.variables], best.engine)
 
     ledger.listeners.append(lift)

@@ -19,7 +19,7 @@ import numpy as np
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import checked, lib, pointer
 from pysat_sos.sos import lapack
-from pysat_sos.sos.odd_sums import OddSums
+from pysat_sos.sos.hypermetrics import Hypermetrics
 from pysat_sos.sos.table import Table
 
 _FLOAT32_EXACT = 2.0**24
@@ -34,7 +34,7 @@ class Certificate:
     basis: np.ndarray  # sorted by level
     factor: np.ndarray  # L: integers, held in float32
     multipliers: np.ndarray  # for each hard clause, an integer
-    sums: OddSums  # with positive integer multipliers
+    sums: Hypermetrics  # with positive integer multipliers
     charged: np.ndarray  # for each soft clause, whether the basis fails to express it
     charges: np.ndarray  # K times the weight of each such clause, and 0 for the others
     exponent: int
@@ -52,14 +52,14 @@ class Certificate:
 
 
 def certify(
-    table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.ndarray, sums: OddSums | None = None
+    table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.ndarray, sums: Hypermetrics | None = None
 ) -> Certificate | None:
     """Make a certificate from a full float32 Gram matrix, or None unless it is positive definite and finite.
 
     `gram` and all multipliers count in mean weights. It should express the soft clauses, plus multiples of the
     hard ones, less those of the odd sums, which need the whole linear basis.
     """
-    clauses, sums = table.clauses, sums or OddSums.none()
+    clauses, sums = table.clauses, sums or Hypermetrics.none()
     levels = np.argsort(order)[table.basis]
     rows = np.argsort(np.maximum(levels[:, 0], levels[:, 1]), kind="stable").astype(np.int32)
     factor, norms = np.empty_like(gram), np.empty(2)
@@ -81,7 +81,9 @@ def certify(
     integer_multipliers = np.rint(multipliers * scale / counts[: clauses.hard]).astype(np.int64)
     residual = table.polynomial(np.concatenate([integer_multipliers, scaled_weights // counts[clauses.hard :]]))
     multiples = np.rint(sums.multipliers * scale).astype(np.int64)
-    sums = OddSums(sums.terms[multiples > 0], multiples[multiples > 0])  # only those are sure to lower the polynomial
+    sums = Hypermetrics(
+        sums.terms[multiples > 0], multiples[multiples > 0]
+    )  # only those are sure to lower the polynomial
     if lib.sos_subtract_sums(table.native, len(sums.terms), *map(pointer, (sums.terms, sums.multipliers, residual))):
         return None
     arrays = pointer(factor), pointer(residual)

@@ -26,8 +26,8 @@ class ConvergingPrsm(Prsm):
         scale = degree_scale(table.basis) if products else np.ones(table.size, np.float32)
         super().__init__(table, scale, partial(exact_step, workers=workers), _STEPS, pinned=False)
         expected_trace = self.projection.spread * max(table.clauses.variables, 1) ** 0.5
-        self.aim = _PRICE * expected_trace / table.size
-        self.softness = _SOFTNESS * expected_trace / float(scale @ scale)
+        self.target_bound = _PRICE * expected_trace / table.size
+        self.barrier_parameter = _SOFTNESS * expected_trace / float(scale @ scale)
         self._anderson = Anderson(_MEMORY)
         self._lower = np.tri(table.size, dtype=bool)
 
@@ -35,12 +35,12 @@ class ConvergingPrsm(Prsm):
         before = self.cone[self._lower]
         super().iterate()
         self._jump_to(self._anderson.extrapolate(before, self.cone[self._lower]))
-        self.softness *= _FADING
+        self.barrier_parameter *= _FADING
 
     def _jump_to(self, point: np.ndarray) -> None:
         """With a second step of 1, gram + dual determines both: any two duals differ by a normal of the affine set."""
         self.cone[self._lower] = point
         self.cone -= self.dual
-        self.projection.step(self.gram, self.cone, self.dual, (0, 0), self.aim)
+        self.projection.step(self.gram, self.cone, self.dual, (0, 0), self.target_bound)
         self.cone[self._lower] = point
         np.subtract(self.cone, self.gram, out=self.dual)

@@ -4,13 +4,13 @@ import numpy as np
 
 from pysat_sos.runtime.native import checked, instruction_set, lib, owned, pointer
 from pysat_sos.sos.certificate import Certificate
-from pysat_sos.sos.walk import Walk
+from pysat_sos.sos.enumeration import Enumeration
 
 _BEYOND_ANY_SUM = 2**100
 
 
 class Decoder:
-    """A certificate laid out for decoding. Threads may share it, each with a `Walk` of its own."""
+    """A certificate laid out for decoding. Threads may share it, each with a `Enumeration` of its own."""
 
     def __init__(self, certificate: Certificate) -> None:
         self.certificate = certificate
@@ -35,9 +35,9 @@ class Decoder:
     def __reduce__(self) -> tuple[type, tuple[Certificate]]:
         return Decoder, (self.certificate,)
 
-    def walk(self) -> Walk:
+    def walk(self) -> Enumeration:
         native = owned(lib.sos_walk_new(self.native), lib.sos_walk_free)
-        return Walk(native, lib.sos_walk_start, lib.sos_walk_run, self.radius, self.variables)
+        return Enumeration(native, lib.sos_walk_start, lib.sos_walk_run, self.radius, self.variables)
 
     def radius(self, cost: int) -> float:
         """Return a float32 radius that no assignment of at most this cost can exceed."""

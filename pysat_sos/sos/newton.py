@@ -7,7 +7,7 @@ import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, pointer
-from pysat_sos.sos.odd_sums import MOST_TERMS, OddSums
+from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
 
 _MOST_EQUALITIES = 3000  # later hard clauses get no multiplier, since a step's work grows with their square
 _SUMS_FOR_EACH_ROW, _MOST_SUMS = 10, 2500
@@ -16,7 +16,7 @@ _SUMS_FOR_EACH_ROW, _MOST_SUMS = 10, 2500
 class Unknowns(NamedTuple):
     diagonal: np.ndarray
     hard_multipliers: np.ndarray
-    sums: OddSums
+    sums: Hypermetrics
 
 
 class Barrier(NamedTuple):
@@ -51,7 +51,7 @@ class Newton:
         self._terms[equalities:count] = start.sums.terms
         self._multipliers[:count] = np.concatenate([start.hard_multipliers[binary] / -4, start.sums.multipliers])
         arrays = pointer(self._terms), pointer(self._multipliers)
-        self._pool = ffi.new("sos_odd_sums *", (equalities, count, capacity, *arrays))
+        self._pool = ffi.new("sos_hypermetrics *", (equalities, count, capacity, *arrays))
 
     @property
     def size(self) -> int:
@@ -62,7 +62,7 @@ class Newton:
     def unknowns(self) -> Unknowns:
         hard, inequalities = np.zeros(self._clauses.hard), slice(self._pool.equalities, self._pool.count)
         hard[self._binary] = -4 * self._multipliers[: len(self._binary)]
-        return Unknowns(self.diagonal, hard, OddSums(self._terms[inequalities], self._multipliers[inequalities]))
+        return Unknowns(self.diagonal, hard, Hypermetrics(self._terms[inequalities], self._multipliers[inequalities]))
 
     def advance(self, most: int) -> int:
         """Return the number of steps taken, which is less than `most` once the last round has converged."""

@@ -21,7 +21,7 @@ class PaperPrsm(Prsm):
         super().__init__(
             table, np.ones(table.size, np.float32), partial(exact_step, workers=workers), _STEPS, pinned=False
         )
-        self.aim = 5 / (2 * table.size)
+        self.target_bound = 5 / (2 * table.size)
         self._guess = np.random.default_rng(0).standard_normal((table.size, LOWEST_VECTORS), np.float32)
 
     def estimated_bound(self) -> float:

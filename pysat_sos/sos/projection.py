@@ -24,7 +24,7 @@ class Projection:
         self.scale = scale
         self.pinned = pinned
         self.multipliers = np.zeros(clauses.hard)
-        self.price = 0.0
+        self.trace_multiplier = 0.0
         self.bound = 0.0  # holds only once the matrix is semidefinite
         coefficients = np.concatenate([self.multipliers, clauses.relative_weights()])
         self.wanted = table.polynomial(coefficients / np.maximum(table.term_counts, 1)).astype(np.float32)
@@ -48,9 +48,9 @@ class Projection:
         if self._hard_terms:
             self.multipliers = self._hard_terms.absorb(excess, aim)
         self.bound = aim if self.pinned else aim * self._trace_norm - float(excess[0])
-        self.price = (float(excess[0]) + aim) / self._trace_norm if self.pinned else aim
+        self.trace_multiplier = (float(excess[0]) + aim) / self._trace_norm if self.pinned else aim
         excess *= self._inverse_norms
-        excess[0] = self.price
+        excess[0] = self.trace_multiplier
         lib.sos_project_apply(self.table.native, pointer(self.scale), pointer(excess), *matrices, steps[1])
 
 

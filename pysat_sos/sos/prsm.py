@@ -48,7 +48,7 @@ class Prsm:
         self.scale = scale
         self._cone_step = cone_step
         self.projection = Projection(table, scale, pinned)
-        self.aim = self.softness = 0.0
+        self.target_bound = self.barrier_parameter = 0.0
         self.shift = 0.0  # what the last check added to the diagonal
         self.iterations = 0
         self._steps = steps
@@ -58,13 +58,15 @@ class Prsm:
         """Make `gram` express the formula, starting from whatever `gram` and `dual` hold."""
         np.add(self.gram, self.dual, out=self.cone)
         if not self.projection.pinned:
-            self.cone.flat[:: self.table.size + 1] += self.aim * self.scale**2  # which the step takes off again
-        self.projection.step(self.gram, self.cone, self.dual, (0, 0), self.aim)
+            self.cone.flat[:: self.table.size + 1] += (
+                self.target_bound * self.scale**2
+            )  # which the step takes off again
+        self.projection.step(self.gram, self.cone, self.dual, (0, 0), self.target_bound)
 
     def iterate(self) -> None:
         self.require_finite()
-        self._cone_step(self.cone, self.softness)
-        self.projection.step(self.gram, self.cone, self.dual, self._steps, self.aim)
+        self._cone_step(self.cone, self.barrier_parameter)
+        self.projection.step(self.gram, self.cone, self.dual, self._steps, self.target_bound)
         self.iterations += 1
 
     def require_finite(self) -> None:

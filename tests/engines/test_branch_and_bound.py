@@ -58,7 +58,7 @@ def test_no_node_is_bounded_above_its_best_assignment(basis, monkeypatch):
 
     def checked_prune(visit, certificate):
         inside = [cost for model, cost in costs.items() if set(visit.node.decisions) <= set(model)]
-        assert visit.rest.paid + certificate.bound <= min(inside, default=math.inf)
+        assert visit.rest.incurred + certificate.bound <= min(inside, default=math.inf)
         seen.append(len(visit.node.decisions))
         return prune(visit, certificate)
 

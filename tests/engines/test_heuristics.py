@@ -79,7 +79,7 @@ def test_presolve_keeps_the_optimum_and_the_cost_of_every_model():
         costs, reduction = [], reduce(clauses, Turn())
         for row in every_assignment(reduction.clauses.variables) if reduction else ():
             if (cost := reduction.clauses.cost(row)) is not None:
-                costs.append(reduction.paid + cost)
+                costs.append(reduction.incurred + cost)
                 assert clauses.cost(reduction.extend(row)) == costs[-1]
         assert min(costs, default=None) == optimum(formula)
         shrunk += bool(reduction and 0 < reduction.clauses.variables < 9)

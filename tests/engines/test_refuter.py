@@ -59,8 +59,8 @@ def test_clauses_that_fill_several_blocks_of_bits(shape, each_isa):
 def test_easier_refutations_raise_the_bound_but_never_too_far(seed, local_search, monkeypatch):
     """Without local search the incumbent is poor, so a rung passes the optimum and must find it."""
     monkeypatch.setattr(default_policy, "predicted_work", lambda clauses: 1e18)
-    monkeypatch.setattr(default_policy.climbing, "_LONG_WALK", 0)
-    monkeypatch.setattr(default_policy.climbing, "_SHARE", 1e6)
+    monkeypatch.setattr(default_policy.deepening, "_LONG_WALK", 0)
+    monkeypatch.setattr(default_policy.deepening, "_SHARE", 1e6)
     bounds, rule_out = [], Visit.rule_out
 
     def watched(visit, *walk):

@@ -6,7 +6,7 @@ import pytest
 from brute_force import optimum, uniform_formula
 
 from pysat_sos import SOSMS
-from pysat_sos.engines.branch_and_bound.default_policy import climbing, policy
+from pysat_sos.engines.branch_and_bound.default_policy import deepening, policy
 from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
 from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp
 from pysat_sos.engines.branch_and_bound.tree import decoding, traversal
@@ -18,8 +18,8 @@ from pysat_sos.proof.check import verify
 
 @pytest.fixture(autouse=True)
 def always_climb(monkeypatch):
-    monkeypatch.setattr(climbing, "_LEAST_WORK", 0)
-    monkeypatch.setattr(climbing, "_LONG_WALK", 0)
+    monkeypatch.setattr(deepening, "_LEAST_WORK", 0)
+    monkeypatch.setattr(deepening, "_LONG_WALK", 0)
 
 
 def test_the_least_open_bound_nears_the_optimum_long_before_the_end(monkeypatch):
@@ -44,7 +44,7 @@ def test_the_least_open_bound_nears_the_optimum_long_before_the_end(monkeypatch)
 def test_a_rung_may_pass_the_optimum_of_a_poor_incumbent(seed, patience, monkeypatch, tmp_path):
     for program in LinearSdp, ProductSdp:
         monkeypatch.setattr(program, "patience", patience)
-    monkeypatch.setattr(climbing, "_SHARE", 0.6)
+    monkeypatch.setattr(deepening, "_SHARE", 0.6)
     monkeypatch.setattr(policy, "_round", lambda visit, program: None)
     formula = uniform_formula(seed, 10, 140, 2 + seed % 2, seed % 3 * 3, 9)
     result = SOSMS(formula, local_search=False, threads=1).solve(proof=tmp_path / "proof")
@@ -63,7 +63,7 @@ def test_a_hopeless_deadline_is_spent_on_the_bound(refute, foreseen, monkeypatch
     formula = uniform_formula(0, 50, 450, 3)
     monkeypatch.setattr(Visit, "decode", watched)
     best = SOSMS(formula, engine="sos", refute=refute, threads=1).solve().cost
-    monkeypatch.setattr(climbing, "_LATE", 0 if foreseen else 1e9)
+    monkeypatch.setattr(deepening, "_LATE", 0 if foreseen else 1e9)
     monkeypatch.setattr(decoding, "_TRIAL", 0)
     monkeypatch.setattr(decoding, "_HOPELESS", 0)
     monkeypatch.setattr(Context, "work_left", lambda context: 1e9)

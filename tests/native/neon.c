@@ -38,7 +38,7 @@ static int decoder_is_exact(int products, int32_t hard) {
     sos_decoder *decoder = sos_decoder_new(SOS_NEON, &clauses, NULL, order, size, basis, factor);
     sos_walk *walk = sos_walk_new(decoder);
     sos_walk_start(walk, 0, 3);
-    while (sos_walk_run(walk, (float)radius, INT32_MAX, &nodes, values) == SOS_WALK_LEAF) found++;
+    while (sos_walk_run(walk, (float)radius, INT32_MAX, &nodes, values) == SOS_ENUMERATION_LEAF) found++;
     sos_walk_free(walk);
     sos_decoder_free(decoder);
     printf("products %d, hard %d: %ld of %ld\n", products, hard, (long)found, (long)expected);
@@ -65,7 +65,7 @@ static int newton_converges(void) {
     static int32_t terms[(SOS_MOST_TERMS + 1) * SUMS], order[SIZE];
     static double multipliers[SUMS];
     for (int32_t i = 0; i < SIZE; i++) order[i] = i;
-    sos_odd_sums sums = {0, 0, SUMS, terms, multipliers};
+    sos_hypermetrics sums = {0, 0, SUMS, terms, multipliers};
     sos_course course = {mu, 0, SIZE / 2, order, 1e-5, INFINITY, 5, 300};
     const int steps = sos_newton(SOS_NEON, &clauses, weights, &course, diagonal, &sums, matrices);
     double error = steps > 0 && sums.count > 0 ? 0 : 1;

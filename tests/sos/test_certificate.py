@@ -10,7 +10,7 @@ from helpers import basis_p, clauses_of, every_assignment, monomials
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.decoder import Decoder
-from pysat_sos.sos.odd_sums import MOST_TERMS, OddSums
+from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
 from pysat_sos.sos.table import Table
 
 
@@ -27,7 +27,7 @@ def test_any_definite_matrix_gives_a_true_inequality(seed):
             2 * rng.integers(-1, 1) + len(chosen) % 2 + 1,
             *chosen * rng.choice((1, -1), len(chosen)),
         )
-    sums = OddSums(terms, rng.standard_normal(len(terms)))
+    sums = Hypermetrics(terms, rng.standard_normal(len(terms)))
     gram = (half @ half.T).astype(np.float32)
     certificate = certify(table, gram, rng.standard_normal(clauses.hard), order, sums)
     soft, walk = clauses.as_tuples()[1], Decoder(certificate).walk()
@@ -54,5 +54,8 @@ def test_a_broken_matrix_gives_no_certificate(poison, entry):
 
 @pytest.mark.parametrize("row", [[0, 1, 2, 0, 0, 0], [1, 1, 2, 3, 0, 0], [0, 1, -1, 2, 0, 0]])
 def test_a_sum_that_is_not_odd_or_repeats_a_variable_gives_no_certificate(row):
-    table, sums = Table(clauses_of(uniform_formula(0, 6, 20, 2)), linear_basis(6)), OddSums(np.int32([row]), np.ones(1))
+    table, sums = (
+        Table(clauses_of(uniform_formula(0, 6, 20, 2)), linear_basis(6)),
+        Hypermetrics(np.int32([row]), np.ones(1)),
+    )
     assert certify(table, np.eye(7, dtype=np.float32), np.zeros(0), np.arange(7, dtype=np.int32), sums) is None

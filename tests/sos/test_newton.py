@@ -9,15 +9,17 @@ from helpers import clauses_of, every_assignment
 
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
+from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
 from pysat_sos.sos.newton import Barrier, Newton, Unknowns
-from pysat_sos.sos.odd_sums import MOST_TERMS, OddSums
 from pysat_sos.sos.table import Table
 
 
 def solved(clauses, mu, rounds, order=None, early=None):
     size = clauses.variables + 1
     barrier = Barrier(mu, np.arange(size) if order is None else order, early or size, 0.5)
-    newton = Newton(clauses, Unknowns(np.zeros(size), np.zeros(clauses.hard), OddSums.none()), barrier, 1e-5, rounds)
+    newton = Newton(
+        clauses, Unknowns(np.zeros(size), np.zeros(clauses.hard), Hypermetrics.none()), barrier, 1e-5, rounds
+    )
     while newton.advance(7) == 7:
         pass
     return newton
@@ -78,7 +80,7 @@ def test_a_restricted_sum_keeps_its_values(seed):
     terms, fixed = np.concatenate([triangles(7), fives * rng.choice((1, -1), fives.shape)]), clauses.free_values()
     fixed[rng.choice(7, 2, replace=False) + 1] = rng.choice((1, -1), 2)
     rest = clauses.restrict(fixed)
-    restricted = OddSums(terms, np.arange(len(terms)) + 1).restricted(rest)
+    restricted = Hypermetrics(terms, np.arange(len(terms)) + 1).restricted(rest)
     assert len(restricted.terms) == 4 * (10 + 3 * 10) + len(fives)  # of five free variables, three or two
     for values in every_assignment(rest.clauses.variables):
         whole = rest.extend(values)

@@ -27,7 +27,7 @@ def decode_again(root: RootCertificate, context: Context) -> bool:
     decoder = Decoder(replace(root.certificate, clauses=guarded))
 
     def slack() -> int:
-        return context.target - rest.paid
+        return context.target - rest.incurred
 
     nodes, affordable = float(decoder.estimate(slack(), _SAMPLES, 0).sum()), 1.5 * root.work / decoder.node_work
 

@@ -86,5 +86,5 @@ class Search:
             return Tree(context, paper_policy(context) if paper else default_policy.expand, Workers(1, turn))
         context.workers, context.memory = Workers(1, turn), context.memory / self.threads
         if context.remote:
-            return Tree(context, RemoteSubtrees(context, context.remote), context.remote.callers, levelling=True)
-        return Tree(context, default_policy.expand, Workers(self.threads, turn), levelling=True)
+            return Tree(context, RemoteSubtrees(context, context.remote), context.remote.callers, best_first=True)
+        return Tree(context, default_policy.expand, Workers(self.threads, turn), best_first=True)

@@ -16,8 +16,8 @@ def min_fill_order(
     turn.checkpoint()
     search = owned(lib.sos_min_fill_new(clauses.native, noise, most_entries, seed), lib.sos_min_fill_free)
     order, entries = np.empty(clauses.variables, np.int32), ffi.new("double *")
-    outcome = lib.SOS_WALK_PAUSED
-    while outcome == lib.SOS_WALK_PAUSED:
+    outcome = lib.SOS_ENUMERATION_PAUSED
+    while outcome == lib.SOS_ENUMERATION_PAUSED:
         turn.checkpoint()
         outcome = checked(lib.sos_min_fill_run(search, _SLICE_WORK, pointer(order), entries))
-    return (order.tolist(), entries[0]) if outcome == lib.SOS_WALK_DONE else None
+    return (order.tolist(), entries[0]) if outcome == lib.SOS_ENUMERATION_DONE else None

@@ -66,10 +66,10 @@ class LinearBound(Engine):
         if self._rest:
             (rest, ledger), whole = self._rest, self.job.ledger
             best, lower, _ = ledger.standing()
-            if best and rest.paid + best.cost <= whole.target:
-                whole.offer(rest.extend(np.asarray(best.values)), rest.paid + best.cost, best.engine)
+            if best and rest.incurred + best.cost <= whole.target:
+                whole.offer(rest.extend(np.asarray(best.values)), rest.incurred + best.cost, best.engine)
             # The ledger's ceiling keeps this from exceeding the cost below which the values were fixed.
-            whole.raise_lower(rest.paid + lower, self.name)
+            whole.raise_lower(rest.incurred + lower, self.name)
 
     def _fixes_enough(self) -> bool:
         room = self.job.ledger.target * SCALE - (self._certificate.floor if self._certificate else 0)
@@ -79,10 +79,10 @@ class LinearBound(Engine):
         """Every model that is still wanted has the fixed values (Bacchus and others' reduced cost fixing)."""
         job, target = self.job, self.job.ledger.target
         rest = job.clauses.restrict(certificate.fixed_values(target))
-        if rest is None or rest.paid > target:
+        if rest is None or rest.incurred > target:
             job.ledger.raise_lower(target + 1, self.name)
             return
         job.stats.count("fixed_variables", job.problem.variables - rest.clauses.variables)
-        self._rest = rest, Ledger(target - rest.paid)
+        self._rest = rest, Ledger(target - rest.incurred)
         job.solve_part(rest.clauses.as_problem(), self._rest[1], turn)
         self.report()

@@ -9,8 +9,8 @@ import numpy as np
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import Certificate, certify
+from pysat_sos.sos.hypermetrics import Hypermetrics
 from pysat_sos.sos.newton import Barrier, Newton, Unknowns
-from pysat_sos.sos.odd_sums import OddSums
 from pysat_sos.sos.ordering import linear_order
 from pysat_sos.sos.table import Table
 
@@ -50,7 +50,7 @@ class LinearSdp:
             self._order, early = np.argsort(start.levels[rest.variables]), min(max(start.early, size // 4), size)
             barrier, rounds = _BARRIER * (size / early / 2) ** _SHALLOWNESS, _WARM_ROUNDS
         else:
-            diagonal, hard, sums = np.ones(size), np.zeros(clauses.hard), OddSums.none()
+            diagonal, hard, sums = np.ones(size), np.zeros(clauses.hard), Hypermetrics.none()
             self._order, early, barrier, rounds = np.arange(size), size, _BARRIER, _FIRST_ROUNDS
         barrier *= field * visit.context.objective_share
         shape = Barrier(barrier / size, self._order, early, _RELIEF)

@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pysat_sos.engines.branch_and_bound.default_policy import climbing
+from pysat_sos.engines.branch_and_bound.default_policy import deepening
 from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
 from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp, ProductStart, predicted_work
 from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, fits, requested_basis, wants_products
@@ -53,7 +53,7 @@ def expand(visit: Visit) -> list[Node]:
 
 def _try_to_close(visit: Visit, program: Program) -> None:
     options = visit.context.options
-    late = isinstance(program, ProductSdp) and climbing.is_too_late(visit, predicted_work(visit.clauses))
+    late = isinstance(program, ProductSdp) and deepening.is_too_late(visit, predicted_work(visit.clauses))
     while not visit.closed and (certificate := program.improve()):
         _round(visit, program)
         if visit.prune(certificate):
@@ -63,16 +63,16 @@ def _try_to_close(visit: Visit, program: Program) -> None:
         widths = decoder.estimate(visit.slack(), program.samples, visit.seed)
         nodes, node_work = float(widths.sum()), _burden(visit, decoder)
         if program.worth_improving(widths, node_work):
-            if late and options.decode and climbing.is_too_late(visit, nodes * decoder.node_work):
-                climbing.climb_decoder(visit, decoder, _LATE_SHARE * program.work)
+            if late and options.decode and deepening.is_too_late(visit, nodes * decoder.node_work):
+                deepening.climb_decoder(visit, decoder, _LATE_SHARE * program.work)
             continue
         affordable = program.patience * program.work / node_work
         if options.decode and options.decode_budget:
             visit.decode(decoder, nodes, options.decode_budget)
         elif options.decode and nodes <= affordable:
-            climbing.climb_and_walk(visit, decoder, nodes, _OVERRUN * affordable)
+            deepening.climb_and_walk(visit, decoder, nodes, _OVERRUN * affordable)
         elif options.decode:
-            climbing.climb_decoder(visit, decoder, (_LATE_SHARE if late else visit.node.allowance) * program.work)
+            deepening.climb_decoder(visit, decoder, (_LATE_SHARE if late else visit.node.allowance) * program.work)
         if visit.closed and not visit.node.decisions:
             work = program.work + nodes * decoder.node_work
             visit.context.root_certificate = RootCertificate(certificate, visit.rest, work)
@@ -105,7 +105,7 @@ def _try_refuter(visit: Visit) -> bool:
         nodes = refuter.estimate_nodes(48, visit.seed)
     if nodes >= affordable:
         return False
-    return climbing.climb_and_walk(visit, refuter, nodes, options.decode_budget or _OVERRUN * affordable)
+    return deepening.climb_and_walk(visit, refuter, nodes, options.decode_budget or _OVERRUN * affordable)
 
 
 def _round(visit: Visit, program: Program) -> None:

@@ -106,7 +106,7 @@ class ProductSdp:
             prsm.iterate()
             self._visit.stats.count("iterations")
             if prsm.iterations + self._head_start // 2 >= _SETTLING:
-                dearness = min(max(projection.price / prsm.softness - _FAIR_PRICE, -1), 1)
+                dearness = min(max(projection.trace_multiplier / prsm.barrier_parameter - _FAIR_PRICE, -1), 1)
                 self._gap += _STEERING * dearness * projection.spread
         if isinstance(self._step, RationalStep):
             self._step.release()
@@ -146,15 +146,15 @@ class ProductSdp:
         prsm, clauses, spread = self._prsm, self._table.clauses, self._prsm.projection.spread
         mean_cost = float(prsm.projection.wanted[0])
         incumbent = clauses.relative(min(self._visit.slack(), clauses.total_weight) + 1)
-        prsm.aim = min(incumbent, mean_cost + clauses.hard * spread) - self._gap
-        prsm.softness = _SOFTNESS * max(mean_cost - prsm.aim, spread) / float(prsm.scale @ prsm.scale)
+        prsm.target_bound = min(incumbent, mean_cost + clauses.hard * spread) - self._gap
+        prsm.barrier_parameter = _SOFTNESS * max(mean_cost - prsm.target_bound, spread) / float(prsm.scale @ prsm.scale)
 
     def _certify(self) -> Certificate | None:
         prsm, size = self._prsm, self._table.size
         shares = 1 + _EARLY_SHIFT * self._early
         start = self._random.standard_normal(size, np.float32)
         lowest = float(lanczos(prsm.gram, start, 60, shares**-0.5)[0][0])
-        shift = max(-1.05 * lowest + 0.015 * prsm.softness, 0)
+        shift = max(-1.05 * lowest + 0.015 * prsm.barrier_parameter, 0)
         for _ in range(8):  # the estimate of the lowest eigenvalue can only be too high
             self._visit.turn.checkpoint()
             gram = prsm.unscaled_gram(shift * shares)
@@ -162,7 +162,7 @@ class ProductSdp:
             self._visit.turn.checkpoint()
             if order is not None and (certificate := certify(self._table, gram, prsm.projection.multipliers, order)):
                 return certificate
-            shift = 1.4 * shift + 0.05 * prsm.softness
+            shift = 1.4 * shift + 0.05 * prsm.barrier_parameter
         return None
 
     def _order_for(self, gram: np.ndarray) -> np.ndarray | None:

@@ -107,6 +107,6 @@ def _most_forcing_literal(visit: Visit) -> int:
             return math.inf
         soft = rest.origin[rest.clauses.hard :] - clauses.hard
         shares = 0.5 ** rest.clauses.lengths[rest.clauses.hard :]
-        return clauses.relative(rest.paid) + float(clauses.relative_weights()[soft] @ shares)
+        return clauses.relative(rest.incurred) + float(clauses.relative_weights()[soft] @ shares)
 
     return max(literals[np.argsort(-units, kind="stable")[:5]].tolist(), key=mean_cost)

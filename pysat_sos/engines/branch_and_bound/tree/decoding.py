@@ -16,9 +16,9 @@ from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.remote import Payload, Remote
 from pysat_sos.runtime.workers import WorkStack
 from pysat_sos.sos.decoder import Decoder
-from pysat_sos.sos.walk import Walk
+from pysat_sos.sos.enumeration import Enumeration
 
-Walkable = Decoder | Refuter
+Enumerable = Decoder | Refuter
 
 # Work is in nominal nanoseconds.
 _WORK_BETWEEN_POLLS = 3e7
@@ -43,7 +43,7 @@ class Decode:
 
     def __init__(
         self,
-        tree: Walkable,
+        tree: Enumerable,
         clauses: Clauses,
         slack: Callable[[], int],
         offer: Callable[[np.ndarray], None],
@@ -60,7 +60,7 @@ class Decode:
         self._budget = 0.0
         self._abandoned = self._late = False
         self._started, self._deadline = 0.0, math.inf
-        self._walks: dict[int, Walk] = {}  # by thread
+        self._walks: dict[int, Enumeration] = {}  # by thread
 
     def run(self, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
         """Return whether the whole tree was searched within a budget of nodes."""
@@ -130,7 +130,9 @@ class Slice:
         return [Slice(self.prefix | more << self.length, self.length + bits, work) for more in range(1 << bits)]
 
 
-def walk_slice(payload: tuple[Walkable, Clauses], piece: Slice, slack: int) -> tuple[np.ndarray | None, int, int, bool]:
+def walk_slice(
+    payload: tuple[Enumerable, Clauses], piece: Slice, slack: int
+) -> tuple[np.ndarray | None, int, int, bool]:
     """A remote task. Returns its best leaf, its counts of nodes and leaves, and whether the slice is done."""
     tree, clauses = payload
     walk, best, leaves = tree.walk(), None, 0

@@ -11,19 +11,19 @@ _ALLOWANCE = 0.04  # for each node taken
 
 
 class Frontier(WorkStack[Node]):
-    """Depth first, which saves memory. If `levelling`, now and then the node with the least bound goes first instead.
+    """Depth first, which saves memory. If `best_first`, now and then the node with the least bound goes first instead.
 
     That node is needed anyway, and so the search's bound rises at almost no cost.
     """
 
-    def __init__(self, levelling: bool) -> None:
+    def __init__(self, best_first: bool) -> None:
         super().__init__([Node(allowance=_ALLOWANCE)])
-        self._levelling = levelling
+        self._best_first = best_first
         self._takes = self._weakest_takes = self._last_weakest = 0
 
     def _take(self) -> Node:
         self._takes += 1
-        if not self._levelling or self._weakest_takes**2 > _WEAKEST_TAKES**2 * self._takes:
+        if not self._best_first or self._weakest_takes**2 > _WEAKEST_TAKES**2 * self._takes:
             return super()._take()
         node = min(self._waiting, key=attrgetter("lower"))
         self._waiting.remove(node)

@@ -4,7 +4,7 @@ import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import instruction_set, lib, owned, pointer
-from pysat_sos.sos.walk import Walk
+from pysat_sos.sos.enumeration import Enumeration
 
 _MOST_VARIABLES, _MOST_CLAUSES, _MOST_SLACK = 400, 20_000, 2**30  # which keep C's small integers in range
 
@@ -23,11 +23,11 @@ class Refuter:
         small = clauses.variables <= _MOST_VARIABLES and clauses.count <= _MOST_CLAUSES
         return small and 0 <= slack < _MOST_SLACK
 
-    def walk(self) -> Walk:
+    def walk(self) -> Enumeration:
         weights = self.clauses.weights.astype(np.int32)
         handle = lib.sos_refuter_new(instruction_set(), self.clauses.native, pointer(weights), self.slack)
         native = owned(handle, lib.sos_refuter_free)
-        return Walk(native, lib.sos_refuter_start, lib.sos_refuter_run, self._limit, self.variables)
+        return Enumeration(native, lib.sos_refuter_start, lib.sos_refuter_run, self._limit, self.variables)
 
     def estimate_nodes(self, dives: int, seed: int) -> float:
         return float(lib.sos_refuter_estimate(self.walk().native, dives, seed))

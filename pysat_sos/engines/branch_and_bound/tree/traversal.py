@@ -32,11 +32,11 @@ def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
 class Tree:
     """Any number of workers on one frontier."""
 
-    def __init__(self, context: Context, policy: Policy, workers: Workers, levelling: bool = False) -> None:
+    def __init__(self, context: Context, policy: Policy, workers: Workers, best_first: bool = False) -> None:
         self._context = context
         self._policy = policy
         self._workers = workers
-        self._open = Frontier(levelling)
+        self._open = Frontier(best_first)
 
     def run(self) -> None:
         """Search the whole tree. Raises Cancelled if the turn ends first."""

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.context import Context
-from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, Walkable
+from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, Enumerable
 from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.local_search.tabu import tabu_search
 from pysat_sos.formula.clauses import Restriction
@@ -20,10 +20,10 @@ from pysat_sos.sos.decoder import Decoder
 
 
 def _offer(context: Context, rest: Restriction, values: np.ndarray, cost: int) -> None:
-    if rest.paid + cost <= context.target:
+    if rest.incurred + cost <= context.target:
         if not rest.decides_all:
             context.ties.may_miss_some()
-        context.offer(rest.extend(values), rest.paid + cost)
+        context.offer(rest.extend(values), rest.incurred + cost)
 
 
 class Visit:
@@ -50,8 +50,8 @@ class Visit:
         if rest is None:
             context.log.record(Leaf(node.decisions, "conflict"))
             return None
-        if rest.paid >= node.lower or not rest.clauses.variables:
-            node.lower, node.bounded_by = rest.paid, None
+        if rest.incurred >= node.lower or not rest.clauses.variables:
+            node.lower, node.bounded_by = rest.incurred, None
         if not rest.clauses.variables:
             _offer(context, rest, values[:1], 0)
         elif node.lower <= context.target:
@@ -61,7 +61,7 @@ class Visit:
 
     def slack(self) -> int:
         """Return the most that the remaining clauses may cost in an assignment that is still wanted."""
-        return self.context.target - self.rest.paid
+        return self.context.target - self.rest.incurred
 
     def offer(self, values: np.ndarray) -> None:
         """Price a full assignment of the remaining variables, and keep it if it is the best so far."""
@@ -78,14 +78,14 @@ class Visit:
 
     def prune(self, certificate: Certificate) -> bool:
         """Raise the node's bound, and return whether that closes it."""
-        node, lower = self.node, self.rest.paid + math.ceil(certificate.bound)
+        node, lower = self.node, self.rest.incurred + math.ceil(certificate.bound)
         if lower > node.lower:
             node.lower, node.bounded_by = lower, self._leaf("bound", certificate, 0)
         if node.lower > self.context.target:
             self._close(node.grounds())
         return self.closed
 
-    def decode(self, tree: Walkable, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
+    def decode(self, tree: Enumerable, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
         """Walk a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
         decode = self.node.decode = Decode(tree, self.rest.clauses, self.slack, self.offer, self.context)
         try:
@@ -97,13 +97,13 @@ class Visit:
         self.stats.count("decodes" if finished else "abandoned_decodes")
         return finished
 
-    def rule_out(self, tree: Walkable, slack: int, expected_nodes: float, budget: float) -> bool:
+    def rule_out(self, tree: Enumerable, slack: int, expected_nodes: float, budget: float) -> bool:
         """Raise the node's bound above a smaller slack, and return whether the budget sufficed for that."""
         decode = Decode(tree, self.rest.clauses, lambda: min(self.slack(), slack), self.offer, self.context)
         finished = decode.run(expected_nodes, budget)
         if finished and self.slack() <= slack:
             self._close(self._walked(tree, decode.nodes))
-        elif finished and (lower := self.rest.paid + slack + 1) > self.node.lower:
+        elif finished and (lower := self.rest.incurred + slack + 1) > self.node.lower:
             self.node.lower, self.node.bounded_by = lower, self._walked(tree, decode.nodes)
         return finished
 
@@ -124,7 +124,7 @@ class Visit:
         record = certificate_record(decisions, self.rest, certificate, nodes) if self.context.log.proving else None
         return Leaf(decisions, reason, record)
 
-    def _walked(self, tree: Walkable, nodes: int) -> Leaf:
+    def _walked(self, tree: Enumerable, nodes: int) -> Leaf:
         if isinstance(tree, Decoder):
             return self._leaf("decoded", tree.certificate, nodes)
         self.context.ties.may_miss_some()

@@ -9,7 +9,7 @@ from brute_force import random_clause, uniform_formula
 from pysat.card import CardEnc
 
 import pysat_sos
-from pysat_sos.pipeline import algorithm
+from pysat_sos.rc2_emulation import algorithm
 
 VARIABLES = 6
 

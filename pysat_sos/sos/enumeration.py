@@ -8,7 +8,7 @@ import numpy as np
 from pysat_sos.runtime.native import ffi, lib, pointer
 
 
-class Walk:
+class Enumeration:
     """`begin` and `run` are C's functions on `native`. `limit` turns a cost into the bound that `run` prunes by.
 
     It is a method of the tree, and so keeps alive what `native` points to.
@@ -33,5 +33,5 @@ class Walk:
     def advance(self, cost: int, budget: int) -> np.ndarray | None:
         """Return the next assignment that may be feasible and cost at most `cost`, if `budget` nodes reach one."""
         outcome = self._run(self.native, self._limit(cost), budget, self._nodes, pointer(self._values))
-        self.done = outcome == lib.SOS_WALK_DONE
-        return self._values.copy() if outcome == lib.SOS_WALK_LEAF else None
+        self.done = outcome == lib.SOS_ENUMERATION_DONE
+        return self._values.copy() if outcome == lib.SOS_ENUMERATION_LEAF else None

@@ -12,14 +12,14 @@ from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.blocking import blocking_addition
 from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.weights import exact
-from pysat_sos.pipeline.exposure import expose, renumbered
-from pysat_sos.pipeline.oracle import Oracle
-from pysat_sos.pipeline.overrides import Overrides, overrides_of
-from pysat_sos.pipeline.record import Entry, Record, entries_of
-from pysat_sos.pipeline.state import State
-from pysat_sos.pipeline.variables import Identity, Pool, VariableMap
 from pysat_sos.portfolio.report import no_result, proven_model
 from pysat_sos.portfolio.session import Request, Session
+from pysat_sos.rc2_emulation.exposure import expose, renumbered
+from pysat_sos.rc2_emulation.oracle import Oracle
+from pysat_sos.rc2_emulation.overrides import Overrides, overrides_of
+from pysat_sos.rc2_emulation.record import Entry, Record, entries_of
+from pysat_sos.rc2_emulation.state import State
+from pysat_sos.rc2_emulation.variables import Identity, Pool, VariableMap
 from pysat_sos.result import Result, Status
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.runtime.sat_solvers import abilities

@@ -1,6 +1,6 @@
-/* Finds the odd sums that a moment matrix violates; see sos_odd_sums in sos.h. */
-#ifndef SOS_ODD_SUMS_H
-#define SOS_ODD_SUMS_H
+/* Finds the odd sums that a moment matrix violates; see sos_hypermetrics in sos.h. */
+#ifndef SOS_HYPERMETRICS_H
+#define SOS_HYPERMETRICS_H
 
 #include "common/support.h"
 #include "simd/isa.h"

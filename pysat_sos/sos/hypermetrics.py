@@ -17,26 +17,26 @@ MOST_TERMS: int = lib.SOS_MOST_TERMS
 
 
 @dataclass(frozen=True)
-class OddSums:
+class Hypermetrics:
     """Each row of `terms` is a constant, then literals of different variables, with 0 for none."""
 
     terms: np.ndarray
     multipliers: np.ndarray
 
     @classmethod
-    def none(cls) -> OddSums:
+    def none(cls) -> Hypermetrics:
         return cls(np.empty((0, MOST_TERMS + 1), np.int32), np.empty(0))
 
-    def scaled(self, factor: float) -> OddSums:
-        return OddSums(self.terms, (self.multipliers * factor).astype(np.float32))
+    def scaled(self, factor: float) -> Hypermetrics:
+        return Hypermetrics(self.terms, (self.multipliers * factor).astype(np.float32))
 
-    def renamed(self, variables: np.ndarray) -> OddSums:
+    def renamed(self, variables: np.ndarray) -> Hypermetrics:
         """Give each variable v the number variables[v]."""
         terms = self.terms.astype(np.min_scalar_type(-int(variables.max()) - MOST_TERMS**2))  # many may be stored
         terms[:, 1:] = _by_literal(variables, terms[:, 1:])
-        return OddSums(terms, self.multipliers)
+        return Hypermetrics(terms, self.multipliers)
 
-    def restricted(self, rest: Restriction) -> OddSums:
+    def restricted(self, rest: Restriction) -> Hypermetrics:
         """Move fixed variables into the constant. A sum with fewer than two variables left says nothing, and goes."""
         numbers = rest.renumbered(np.arange(len(rest.values)))
         fixed = np.where(numbers, 0, np.where(rest.values < 0, -1, 1))  # any value will do for a variable that is gone
@@ -45,7 +45,7 @@ class OddSums:
         terms[:, 0] = self.terms[:, 0] + _by_literal(fixed, self.terms[:, 1:]).sum(axis=1)
         terms[:, 1:] = _by_literal(numbers, self.terms[:, 1:])
         kept = (np.count_nonzero(terms[:, 1:], axis=1) > 1) & (self.multipliers > 0)
-        return OddSums(terms[kept], self.multipliers[kept])
+        return Hypermetrics(terms[kept], self.multipliers[kept])
 
 
 def _by_literal(by_variable: np.ndarray, literals: np.ndarray) -> np.ndarray:

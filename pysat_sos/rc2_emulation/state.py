@@ -9,8 +9,8 @@ from typing import Any
 from pysat_sos.engines.core_guided.rc2 import PYSAT, pysat_settings
 from pysat_sos.formula.encoding import encode_at_most
 from pysat_sos.options import Options
-from pysat_sos.pipeline.overrides import PLAIN_STATE, STRATIFIED_STATE
-from pysat_sos.pipeline.record import Entry, Record
+from pysat_sos.rc2_emulation.overrides import PLAIN_STATE, STRATIFIED_STATE
+from pysat_sos.rc2_emulation.record import Entry, Record
 from pysat_sos.runtime.sat_solvers import abilities
 from pysat_sos.runtime.signals import shielded
 

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_left
 from contextlib import suppress
 
-from pysat_sos.engines.branch_and_bound.tree.decoding import OutOfTime, Walkable
+from pysat_sos.engines.branch_and_bound.tree.decoding import Enumerable, OutOfTime
 from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.formula.clauses import Clauses
@@ -22,7 +22,7 @@ def is_too_late(visit: Visit, work: float) -> bool:
     return not visit.node.decisions and work > _LATE * visit.context.work_left()
 
 
-def climb_and_walk(visit: Visit, tree: Walkable, nodes: float, budget: float) -> bool:
+def climb_and_walk(visit: Visit, tree: Enumerable, nodes: float, budget: float) -> bool:
     """Return whether a walk of about so many nodes closed the node, within the budget."""
     work = nodes * tree.node_work
     if visit.node.decisions or work <= _LONG_WALK:
@@ -44,7 +44,7 @@ def climb_and_walk(visit: Visit, tree: Walkable, nodes: float, budget: float) ->
 def _climb_refuters(visit: Visit, clauses: Clauses, rungs: int, most_nodes: float) -> None:
     """Take each rung in turn, while it promises at most so many nodes."""
     for slack in sorted({max(visit.slack(), 0) * rung // rungs for rung in range(1, rungs)}):
-        if visit.rest.paid + slack < visit.node.lower:
+        if visit.rest.incurred + slack < visit.node.lower:
             continue
         refuter = Refuter(clauses, slack)
         nodes = refuter.estimate_nodes(8, visit.seed)
@@ -54,7 +54,7 @@ def _climb_refuters(visit: Visit, clauses: Clauses, rungs: int, most_nodes: floa
 
 def climb_decoder(visit: Visit, decoder: Decoder, work: float) -> None:
     """Take the highest rung that promises at most so much work."""
-    lowest, most_nodes = visit.node.lower - visit.rest.paid, work / decoder.node_work
+    lowest, most_nodes = visit.node.lower - visit.rest.incurred, work / decoder.node_work
     if work < _LEAST_WORK or (gap := min(visit.slack(), visit.clauses.total_weight) - lowest) <= 0:
         return
 

@@ -1,6 +1,6 @@
 /* New sums are grown from those that the pool has, by a greedy search for a short vector a under the norm a'Ya. That
  * finds most triangles too, and far more cheaply than a search through all. */
-#include "sos/odd_sums.h"
+#include "sos/hypermetrics.h"
 
 #include <math.h>
 

@@ -10,7 +10,7 @@ from pysat.solvers import Solver
 
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.formula import as_literals
-from pysat_sos.pipeline.record import Entry
+from pysat_sos.rc2_emulation.record import Entry
 from pysat_sos.runtime.signals import shielded
 
 if TYPE_CHECKING:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from pysat_sos.formula.additions import Addition
-from pysat_sos.pipeline.record import Record, entries_of
-from pysat_sos.pipeline.variables import Pool, VariableMap
 from pysat_sos.portfolio.session import Session
+from pysat_sos.rc2_emulation.record import Record, entries_of
+from pysat_sos.rc2_emulation.variables import Pool, VariableMap
 
 _SPARE_VARIABLES = 100_000  # the SAT solver pays for every number up to the highest
 
