@@ -53,6 +53,16 @@ def _is_basis(value: Any) -> bool:
     return value in _BASES if isinstance(value, str) else isinstance(value, list | tuple | set) and bool(value)
 
 
+def _listed(names: str | Collection[str]) -> tuple[str, ...]:
+    return tuple(name.strip() for name in names.split(",")) if isinstance(names, str) else tuple(names)
+
+
+def _are_engines(value: Any) -> bool:
+    if not isinstance(value, str | list | tuple | set | frozenset):
+        return False
+    return value in _ENGINE_GROUPS or (bool(value) and all(name in ENGINE_NAMES for name in _listed(value)))
+
+
 def _is_cost(value: Any) -> bool:
     return isinstance(value, numbers.Real | Decimal) and value == value and abs(value) != math.inf
 
@@ -69,6 +79,12 @@ _SYNONYMS = {  # what other solvers call our options
     **dict.fromkeys(["sense", "minimise", "minimize"], "maximise"),
     "callback": "on_progress",
 }
+_ENGINE_GROUPS = "auto", "sos", "core"
+ENGINE_NAMES = (
+    *("rc2", "second_rc2", "sat_unsat", "branch_and_bound", "low_rank", "penalty", "selection", "linear"),
+    *("elimination", "clique", "parts", "weighting", "annealing", "neighbourhood", "random_walk"),
+)
+ENGINES = Kind(f"one of {', '.join(_ENGINE_GROUPS)}, or any of {', '.join(ENGINE_NAMES)}", _are_engines, str)
 BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _is_basis, str)
 COST = Kind("a finite number", _is_cost, Fraction)
 SECONDS = replace(real(0), parse=lambda word: None if word == "none" else float(word))
@@ -161,10 +177,12 @@ def _remembered(group: type[OptionGroup], /, **keywords: Any) -> OptionGroup:
 class Options(OptionGroup):
     """What a solver is built with."""
 
-    engine: str = option("auto", choice("auto", "sos", "core"), "all engines, those of sums of squares, or PySAT's RC2")
+    engine: str | Collection[str] = option(
+        "auto", ENGINES, "all, those of sums of squares, RC2 and heuristics, or some"
+    )
     threads: int | None = option(None, integer(1), "threads to use; by default, one for each allowed core")
     seed: int = option(0, integer(0), "seed of all random choices")
-    verbose: int = option(0, integer(0), "print progress lines if positive", flags=None)
+    verbose: int = option(0, integer(0), "1 prints progress lines, and 2 the plan too", flags=None)
     memory_limit: float | None = option(
         None, real(1), "megabytes for matrices and tables; by default, 60%% of what is allowed"
     )
@@ -195,6 +213,16 @@ class Options(OptionGroup):
         return self.threads or allowed_cores()
 
     @property
+    def named_engines(self) -> tuple[str, ...]:
+        """Those that the caller has listed, if any."""
+        return self.engine if isinstance(self.engine, tuple) else ()
+
+    @property
+    def runs_heuristics(self) -> bool:
+        """Whether other engines can count on them for a first model."""
+        return self.local_search and not (self.named_engines or self.sos_only)
+
+    @property
     def sos_only(self) -> bool:
         return self.engine == "sos" or (self.engine == "auto" and self.preset == "paper")
 
@@ -207,6 +235,8 @@ class Options(OptionGroup):
         sat_solvers.require_usable(self.solver)
         if self.incr and not sat_solvers.abilities(self.solver).incremental:
             raise ValueError(f"incr needs a Glucose solver, not {self.solver!r}")
+        if self.engine not in _ENGINE_GROUPS:
+            object.__setattr__(self, "engine", _listed(self.engine))
         if self.q:
             object.__setattr__(self, "basis", "p")
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, TypeVar
 
 from pysat_sos.formula.additions import Addition
@@ -14,6 +14,7 @@ from pysat_sos.formula.weights import Weight
 from pysat_sos.options import Limits, Options
 from pysat_sos.portfolio.report import proven_model
 from pysat_sos.portfolio.session import Request, Session
+from pysat_sos.reformulations.encoding import Encoding
 from pysat_sos.result import Progress, Result
 
 Solver = TypeVar("Solver", bound="SOSMS")
@@ -38,7 +39,7 @@ class SOSMS:
     def __init__(
         self,
         formula: Any,
-        engine: str = "auto",
+        engine: str | Collection[str] = "auto",
         threads: int | None = None,
         seed: int = 0,
         verbose: int = 0,
@@ -51,7 +52,7 @@ class SOSMS:
         if checked.basis != "auto":
             from pysat_sos.sos.named_bases import check_basis
 
-            check_basis(self.__session.translation.problem, checked)
+            check_basis(Encoding.of(self.__session.translation.problem).problem, checked)
         self.model: list[int] | None = None
         self.cost: Weight = 0
         self.interrupted = False
@@ -134,9 +135,12 @@ class SOSMS:
             Limits(time_limit)
         assumed = as_literals(() if assumptions is None else assumptions, "the list of assumptions")
         hinted = None if initial_model is None else as_literals(initial_model, "initial_model")
-        unprovable = assumed or cutoff is not None or lower_bound is not None or self.__session.options.engine == "core"
-        if proof is not None and unprovable:
-            raise ValueError("a proof cannot rest on assumptions, a cutoff, a given lower bound or engine='core'")
+        if proof is not None:
+            options = self.__session.options
+            if assumed or cutoff is not None or lower_bound is not None or options.engine == "core":
+                raise ValueError("a proof cannot rest on assumptions, a cutoff, a given lower bound or engine='core'")
+            if options.named_engines and "branch_and_bound" not in options.named_engines:
+                raise ValueError("a proof needs the engine branch_and_bound")
         return self.__solve(Request(assumed, time_limit, cutoff, hinted, lower_bound, on_progress, proof))
 
     def __solve(self, request: Request) -> Result:

@@ -3,7 +3,7 @@ import time
 import pytest
 
 from pysat_sos.engines.core_guided.rc2 import Rc2
-from pysat_sos.portfolio import race, session
+from pysat_sos.portfolio import opening, session
 from pysat_sos.runtime.native import INSTRUCTION_SETS
 
 
@@ -17,8 +17,8 @@ def each_isa(request, monkeypatch):
 def no_head_start(monkeypatch):
     """All engines start at once, however small the formula."""
     monkeypatch.setattr(session, "suits_inline", lambda *_: False)
-    monkeypatch.setattr(race, "_SHORT_HEAD_START", 0)
-    monkeypatch.setattr(race, "_LONG_HEAD_START", 0)
+    monkeypatch.setattr(opening, "_SHORT_HEAD_START", 1e-9)
+    monkeypatch.setattr(opening, "_LONG_HEAD_START", 1e-9)
 
 
 @pytest.fixture

@@ -10,7 +10,7 @@ PACKAGE = Path(pysat_sos.__file__).parent
 LAYERS = [
     "runtime",
     "formula",
-    "options result",
+    "options result reformulations",
     "sos",
     "proof",
     "engines",

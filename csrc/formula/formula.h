@@ -1,8 +1,16 @@
-/* Loops over clauses. */
+/* Loops over clauses and rows. */
 #ifndef SOS_FORMULA_H
 #define SOS_FORMULA_H
 
 #include "common/common.h"
+
+/* Row r says that least[r] <= the sum of the true variables' coefficients <= most[r]. Its terms are those from
+ * starts[r] to starts[r + 1]: at least one, with no variable twice, and below 2^53 in all. */
+typedef struct {
+    int32_t count;
+    int32_t *starts, *variables;
+    int64_t *coefficients, *least, *most;
+} sos_rows;
 
 /* condition.c */
 
@@ -15,7 +23,7 @@ int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *o
 /* components.c */
 
 /* Labels each variable with the lowest variable of its component. */
-void sos_label_components(const sos_clauses *clauses, int32_t *labels);
+void sos_label_components(const sos_clauses *clauses, const sos_rows *rows, int32_t *labels);
 
 /* low_degree.c */
 
@@ -30,8 +38,10 @@ typedef struct {
     int64_t incurred;
 } sos_elimination;
 
-/* The weights must add up to less than 2^62. No assignment's cost is more than that, before or after. */
-int sos_eliminate_low_degree(const sos_clauses *clauses, const int64_t *weights, sos_elimination *out);
+/* Variable v stays if frozen[v] is 1. The weights must add up to less than 2^62. No assignment's cost is more than
+ * that, before or after. */
+int sos_eliminate_low_degree(const sos_clauses *clauses, const int64_t *weights, const int8_t *frozen,
+                             sos_elimination *out);
 
 /* Gives the eliminated variables their best values. */
 void sos_restore_low_degree(const sos_elimination *elimination, int8_t *values);
@@ -63,9 +73,11 @@ int32_t sos_highest_variable(int32_t length, const int32_t *literals);
 /* Returns 1 if no clause is empty or has a variable twice, and otherwise 0. */
 int sos_is_tidy(int32_t variables, int32_t count, const int32_t *starts, const int32_t *literals);
 
-/* Drops repeated literals and tautologies in place, and empty clauses if asked. kept[c] is 1 if clause c stays, 0 for
- * a tautology and 2 for a dropped empty clause. Returns the new count. */
-int32_t sos_tidy(int32_t variables, int32_t count, int32_t *starts, int32_t *literals, int drop_empty, int8_t *kept);
+enum { SOS_TAUTOLOGY, SOS_KEPT, SOS_DROPPED_EMPTY };
+
+/* Drops repeated literals and tautologies in place, and empty clauses if asked. Writes each clause's fate, which is
+ * one of the above, and returns the new count. */
+int32_t sos_tidy(int32_t variables, int32_t count, int32_t *starts, int32_t *literals, int drop_empty, int8_t *fates);
 
 /* Lists up to `most` clauses that a full assignment falsifies, and returns their number. */
 int32_t sos_falsified(int32_t count, const int32_t *starts, const int32_t *literals, const int8_t *values, int32_t most,
@@ -76,5 +88,16 @@ void sos_signed_literals(int32_t variables, const int8_t *values, int32_t *liter
 
 /* Writes `count` starts, each raised by `shift`. */
 void sos_shift(int32_t count, const int32_t *starts, int32_t shift, int32_t *shifted);
+
+/* survey.c, likewise */
+
+typedef struct {
+    int32_t used, torn; /* the variables that occur, and those that do with both signs */
+    int32_t scopes;     /* the clauses' different sets of variables, as far as a hash tells them apart */
+} sos_survey;
+
+/* Stops counting scopes at `most_scopes`. */
+int sos_survey_clauses(int32_t variables, int32_t count, const int32_t *starts, const int32_t *literals,
+                       int64_t most_scopes, sos_survey *survey);
 
 #endif

@@ -1,4 +1,6 @@
 /* The quadratic part of a cost as a weighted graph, in linear time. */
+#include <assert.h>
+
 #include "common/support.h"
 #include "formula/formula.h"
 
@@ -44,7 +46,9 @@ static void expand_clauses(const sos_clauses *clauses, const int64_t *weights, i
         for (int32_t one = 0; one < length; one++) {
             edges->couplings[abs(literals[one]) - 1] -= scaled * sign_of(literals[one]);
             for (int32_t two = one + 1; two < length; two++) {
-                const int64_t at = ends[lower_of(literals[one], literals[two])]++;
+                const int32_t lower = lower_of(literals[one], literals[two]);
+                const int64_t at = ends[lower];
+                ends[lower]++;
                 edges->highers[at] = higher_of(literals[one], literals[two]);
                 edges->couplings[at] = scaled * sign_of(literals[one]) * sign_of(literals[two]);
             }
@@ -61,6 +65,7 @@ static void merge_products(int32_t variables, const int64_t *ends, int64_t *sums
         for (int64_t at = start; at < ends[spin]; at++) {
             const int32_t partner = edges->highers[at];
             if (!sums[partner]) continue;
+            assert(edges->count <= at && partner > spin);
             edges->highers[edges->count] = partner;
             edges->couplings[edges->count] = sums[partner];
             edges->count++;
@@ -72,6 +77,7 @@ static void merge_products(int32_t variables, const int64_t *ends, int64_t *sums
 }
 
 int sos_list_edges(const sos_clauses *clauses, const int64_t *weights, int32_t longest, sos_edges *edges) {
+    assert(longest == 2 || longest == 3);
     sos_arena arena = {0};
     int64_t *ends = TAKE(&arena, int64_t, clauses->variables + 1);
     int64_t *sums = TAKE(&arena, int64_t, clauses->variables + 1);
@@ -94,8 +100,9 @@ void sos_list_neighbours(int32_t spins, int32_t count, const int32_t *ends, int3
     for (int32_t spin = 0; spin < spins; spin++) starts[spin + 1] += starts[spin];
     /* Each list is filled from its end, which so moves to its start. */
     for (int32_t at = 2 * count - 1; at >= 0; at--) {
-        const int32_t place = --starts[ends[at]];
-        neighbours[place] = ends[at ^ 1];
-        edges[place] = at / 2;
+        const int32_t spin = ends[at], other_end = ends[at ^ 1];
+        starts[spin]--;
+        neighbours[starts[spin]] = other_end;
+        edges[starts[spin]] = at / 2;
     }
 }

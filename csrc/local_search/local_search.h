@@ -1,11 +1,12 @@
 /* Searches for good assignments. Their costs are estimates, which the caller must price again.
  *
- * A search that has a handle is resumable. Its clauses and weights, one for each soft clause and below 2^62 in all,
- * must outlive it. Work is counted in steps of about a nanosecond or a few.
+ * A search that has a handle is resumable. Its clauses, rows and weights, one for each soft clause and below 2^62 in
+ * all, must outlive it. Work is counted in steps of about a nanosecond or a few.
  */
 #ifndef SOS_LOCAL_SEARCH_H
 #define SOS_LOCAL_SEARCH_H
 
+#include "formula/formula.h"
 #include "simd/simd.h"
 
 /* tabu.c */
@@ -27,7 +28,7 @@ typedef struct sos_weighting sos_weighting;
 
 /* What a local minimum does to the dynamic weights. The objective's is the mean weight of a soft clause. */
 typedef struct {
-    double hard_step;      /* is added to each false hard clause */
+    double hard_step;      /* is added to each false hard clause and each broken row */
     double objective_step; /* is added to the objective's, unless the cost beats the best; */
     double growth;         /* which is then multiplied by this */
     int32_t most_raises;   /* a false soft clause gains its own weight, up to so many times, */
@@ -35,7 +36,8 @@ typedef struct {
     int32_t samples;       /* of the improving variables, the best of which is flipped */
 } sos_scheme;
 
-sos_weighting *sos_weighting_new(const sos_clauses *clauses, const int64_t *weights, uint64_t seed);
+sos_weighting *sos_weighting_new(const sos_clauses *clauses, const sos_rows *rows, const int64_t *weights,
+                                 uint64_t seed);
 void sos_weighting_free(sos_weighting *search);
 void sos_weighting_start(sos_weighting *search, const sos_scheme *scheme, const int8_t *values);
 

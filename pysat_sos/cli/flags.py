@@ -55,7 +55,7 @@ def parser() -> argparse.ArgumentParser:
     add = flags.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print each result as one JSON object")
     add("-q", "--quiet", action="store_true", help="print no comment lines")
-    add("-v", "--verbose", action="count", default=0, dest="as_rc2", help="as in rc2.py; implies --vold")
+    add("-v", "--verbose", action="count", default=0, dest="as_rc2", help="print the plan; implies --vold")
     add("--vnew", action="store_const", const="bits", dest="v_form", help="v lines are bit strings (the default)")
     add(
         "--vold",
@@ -93,7 +93,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    options = {"verbose": int(not (arguments.quiet or arguments.json)), **_COMPETITION[arguments.comp]}
+    verbose = 0 if arguments.quiet or arguments.json else 2 if arguments.as_rc2 else 1
+    options = {"verbose": verbose, **_COMPETITION[arguments.comp]}
     if arguments.plot_tree:
         options.update(engine="sos", record_tree=True)
     if arguments.bound:

@@ -6,42 +6,24 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
-from pysat_sos.engines.ledger import Ledger
+from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.engines.ties import Ties
 from pysat_sos.formula.clause_list import Values
-from pysat_sos.formula.formula import AtMost
-from pysat_sos.formula.linear import Constrained
+from pysat_sos.formula.features import Features
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
 from pysat_sos.proof.log import SearchLog
+from pysat_sos.reformulations.interface import Reformulation
+from pysat_sos.runtime.caching import cached_property
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.turn import Turn
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from pysat_sos.formula.clauses import Clauses
-    from pysat_sos.formula.ising import Ising
-
-SMALL_VARIABLES = 400  # up to these, the branch and bound may well finish a dense problem
-
-Value = TypeVar("Value")
-
-
-class cached_property(Generic[Value]):
-    """That of `functools`, as it is from Python 3.12 on.
-
-    Before, it has one lock for all instances. One solve would wait for another's job, and a forked child for ever.
-    """
-
-    def __init__(self, compute: Callable[[Any], Value]) -> None:
-        self._compute = compute
-
-    def __get__(self, instance: Any, owner: type | None = None) -> Value:
-        if instance is None:
-            return self  # type: ignore[return-value]
-        value: Value = vars(instance).setdefault(self._compute.__name__, self._compute(instance))
-        return value
 
 
 @dataclass
@@ -55,85 +37,63 @@ class Job:
     deadline: float = math.inf  # on the monotonic clock
     hint: Values | None = None  # a place to start from, feasible or not
     phases: Sequence[int] = ()  # literals that the caller prefers
+    assumed: int = 0  # of the last hard clauses, those that hold for this solve only
     # By engine, what it leaves for a later solve, whose problem extends this one. An engine takes its entry out while
     # it changes it. None if there will be no such solve.
     cache: dict[str, Any] | None = None
     will_grow: bool = False  # whether that later solve is likely
     ties: Ties | None = None  # if an enumeration wants all the optima
     log: SearchLog | None = None  # if the search tree is recorded
-    is_split: bool = False  # whether its independent parts are being solved too
-    is_part: bool = False  # whether it is such a part, or what is left once an engine has fixed variables
-    # The problem before its linear constraints were encoded, and those, if it has no other encodings.
-    unencoded: tuple[Problem, tuple[AtMost, ...]] | None = None
+    is_part: bool = False  # whether it is a piece of another job, whose heuristics are at work already
     objective_share: float = 1.0  # of the root mean square of the weights; the rest are penalties
-    race: Callable[[Job, Turn], None] | None = None  # set by the portfolio, for `solve_part`
+    unencoded: Features | None = None  # if it is an encoding, those of the problem with its rows
+    race: Callable[[Job, Turn], None] | None = None  # set by the portfolio, for `solve_within`
 
-    def solve_part(self, problem: Problem, ledger: Ledger, turn: Turn) -> None:
-        """Have the exact engines close the ledger of a smaller problem, on the cores of this turn."""
-        assert self.race
-        self.race(Job(problem, ledger, self.options, self.stats, self.deadline, is_part=True), turn)
+    @cached_property
+    def features(self) -> Features:
+        return Features(self.problem)
+
+    @property
+    def clauses(self) -> Clauses:
+        """The problem's clauses in NumPy arrays, without its rows."""
+        return self.features.clauses
 
     @property
     def threads(self) -> int:
         return self.options.cores
-
-    @cached_property
-    def is_small_and_dense(self) -> bool:
-        """Dense or quadratic. If so, a good model is found at once, and the time is for the branch and bound."""
-        return self.problem.variables <= SMALL_VARIABLES and (self.problem.looks_dense or self.is_quadratic)
-
-    @property
-    def awaits_annealer(self) -> bool:
-        """On a large matrix, a search takes long to start, and would keep the annealer from its first model."""
-        anneals = self.options.local_search and not (self.is_part or self.is_for_one_search)
-        return anneals and self.problem.is_large_matrix and not (self.ledger.best and self.ledger.best.engine)
-
-    @property
-    def takes_any_proof(self) -> bool:
-        """Whether engines other than RC2 and those of sums of squares may raise the bound."""
-        return self.options.engine == "auto" and not self.is_for_one_search
-
-    @cached_property
-    def clauses(self) -> Clauses:
-        """The problem in NumPy arrays."""
-        from pysat_sos.formula.clauses import Clauses
-
-        return Clauses.of(self.problem)
-
-    @cached_property
-    def constrained(self) -> Constrained | None:
-        """The problem with its linear constraints whole, if that is the way to solve it."""
-        if self.unencoded is None or self.log or self.options.engine == "core" or self.options.preset == "paper":
-            return None
-        return Constrained.of(*self.unencoded)
-
-    @cached_property
-    def ising(self) -> Ising:
-        """The quadratic part of the cost."""
-        from pysat_sos.formula.ising import Ising
-
-        return Ising.of(self.clauses)
-
-    @cached_property
-    def is_quadratic(self) -> bool:
-        """Whether `ising` is the whole problem."""
-        return not len(self.problem.hard) and self.clauses.lengths.max(initial=0) <= 3 and self.ising.is_whole
-
-    @property
-    def is_for_one_search(self) -> bool:
-        """Whether the branch and bound has been asked for alone, which then repeats exactly on one thread."""
-        return self.options.sos_only or self.proving
 
     @property
     def proving(self) -> bool:
         """If so, only steps that the checker can verify may raise the bound."""
         return self.log is not None and self.log.proving
 
+    def offer(self, values: np.ndarray, author: Author) -> int | None:
+        """Price a full assignment exactly, offer it if it is feasible, and return its cost."""
+        if self.problem.rows and not self.features.rows.hold(values):
+            return None
+        cost = self.clauses.cost(values)
+        if cost is not None:
+            self.ledger.offer(values, cost, author)
+        return cost
+
+    def reformulated(self, reformulation: Reformulation, author: Author) -> Job:
+        """Return the job of the new problem. What only has a meaning in the old one's numbers is left behind."""
+        ledger = self.ledger.child(reformulation, author)
+        job = Job(reformulation.problem, ledger, self.options, self.stats, self.deadline, log=self.log, race=self.race)
+        job.is_part = self.is_part
+        job.objective_share = self.objective_share
+        return job
+
+    def solve_within(self, turn: Turn) -> None:
+        """Have a race of its own close this job's ledger, on the cores of an engine's turn."""
+        assert self.race
+        self.race(self, turn)
+
 
 class Demand(NamedTuple):
     """What an engine asks of the scheduler for now."""
 
-    weight: float = 1.0  # cores are shared in proportion; 1 is for an engine that expects to succeed
+    weight: float = 1.0  # times its share in the plan; it should fall as the engine's hopes do
     threads: int = 1  # the most that it can use
     reserved: bool = False  # whether it gets a core to itself, or half of the only one
     interpreted: bool = False  # whether it holds the GIL much, and so slows a reserved engine
@@ -146,19 +106,24 @@ class Engine(ABC):
     If any of its methods raises, the engine retires with a warning. What it has told the ledger must still be true.
     """
 
-    name: ClassVar[str]
+    author: ClassVar[Author]
+    takes_rows: ClassVar[bool] = False  # if not, it gets the job in clauses
+    proves = True  # whether, given time, it closes the ledger or gives up
 
     def __init__(self, job: Job) -> None:
+        assert self.takes_rows or not job.problem.rows
         self.job = job
         self.delay = 0.0  # the seconds that it has had a core but waited for the GIL, if it measures them
 
     @classmethod
-    @abstractmethod
-    def suits(cls, job: Job) -> bool: ...
+    def instances(cls, job: Job, count: int) -> Sequence[Engine]:
+        """Return so many that do not repeat each other's work."""
+        assert count == 1
+        return [cls(job)]
 
-    @abstractmethod
     def demand(self, used: float) -> Demand:
-        """Ask for a share, by prediction at first and by progress later, having had `used` seconds of a core."""
+        """Ask for cores, by prediction at first and by progress later, having had `used` seconds of one."""
+        return Demand()
 
     @abstractmethod
     def run(self, turn: Turn) -> None:
@@ -178,12 +143,14 @@ class Patience:
         self._seconds = seconds
         self._least = least
         self._rewarded = False
-        self._useful = 0.0
+        self._useful = 0.0  # the seconds that it had used when it last found something
 
     def reward(self) -> None:
         self._rewarded = True
 
     def weight(self, used: float) -> float:
         if self._rewarded:
-            self._rewarded, self._useful = False, used
-        return max(min((self._useful + self._seconds) / max(used, 1e-9), 1) ** 3, self._least)
+            self._rewarded = False
+            self._useful = used
+        hope = min((self._useful + self._seconds) / max(used, 1e-9), 1)
+        return max(hope**3, self._least)

@@ -1,81 +1,237 @@
 """The best model and the best bound of one problem, which all its engines share."""
 
+from __future__ import annotations
+
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from enum import Enum, auto
+from typing import NamedTuple
 
 from pysat_sos.formula.clause_list import Values
+from pysat_sos.reformulations.interface import Model, Reformulation
+from pysat_sos.runtime.failures import InternalError
+
+
+class Method(Enum):
+    """How a model or a bound was found, for an engine that builds on the work of others."""
+
+    LOCAL_SEARCH = auto()  # by single flips, so that more of those are unlikely to improve it
+    SUMS_OF_SQUARES = auto()
+    OTHER = auto()
+
+
+class Author(NamedTuple):
+    name: str | None  # of the engine; None for the caller and for an earlier solve
+    method: Method = Method.OTHER
+
+    def __str__(self) -> str:
+        return "the caller or an earlier solve" if self.name is None else f"the engine {self.name!r}"
+
+
+NO_ENGINE = Author(None)
 
 
 class Incumbent(NamedTuple):
     values: Values  # a read-only buffer
     cost: int
-    engine: str | None  # that found it, unless the caller or an earlier solve did
+    author: Author
+
+
+class Standing(NamedTuple):
+    best: Incumbent | None
+    lower: int
+    closed: bool
 
 
 class Ledger:
-    """An assignment is *wanted* if it costs at most `target`: less than the incumbent, and within any cutoff."""
+    """An assignment is *wanted* if it costs at most `target`: less than the incumbent, and within any cutoff.
+
+    No wanted assignment costs less than `lower`. So a model that does shows that a bound was false, and is refused.
+    """
+
+    needs_ties = False  # see `Reformulation`
 
     def __init__(self, ceiling: int) -> None:
-        self.best: Incumbent | None = None
-        self.target = ceiling
-        self.lower = 0  # no assignment costs less, but for those offered already
-        self.bound_engine: str | None = None
+        self.lower = 0
+        self.bound_author = NO_ENGINE
         self.listeners: list[Callable[[], object]] = []  # called after each change, on the thread that made it
+        self._best: Incumbent | None = None
+        self._target = ceiling
+        self._proven = 0  # which is `lower`, unless the caller has claimed more
+        self._optimum: int | None = None
         self._lock = threading.Lock()
 
     @property
+    def target(self) -> int:
+        return self._target
+
+    @property
+    def best(self) -> Incumbent | None:
+        return self._best
+
+    def adopt_best(self) -> None:
+        """Bring the best model of any parent down, which `best` does too."""
+
+    @property
+    def has_model(self) -> bool:
+        """Unlike `best`, this never takes any work."""
+        return self._best is not None
+
+    @property
     def cost(self) -> int | None:
-        return best.cost if (best := self.best) else None
+        best = self.best
+        return best.cost if best else None
 
     @property
     def closed(self) -> bool:
         """Whether no wanted assignment exists."""
         return self.lower > self.target
 
-    def standing(self) -> tuple[Incumbent | None, int, bool]:
+    def standing(self) -> Standing:
         """Return the incumbent, a lower bound and `closed`, consistent with each other while engines still run."""
-        lower, target, best = self.lower, self.target, self.best  # the reverse of the order in which they are written
+        lower, target, best = self.lower, self.target, self._best  # the reverse of the order in which they are written
         if best is None:
-            return None, lower, lower > target
-        return best, min(lower, best.cost), lower >= best.cost
+            return Standing(None, lower, lower > target)
+        return Standing(best, min(lower, best.cost), lower >= best.cost)
 
-    def offer(self, values: Values, cost: int, engine: str | None = None) -> None:
+    def child(self, reformulation: Reformulation, author: Author) -> Ledger:
+        """Return the ledger of the new problem. What it learns reaches this one, starting with the bound 0."""
+        child = _Child(self, reformulation)
+        self.raise_lower(reformulation.lift_bound(0), author)
+        return child
+
+    def expect(self, optimum: int) -> None:
+        """Check every later model and bound against the true optimum, which a test knows."""
+        self._optimum = optimum
+
+    def offer(self, values: Values, cost: int, author: Author = NO_ENGINE) -> None:
         """Consider a feasible assignment, whose exact cost the caller has computed."""
         with self._lock:
             if cost > self.target:
                 return
-            self.best = Incumbent(memoryview(bytes(values)).cast("b"), cost, engine)
-            self.target = cost - 1
+            self._check_model(cost, author)
+            self._best = Incumbent(_frozen(values), cost, author)
+            self._target = cost - 1
         self._tell()
 
-    def offer_priced(self, clauses: Any, values: Values, engine: str | None = None) -> int | None:
-        """Price an assignment against a `Problem` or `Clauses`, offer it if it is feasible, and return its cost."""
-        cost: int | None = clauses.cost(values)
-        if cost is not None:
-            self.offer(values, cost, engine)
-        return cost
-
-    def raise_lower(self, bound: int, engine: str | None = None) -> None:
+    def raise_lower(self, bound: int, author: Author = NO_ENGINE) -> None:
         """Record that no wanted assignment costs less than `bound`. This must be rigorous."""
         with self._lock:
-            if (bound := min(bound, self.target + 1)) <= self.lower:
+            bound = min(bound, self.target + 1)
+            if self._optimum is not None and bound > self._optimum:
+                raise InternalError(f"{author} gave the bound {bound}, but the optimum is {self._optimum}")
+            if bound <= self.lower:
                 return
-            self.bound_engine, self.lower = engine, bound
+            self.bound_author = author
+            self._proven = self.lower = bound
         self._tell()
+
+    def claim(self, bound: int) -> None:
+        """Take the caller's bound on trust. A cheaper model is then the caller's mistake, and not ours."""
+        with self._lock:
+            if min(bound, self.target + 1) > self.lower:
+                self.lower = min(bound, self.target + 1)
 
     def lower_target(self, target: int) -> None:
         """Want no assignment that costs more, as a cutoff does."""
         with self._lock:
-            if target >= self.target:
+            if target >= self._target:
                 return
-            self.target = target
+            self._target = target
         self._tell()
 
-    def close(self, engine: str | None = None) -> None:
+    def close(self, author: Author = NO_ENGINE) -> None:
         """Record that no wanted assignment exists."""
-        self.raise_lower(self.target + 1, engine)
+        self.raise_lower(self.target + 1, author)
+
+    def _check_model(self, cost: int, author: Author) -> None:
+        if cost < self._proven:
+            raise InternalError(
+                f"{author} found a model of cost {cost}, but {self.bound_author} gave the bound {self._proven}"
+            )
+        if self._optimum is not None and cost < self._optimum:
+            raise InternalError(f"{author} found a model of cost {cost}, but the optimum is {self._optimum}")
 
     def _tell(self) -> None:
         for listener in self.listeners[:]:
             listener()
+
+
+class _Child(Ledger):
+    """Models and bounds go up at once, on the thread that found them. Targets and models come down when asked for.
+
+    So a parent does not know its children, and one that is no longer used costs nothing.
+    """
+
+    def __init__(self, parent: Ledger, reformulation: Reformulation) -> None:
+        super().__init__(reformulation.project_target(parent.target))
+        self.needs_ties = reformulation.needs_ties
+        self._parent = parent
+        self._reformulation = reformulation
+        self._projected: Incumbent | None = None  # the last of the parent's models that it has looked at
+        self._lifted: Incumbent | None = None  # the last of its own that has gone up
+        self._lifting = threading.RLock()
+
+    @property
+    def target(self) -> int:
+        return min(self._target, self._reformulation.project_target(self._parent.target))
+
+    @property
+    def best(self) -> Incumbent | None:
+        self.adopt_best()
+        return self._best
+
+    def adopt_best(self) -> None:
+        theirs = self._parent.best
+        if theirs is not self._projected and theirs is not None:
+            self._projected = theirs
+            self._adopt(theirs)
+
+    @property
+    def has_model(self) -> bool:
+        return self._best is not None or self._parent.has_model
+
+    def offer(self, values: Values, cost: int, author: Author = NO_ENGINE) -> None:
+        if self.needs_ties:
+            self._lift_model(Model(values, cost), author)
+            self._tell()
+        else:
+            super().offer(values, cost, author)
+
+    def _tell(self) -> None:
+        """A bound does not cover the models that have been offered, so those must go up before it does."""
+        with self._lifting:
+            lower, best = self.lower, self._best
+            if best is not None and not self.needs_ties:
+                if best is not self._lifted:
+                    self._lift_model(Model(best.values, best.cost), best.author)
+                    self._lifted = best
+                lower = min(lower, best.cost)
+            self._parent.raise_lower(self._reformulation.lift_bound(lower), self.bound_author)
+        super()._tell()
+
+    def _lift_model(self, model: Model, author: Author) -> None:
+        lifted = self._reformulation.lift_model(model)
+        if lifted is None:
+            return
+        self._parent.offer(lifted.values, lifted.cost, author)
+        theirs = self._parent._best
+        if theirs is not None and not self.needs_ties and bytes(theirs.values) == bytes(lifted.values):
+            self._projected = theirs  # it need not come down again
+
+    def _adopt(self, theirs: Incumbent) -> None:
+        """Make the parent's model this ledger's own, unless that has a better one."""
+        values = self._reformulation.project_model(theirs.values)
+        cost = None if values is None else self._reformulation.problem.cost(values)
+        if values is None or cost is None:
+            return
+        if not self.needs_ties:
+            self.offer(values, cost, theirs.author)
+        with self._lock:  # one that is just as good as the parent's is not wanted, but is the best all the same
+            is_best = cost == self.target + 1 and (self._best is None or cost < self._best.cost)
+            if self.needs_ties or is_best:
+                self._best = Incumbent(_frozen(values), cost, theirs.author)
+
+
+def _frozen(values: Values) -> Values:
+    return memoryview(bytes(values)).cast("b")

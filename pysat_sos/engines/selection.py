@@ -12,60 +12,51 @@ from fractions import Fraction
 
 import numpy as np
 
-from pysat_sos.engines.encodings import Encodings
 from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.engines.ledger import Author
 from pysat_sos.formula.clause_list import values_of
 from pysat_sos.formula.problem import Problem
 from pysat_sos.runtime.native import ffi, lib, pointer
 from pysat_sos.runtime.turn import Turn
 
-_MOST_ITEMS = 128
+MOST_ITEMS = 128
 _LARGEST_BITS = 900  # of a cost as a float, which leaves room for sums above and for tiny costs below
 _MARGIN = 1 + Fraction(1, 10**10)  # far beyond the relative error of a sum of all pairs, 128^2 2^-53
 _UNDERFLOW = 1e-300
+_LEAST_WEIGHT = 0.025
 _SLICE_NODES = 20_000
 _TRIAL_SECONDS, _QUICK_SECONDS = 0.05, 3.0
 
 
 class Selection(Engine):
-    name = "selection"
+    author = Author("selection")
+    takes_rows = True
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._share_done = 0.0
 
-    @classmethod
-    def suits(cls, job: Job) -> bool:
-        if job.constrained is None or not job.takes_any_proof:
-            return False
-        plain, (row, *others) = job.constrained
-        counts_all = len(row.terms) == plain.variables and all(coefficient == 1 for _, coefficient in row.terms)
-        if others or len(plain.hard) or not counts_all or not 0 < row.least == row.most:
-            return False
-        return plain.variables <= _MOST_ITEMS and all(len(clause) <= 2 for clause in plain.soft)
-
     def demand(self, used: float) -> Demand:
         predicted = used / max(self._share_done, 1e-12) if used > _TRIAL_SECONDS else 0
-        return Demand(max(8 * _QUICK_SECONDS / max(predicted, _QUICK_SECONDS), 0.2))
+        return Demand(max(_QUICK_SECONDS / max(predicted, _QUICK_SECONDS), _LEAST_WEIGHT))
 
     def run(self, turn: Turn) -> None:
-        assert self.job.constrained
-        ledger, (plain, (row,)) = self.job.ledger, self.job.constrained
-        encodings = Encodings(self.job, turn)
-        costs = _Costs(plain, row.most)
-        chosen = np.full(row.most, -1, np.int32)
-        fields = np.tile(costs.own, (row.most, 1))
-        arrays = costs.pairs, costs.halves(), chosen, np.zeros(row.most), fields, np.empty(row.most)
+        problem, ledger, wanted = self.job.problem, self.job.ledger, self.job.features.selected
+        costs = _Costs(problem, wanted)
+        chosen = np.full(wanted, -1, np.int32)
+        fields = np.tile(costs.own, (wanted, 1))
+        arrays = costs.pairs, costs.halves(), chosen, np.zeros(wanted), fields, np.empty(wanted)
         pairs, halves, *state = map(pointer, arrays)
-        search = ffi.new("sos_selection *", (plain.variables, row.most, pairs, halves, 0, *state))
+        search = ffi.new("sos_selection *", (problem.variables, wanted, pairs, halves, 0, *state))
         outcome = lib.SOS_ENUMERATION_PAUSED
         while outcome != lib.SOS_ENUMERATION_DONE:
             turn.checkpoint()
             outcome = lib.sos_selection_run(search, costs.limit(ledger.target), _SLICE_NODES)
             if outcome == lib.SOS_ENUMERATION_LEAF and costs.exact(chosen) <= ledger.target:
-                encodings.offer(values_of(costs.variables[chosen].tolist(), plain.variables), self.name)
-            self._share_done = _share_before(chosen[: search.depth + 1].tolist(), plain.variables, row.most)
-        ledger.close(self.name)
+                values = values_of(costs.variables[chosen].tolist(), problem.variables)
+                self.job.offer(np.asarray(values), self.author)
+            self._share_done = _share_before(chosen[: search.depth + 1].tolist(), problem.variables, wanted)
+        ledger.close(self.author)
 
 
 class _Costs:

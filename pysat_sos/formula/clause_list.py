@@ -12,7 +12,7 @@ from pysat_sos.runtime.native import checked, ffi, lib
 Clause = tuple[int, ...]
 Values = Any  # a buffer of int8, by variable: +1 for true and -1 for false, after a leading +1
 
-KEPT, DROPPED_EMPTY = 1, 2  # what `tidied` did to a clause; 0 is a dropped tautology
+KEPT, DROPPED_EMPTY = lib.SOS_KEPT, lib.SOS_DROPPED_EMPTY  # what `tidied` did to a clause that is no tautology
 
 _INT32, _INT8 = ffi.typeof("int32_t[]"), ffi.typeof("int8_t[]")
 _BLOCK = 4096  # clauses that are made into lists at once
@@ -54,6 +54,31 @@ class ClauseList:
         lib.sos_shift(count, other._starts + 1, len(self.literals), both._starts + len(self.starts))
         return both
 
+    @classmethod
+    def joined(cls, parts: Sequence[ClauseList]) -> ClauseList:
+        """Like their sum, but in n log n steps."""
+        if len(parts) == 1:
+            return parts[0]
+        half = len(parts) // 2
+        return cls.joined(parts[:half]) + cls.joined(parts[half:])
+
+    def first(self, count: int) -> ClauseList:
+        return ClauseList(self.starts[: count + 1], self.literals[: self.starts[count]])
+
+    def since(self, first: int) -> ClauseList:
+        if not first:
+            return self
+        base = self.starts[first]
+        rest = ClauseList(self.starts[first:], self.literals[base:])
+        lib.sos_shift(len(rest.starts), self._starts + first, -base, rest._starts)
+        return rest
+
+    def survey(self, variables: int, most_scopes: int) -> tuple[int, int, int]:
+        """Count the variables that occur, those that do so with both signs, and the clauses' different sets of them."""
+        counts = ffi.new("sos_survey *")
+        checked(lib.sos_survey_clauses(variables, len(self), self._starts, self._literals, most_scopes, counts))
+        return counts.used, counts.torn, counts.scopes
+
     def __reduce__(self) -> tuple[Any, ...]:
         return ClauseList, (self.starts, self.literals)
 
@@ -93,7 +118,8 @@ class ClauseList:
         """Return the indices of the first clauses that a full assignment falsifies."""
         if not (count := len(self.starts) - 1):
             return []
-        found = ffi.new(_INT32, most := min(most, count))
+        most = min(most, count)
+        found = ffi.new(_INT32, most)
         length = lib.sos_falsified(count, self._starts, self._literals, ffi.from_buffer(_INT8, values), most, found)
         return ffi.unpack(found, length) if length else []
 

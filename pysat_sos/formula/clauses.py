@@ -17,7 +17,7 @@ from pysat_sos.formula.scaled_floats import ScaledFloats
 from pysat_sos.formula.weights import packed
 from pysat_sos.runtime.native import checked, ffi, lib, pointer
 
-_ROUNDED_BITS = 60
+_NARROW_BITS = 60
 _INT64_TOTAL = 2**62  # up to this total weight, no sum of weights can overflow
 
 
@@ -47,6 +47,7 @@ class Clauses:
 
     @classmethod
     def of(cls, problem: Problem) -> Clauses:
+        """The problem's rows are left out."""
         both = problem.hard + problem.soft
         arrays = np.asarray(both.starts, np.int32), np.asarray(both.literals, np.int32)
         if isinstance(problem.weights, ScaledFloats):
@@ -117,15 +118,20 @@ class Clauses:
             return (self.weights * len(self.weights) / self.total_weight).astype(float)
         return self.weights * (len(self.weights) / max(self.total_weight, 1))
 
-    def rounded(self) -> tuple[Clauses, int] | None:
-        """Return these clauses with int64 weights, rounded down by so many bits, as for those that floats give.
+    def lightest_weight(self) -> int:
+        return int(self._weights.min())
 
-        Returns None if they need no rounding, or if it would blur the lightest.
-        """
-        shift = self.total_weight.bit_length() - _ROUNDED_BITS
-        if not self.is_wide or shift <= 0 or self._weights.min() >> shift < 2**10:
-            return None
-        return Clauses(self.variables, self.starts, self.literals, self.shifted_weights(shift)), shift
+    def renumbered(self, numbers: np.ndarray, variables: int) -> Clauses:
+        """`numbers` are the new ones, by old variable, and there are so many."""
+        literals = np.sign(self.literals) * numbers[np.abs(self.literals)]
+        return Clauses(variables, self.starts, literals.astype(np.int32), self._weights)
+
+    def wanted_literals(self) -> tuple[np.ndarray, np.ndarray]:
+        """If all soft clauses are units, return each variable's better literal, and what that saves."""
+        units = self.literals[self.starts[self.hard] :]
+        gains = np.zeros(self.variables, self.weights.dtype)
+        np.add.at(gains, np.abs(units) - 1, np.sign(units) * self.weights)
+        return np.where(gains > 0, 1, -1) * np.arange(1, self.variables + 1), np.abs(gains)
 
     def shifted_weights(self, bits: int) -> np.ndarray:
         """Return the weights without their last bits, which must leave int64."""
@@ -135,7 +141,7 @@ class Clauses:
         """Return int64 weights for a heuristic: these, or if they are too large, nearly in proportion to them."""
         if not self.is_wide:
             return self.weights
-        return self.shifted_weights(max(self.total_weight.bit_length() - _ROUNDED_BITS, 0)) + 1
+        return self.shifted_weights(max(self.total_weight.bit_length() - _NARROW_BITS, 0)) + 1
 
     def relative(self, cost: int | Fraction) -> float:
         """Express a cost in mean weights."""

@@ -8,8 +8,9 @@ from itertools import compress
 
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import DROPPED_EMPTY, KEPT, NO_CLAUSES, Clause, ClauseList, Values, signed_literals
-from pysat_sos.formula.formula import AtMost, Formula
+from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.problem import Problem
+from pysat_sos.formula.rows import Row, clauses_and_rows
 from pysat_sos.formula.weights import Exact, as_integers, common_type, joined, packed
 
 _ALWAYS_SPELT_OUT, _MOST_SPELT_OUT = 16, 500_000  # literals: of a clause, and of the complements of all longer ones
@@ -51,16 +52,6 @@ class Translation:
         grown.formula = self.formula.followed_by(more)
         grown._translate(more)
         return grown
-
-    def unencoded(self, hard: Sequence[Clause]) -> tuple[Problem, tuple[AtMost, ...]] | None:
-        """Return the problem without its linear constraints but with these hard clauses, and those constraints."""
-        formula = self.formula
-        if not formula.at_most or formula.not_all or formula.one_of or formula.groups or self.later_variables:
-            return None
-        if self._spelt_out > _MOST_SPELT_OUT:  # the cost has variables of its own
-            return None
-        given = (formula.hard + ClauseList.of(hard)).tidied(formula.variables, drop_empty=False)[0]
-        return self.problem._replace(variables=formula.variables, hard=given), formula.at_most
 
     def knows(self, variable: int) -> bool:
         return 0 < variable <= self.formula.variables or variable in self.later_variables
@@ -131,8 +122,13 @@ class Translation:
 
     def _translate(self, more: Formula) -> None:
         """Only for a translation that is still being built."""
-        _, hard, soft, weights = self.problem
-        new_hard, new_soft = (more.hard, more.soft) if more.has_only_clauses else self._encoded(more)
+        _, hard, soft, weights, rows = self.problem
+        new_hard, new_soft = more.hard, more.soft
+        if not more.has_only_clauses:
+            new_hard, new_soft = self._with_groups_defined(more)
+            clauses, new_rows = clauses_and_rows(map(Row.of_limit, more.at_most))
+            new_hard += ClauseList.of(clauses)
+            rows += new_rows
         if len(new_hard) and not new_hard.is_tidy(self._variables):
             new_hard = new_hard.tidied(self._variables, drop_empty=False)[0]
             self.has_empty_clause |= not new_hard.is_tidy(self._variables)
@@ -150,7 +146,8 @@ class Translation:
             self.total_weight += sum(new_weights)
         untouched = hard is self._given_hard and new_hard is more.hard  # then one copy serves both
         self._given_hard = self.formula.hard
-        self.problem = Problem(self._variables, self.formula.hard if untouched else hard + new_hard, soft, weights)
+        hard = self.formula.hard if untouched else hard + new_hard
+        self.problem = Problem(self._variables, hard, soft, weights, rows)
 
     def _positive(
         self, clauses: ClauseList, weights: Sequence[int], hard: list[Clause]
@@ -186,12 +183,10 @@ class Translation:
         hard += [(-literal, -is_false) for literal in clause]
         return [(is_false,)]
 
-    def _encoded(self, more: Formula) -> tuple[ClauseList, ClauseList]:
-        """Return the hard clauses and the soft ones, with all other constraints as clauses."""
-        from pysat_sos.formula.encoding import encode_at_most
-
+    def _with_groups_defined(self, more: Formula) -> tuple[ClauseList, ClauseList]:
+        """Return the hard clauses and the soft ones, in which variables stand for groups of clauses."""
         self._falsifiers = self._falsifiers.copy()
-        hard = [clause for limit in more.at_most for clause in encode_at_most(limit, self._fresh)]
+        hard: list[Clause] = []
         for clauses in more.not_all:
             some_false = tuple(self._falsifier(clause, hard) for clause in clauses)
             hard.append(some_false)

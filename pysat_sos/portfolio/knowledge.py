@@ -9,6 +9,7 @@ from pysat_sos.engines.interface import Job
 from pysat_sos.formula.additions import Addition
 from pysat_sos.formula.clause_list import Values
 from pysat_sos.formula.translation import Translation
+from pysat_sos.portfolio.start import offer_priced
 
 
 class Knowledge(NamedTuple):
@@ -33,7 +34,8 @@ class Knowledge(NamedTuple):
 
     def without_blocked_ties(self) -> Knowledge:
         ties, problem = self.ties, self.translation.problem
-        ties = ties[next((at for at, tie in enumerate(ties) if problem.cost(tie) is not None), len(ties)) :]
+        first_feasible = next((at for at, tie in enumerate(ties) if problem.cost(tie) is not None), len(ties))
+        ties = ties[first_feasible:]
         if self.ties_complete and not ties:
             return self._replace(lower=self.lower + 1, ties=(), ties_complete=False)
         return self._replace(ties=ties)
@@ -41,7 +43,7 @@ class Knowledge(NamedTuple):
     def start(self, job: Job) -> None:
         job.hint = self.last
         if self.ties:
-            job.ledger.offer_priced(job.problem, self.ties[0])
+            offer_priced(job.ledger, job.problem, self.ties[0])
         job.ledger.raise_lower(self.lower)
 
     def after(self, job: Job, keep_model: bool) -> Knowledge:

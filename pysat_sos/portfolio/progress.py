@@ -2,6 +2,7 @@
 
 import math
 import sys
+from collections import deque
 from collections.abc import Callable
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
@@ -56,11 +57,20 @@ _COLUMNS: list[tuple[str, int, Callable[[Progress], str]]] = [
 class ProgressPrinter:
     """Prints `c` lines to standard output, ever more sparsely as a run goes on."""
 
-    def __init__(self) -> None:
+    def __init__(self, shows_plan: bool) -> None:
         self._lines = 0
         self._due = 1.0
+        self._shows_plan = shows_plan
+        self._plan: deque[str] = deque()
+
+    def tell_plan(self, line: str) -> None:
+        """Safe in any thread. The line is printed by the caller's, with the next progress."""
+        if self._shows_plan:
+            self._plan.append(line)
 
     def __call__(self, progress: Progress) -> None:
+        while self._plan:
+            self._print(["plan:", self._plan.popleft()])
         if progress.seconds < self._due:
             return
         self._due = progress.seconds + min(max(1, progress.seconds / 10), 30)

@@ -1,18 +1,18 @@
-"""Solves one job with all the engines that suit it.
-
-RC2 starts alone, so an easy problem pays for nothing else, not even for importing NumPy.
-"""
+"""Solves one job with the engines of its plan. The first to close the ledger ends the race."""
 
 from __future__ import annotations
 
-import time
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import TypeVar
 
 from pysat_sos.engines.core_guided.engine import CoreGuided
-from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.engines.interface import Job
+from pysat_sos.portfolio.forms import Forms
+from pysat_sos.portfolio.opening import head_start
+from pysat_sos.portfolio.recruiter import Recruiter
 from pysat_sos.portfolio.scheduler import Scheduler
 from pysat_sos.runtime.background import GRACE_SECONDS
 from pysat_sos.runtime.clock import Clock
@@ -20,25 +20,24 @@ from pysat_sos.runtime.failures import Failures
 from pysat_sos.runtime.turn import Turn
 
 Outcome = TypeVar("Outcome")
+Tell = Callable[[str], object]  # gets each line of the plan, on any thread
 
 _LAST_REPORT_SECONDS = 0.02  # in which cancelled engines can hand in their bounds and statistics
-_SHORT_HEAD_START, _LONG_HEAD_START = 0.015, 0.45  # seconds, for problems on which RC2 may and may not stall
-_QUICK_MODEL_FROM = 200_000  # literals; from here on, presolve and the engines' set-up take tenths of a second
-_SHORT_LIMIT = 10.0  # seconds; within these, a model of such a problem is worth more than RC2's head start
 
 
-def race(job: Job, clock: Clock, cores: int, conclude: Callable[[], Outcome]) -> Outcome:
-    """Close the job's ledger, unless the clock says to stop or the engines that could close it fail.
+def race(job: Job, clock: Clock, conclude: Callable[[], Outcome], tell: Tell) -> Outcome:
+    """Close the job's ledger, unless the clock says to stop or no engine is left that could close it.
 
     Returns what `conclude` does. On a large problem that takes as long as the engines take to stop, so the two overlap.
     """
-    failures = Failures()
+    failures, cores = Failures(), job.threads
+    job.race = partial(_race_within, failures)
 
     def goes_on() -> bool:
         failures.warn()
         return clock.goes_on()
 
-    outcome = _race(job, Scheduler(job.ledger, lambda: cores, job.deadline, failures), goes_on, conclude)
+    outcome = _race(job, Scheduler(job.ledger, lambda: cores, job.deadline, failures), goes_on, conclude, tell)
     failures.warn()
     if job.proving and job.ledger.closed and failures.causes:  # its last leaves may be missing
         raise RuntimeError(f"the proof cannot be completed: {'; '.join(failures.causes.values())}")
@@ -46,7 +45,9 @@ def race(job: Job, clock: Clock, cores: int, conclude: Callable[[], Outcome]) ->
 
 
 def _race_within(failures: Failures, job: Job, turn: Turn) -> None:
-    """Likewise for a part, on whatever cores its turn has."""
+    """Likewise for a job that an engine has made, on whatever cores that engine's turn has."""
+    if job.options.named_engines:  # the caller has named the outer engine, and this race is how that one works
+        job.options = replace(job.options, engine="auto")
     scheduler = Scheduler(job.ledger, lambda: turn.cores, job.deadline, failures)
 
     def goes_on() -> bool:
@@ -54,19 +55,21 @@ def _race_within(failures: Failures, job: Job, turn: Turn) -> None:
             scheduler.pause(turn.checkpoint)
         return True
 
-    _race(job, scheduler, goes_on, lambda: None)
+    _race(job, scheduler, goes_on, lambda: None, lambda line: None)
     if failures.causes and not job.ledger.closed:
         raise RuntimeError("the engines that it relies on have failed")
 
 
-def _race(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool], conclude: Callable[[], Outcome]) -> Outcome:
+def _race(
+    job: Job, scheduler: Scheduler, goes_on: Callable[[], bool], conclude: Callable[[], Outcome], tell: Tell
+) -> Outcome:
     def has_whole_tree() -> bool:
         """If so, the search may still be recording its last leaves."""
         return job.log is not None and job.ledger.closed
 
     try:
         job.ledger.listeners.append(scheduler.notice_closing)
-        _run_engines(job, scheduler, goes_on)
+        _run_engines(job, scheduler, goes_on, tell)
         scheduler.cancel()
         job.ledger.listeners.clear()
         scheduler.join(has_whole_tree(), _LAST_REPORT_SECONDS)
@@ -85,82 +88,15 @@ def _race(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool], conclude:
     return outcome
 
 
-def _run_engines(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool]) -> None:
-    rc2 = latecomer = None
-    with scheduler.failures.caught(CoreGuided.name):
-        if CoreGuided.suits(job):
-            rc2 = CoreGuided(job)
-    if rc2 and _model_comes_first(job, rc2):
-        latecomer = rc2
-    elif rc2:
-        scheduler.add(rc2)
-        seconds = _SHORT_HEAD_START if rc2.may_stall or job.problem.is_large else _LONG_HEAD_START
-        if scheduler.run(goes_on, min(seconds, (job.deadline - time.monotonic()) / 5)):
+def _run_engines(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool], tell: Tell) -> None:
+    forms = Forms(job)
+    seconds = head_start(forms)
+    if seconds is not None:
+        tell(f"rc2 starts alone, for {max(seconds, 0):.3g} s")
+        with scheduler.failures.caught(CoreGuided.author.name):
+            scheduler.add(CoreGuided(forms.for_rc2(lambda: None)))
+        if scheduler.run(goes_on, seconds):
             return
     import_module("pysat_sos.runtime.forks")  # before any other thread imports something
-    scheduler.add(_Recruiter(job, scheduler, latecomer))
+    scheduler.add(Recruiter(forms, scheduler, seconds is not None, tell))
     scheduler.run(goes_on)
-
-
-def _model_comes_first(job: Job, rc2: CoreGuided) -> bool:
-    """While RC2 loads a problem it holds the GIL, and importing NumPy beside it takes ten times as long."""
-    if job.problem.size <= _QUICK_MODEL_FROM or not job.options.local_search or job.is_part:
-        return False
-    if rc2.name in (job.cache or {}):  # it has loaded the problem already
-        return False
-    return rc2.may_stall or job.deadline - time.monotonic() < _SHORT_LIMIT
-
-
-class _Recruiter(Engine):
-    """Presolves the job, and then adds the other engines. As an engine, it leaves the scheduler's thread free."""
-
-    name = "presolve"
-
-    def __init__(self, job: Job, scheduler: Scheduler, latecomer: Engine | None) -> None:
-        super().__init__(job)
-        self._scheduler = scheduler
-        self._latecomer = latecomer
-
-    @classmethod
-    def suits(cls, job: Job) -> bool:
-        return True
-
-    def demand(self, used: float) -> Demand:
-        return Demand(weight=10)
-
-    def run(self, turn: Turn) -> None:
-        try:
-            self._recruit(turn)
-        finally:
-            if self._latecomer:
-                self._scheduler.add(self._latecomer)
-
-    def _recruit(self, turn: Turn) -> None:
-        from pysat_sos.engines.linear.engine import LinearBound
-        from pysat_sos.engines.local_search.heuristic import Heuristic
-        from pysat_sos.engines.local_search.weighting import Weighting, offer_a_quick_model
-        from pysat_sos.engines.registry import ENGINES
-        from pysat_sos.portfolio.parts import Parts
-        from pysat_sos.portfolio.presolve import presolve
-
-        job, scheduler, failures = self.job, self._scheduler, self._scheduler.failures
-        turn.checkpoint()
-        with failures.caught(Weighting.name):
-            if job.problem.size > _QUICK_MODEL_FROM and Weighting.suits(job):
-                offer_a_quick_model(job, turn)
-        turn.checkpoint()
-        job.race = partial(_race_within, failures)
-        parts = None
-        with failures.caught(self.name):
-            job, parts = presolve(job, turn)
-        if job.ledger.closed:
-            return
-        for kind in ENGINES:
-            if turn.cancelled:  # no checkpoint, which would wait behind the engines that it has just added
-                return
-            with failures.caught(kind.name):
-                if kind is not CoreGuided and kind.suits(job):  # which has the problem as it was given
-                    scheduler.add(kind(job), proves=not issubclass(kind, Heuristic | LinearBound))
-        if parts:
-            with failures.caught(Parts.name):
-                scheduler.add(Parts(job, parts))

@@ -25,7 +25,7 @@ def proven_model(result: Result, interrupted: bool) -> list[int] | None:
     if interrupted or result.status is Status.UNSATISFIABLE:
         return None
     if result.status is not Status.OPTIMAL:
-        error = RuntimeError("every engine that could prove an optimum has failed; the warnings say why")
+        error = RuntimeError("each engine that could prove an optimum has failed, given up or been left out")
         error.result = result  # type: ignore[attr-defined]
         raise error
     return result.model
@@ -82,8 +82,8 @@ class Report:
             stats["iterations"],
             stats["nodes"] + stats["decoder_nodes"] + stats["refuter_nodes"],
             1.0 if closed else stats.share_done,
-            best.engine if best else None,
-            ledger.bound_engine,
+            best.author.name if best else None,
+            ledger.bound_author.name,
         )
         if not self._history or (lower, cost) != (self._history[-1].lower_bound, self._history[-1].cost):
             self._history.append(progress)

@@ -16,7 +16,7 @@ from pysat_sos.runtime.failures import Failures
 from pysat_sos.runtime.turn import Turn
 
 _SHORTEST_QUANTUM, _LONGEST_QUANTUM = 0.015, 0.05  # seconds
-_LAST_SECONDS = 1.0  # that heuristics get without a deadline, once the engines that could end the race have failed
+_LAST_SECONDS = 1.0  # that heuristics get after their last gain, without a deadline or an engine that could prove
 _MOST_CREDIT = 0.3  # seconds of a core that an engine can save up
 # Engines that hold the GIL may delay a reserved one by these seconds, and by this share of the time.
 _FREE_DELAY, _DELAY_SHARE = 0.13, 0.07
@@ -24,9 +24,9 @@ _LEAST_SHARE = 0.03  # they keep this much, as a busy machine delays it too
 
 
 class _Task:
-    def __init__(self, engine: Engine, proves: bool, wake: Callable[[], None]) -> None:
+    def __init__(self, engine: Engine, share: float, wake: Callable[[], None]) -> None:
         self.engine = engine
-        self.proves = proves
+        self.share = share
         self.turn = Turn(0, wake)
         self.thread: Background | None = None  # from its first turn on
         self.demand = Demand()
@@ -48,18 +48,19 @@ class Scheduler:
         self._cores = cores
         self._tasks: list[_Task] = []
         self._retired: list[_Task] = []  # whose threads have yet to notice
-        self._arrivals: deque[tuple[Engine, bool]] = deque()
+        self._arrivals: deque[tuple[Engine, float]] = deque()
         self._events: SimpleQueue[None] = SimpleQueue()
         self._started = self._last = time.monotonic()
         self._impatient_from = self._started + (deadline - self._started) / 5
         self._deadline = deadline
-        self._last_with_prover = self._cancelled_at = self._started
+        self._last_with_hope = self._cancelled_at = self._started
+        self._last_target = ledger.target
         events = self._events
         self._wake = lambda: events.put(None)
 
-    def add(self, engine: Engine, proves: bool = True) -> None:
-        """Safe in any thread. An engine `proves` if, given time, it closes the ledger or gives up."""
-        self._arrivals.append((engine, proves))
+    def add(self, engine: Engine, share: float = 1.0) -> None:
+        """Safe in any thread."""
+        self._arrivals.append((engine, share))
         self._wake()
 
     def run(self, goes_on: Callable[[], bool], seconds: float = math.inf) -> bool:
@@ -127,7 +128,7 @@ class Scheduler:
 
     def _cancel(self, task: _Task) -> None:
         task.turn.cancel()
-        with self.failures.caught(task.engine.name):
+        with self.failures.caught(task.engine.author.name):
             task.engine.preempt()
 
     @contextmanager
@@ -135,7 +136,7 @@ class Scheduler:
         try:
             yield
         except Exception as error:
-            self.failures.add(task.engine.name, error)
+            self.failures.add(task.engine.author.name, error)
             self._cancel(task)
             task.demand = Demand(weight=0)
             self._retired.append(task)
@@ -147,13 +148,15 @@ class Scheduler:
         self._retired = [task for task in self._retired if task not in ended]
         for task in ended:
             if task.thread and task.thread.error:
-                self.failures.add(task.engine.name, task.thread.error)
+                self.failures.add(task.engine.author.name, task.thread.error)
                 task.thread.error = None  # a cycle through its traceback, which would keep the engine's memory
 
     def _would_never_end(self, now: float) -> bool:
-        if not self.failures.causes or any(task.proves for task in self._tasks):
-            self._last_with_prover = now
-        return self._deadline == math.inf and now - self._last_with_prover > _LAST_SECONDS
+        target = self._ledger.target
+        if target < self._last_target or any(task.engine.proves for task in self._tasks):
+            self._last_with_hope = now
+        self._last_target = target
+        return self._deadline == math.inf and now - self._last_with_hope > _LAST_SECONDS
 
     def _account(self, now: float) -> None:
         elapsed, self._last = now - self._last, now
@@ -170,24 +173,24 @@ class Scheduler:
         for task in self._tasks:
             task.rate = 0
         _set_rates(tasks, cores)
-        grants = {task: int(task.demand.reserved and task.rate >= 1) for task in tasks}
-        for _ in range(cores - sum(grants.values())):
-            if hungry := [task for task in tasks if grants[task] < task.demand.threads]:
-                grants[max(hungry, key=lambda task: task.credit + (task.rate - grants[task]) * quantum)] += 1
+        grants = _whole_cores(tasks, cores, quantum)
+        # Cores are first taken away, and given only once their holders have reached a checkpoint.
         for task in self._tasks:
             self._grant(task, min(task.turn.cores, grants.get(task, 0)))
         free = cores - sum(task.busy_cores for task in self._tasks)
         for task, wanted in grants.items():
             held = task.busy_cores
-            if (granted := min(wanted, held + max(free, 0))) > task.turn.cores:
+            granted = min(wanted, held + max(free, 0))
+            if granted > task.turn.cores:
                 free -= granted - held
                 self._grant(task, granted)
 
     def _collect_demands(self) -> None:
         for task in self._tasks:
             with self._retiring_on_failure(task):
-                task.demand = task.engine.demand(task.used)
-        provers = [task for task in self._tasks if task.proves]
+                demand = task.engine.demand(task.used)
+                task.demand = demand._replace(weight=task.share * demand.weight)
+        provers = [task for task in self._tasks if task.engine.proves]
         if self.failures.causes and not any(task.demand.weight for task in provers):
             for task in provers:  # they may be standing back for an engine that has retired
                 task.demand = Demand()
@@ -222,6 +225,17 @@ class Scheduler:
                 task.thread = Background(lambda: engine.run(turn), self._wake)
 
 
+def _whole_cores(tasks: list[_Task], cores: int, quantum: float) -> dict[_Task, int]:
+    """After the reservations, each core goes to the engine that would otherwise be owed most after this quantum."""
+    grants = {task: int(task.demand.reserved and task.rate >= 1) for task in tasks}
+    for _ in range(cores - sum(grants.values())):
+        hungry = [task for task in tasks if grants[task] < task.demand.threads]
+        if hungry:
+            neediest = max(hungry, key=lambda task: task.credit + (task.rate - grants[task]) * quantum)
+            grants[neediest] += 1
+    return grants
+
+
 def _set_rates(tasks: list[_Task], cores: int) -> None:
     """Water-filling: after the reservations, cores go by weight, and what one engine cannot use goes to the others."""
     left = float(cores)
@@ -234,4 +248,5 @@ def _set_rates(tasks: list[_Task], cores: int) -> None:
     weight = sum(task.demand.weight for task in others)
     for task in others:
         task.rate = min(left * task.demand.weight / max(weight, task.demand.weight), task.demand.threads)
-        left, weight = left - task.rate, weight - task.demand.weight
+        left -= task.rate
+        weight -= task.demand.weight

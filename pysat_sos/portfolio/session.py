@@ -11,6 +11,7 @@ from time import monotonic
 from typing import Any, NamedTuple
 
 from pysat_sos.engines.core_guided import rc2
+from pysat_sos.engines.core_guided.engine import CoreGuided
 from pysat_sos.engines.core_guided.inline import solve_inline, suits_inline
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Ledger
@@ -21,6 +22,7 @@ from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
 from pysat_sos.options import Options
+from pysat_sos.portfolio.forms import encoded, encoder_of, needs_encoding
 from pysat_sos.portfolio.knowledge import Knowledge
 from pysat_sos.portfolio.progress import ProgressPrinter, in_full
 from pysat_sos.portfolio.race import race
@@ -31,6 +33,7 @@ from pysat_sos.result import Progress, Result, Status
 from pysat_sos.runtime.clock import Clock
 
 _MOST_UNTRANSLATED = 20_000
+_MOST_INLINE_ENCODING = 3000  # literals
 _QUICK_SECONDS = 0.004  # after a longer solve, a thread's start hardly counts
 
 
@@ -73,7 +76,7 @@ class Session:
     def add(self, addition: Addition) -> None:
         self.additions.append(addition)
         # Much translating at once would hold the next solve up beyond its deadline.
-        if addition.kind is Kind.AT_MOST or len(self.additions) - self._knowledge.translated > _MOST_UNTRANSLATED:
+        if len(self.additions) - self._knowledge.translated > _MOST_UNTRANSLATED:
             self._knowledge = self._knowledge.extended(self.additions)
 
     def knows(self, variable: int) -> bool:
@@ -129,10 +132,11 @@ class Session:
         return clock.interrupted
 
     def _solve(self, request: Request, job: Job, report: Report, clock: Clock) -> Result:
-        printer = ProgressPrinter() if self.options.verbose else None
+        printer = ProgressPrinter(shows_plan=self.options.verbose > 1) if self.options.verbose else None
         report.listeners += filter(None, [request.on_progress, printer])
         claimed = self._claimed_bound(request.lower_bound)
-        job.ledger.raise_lower(claimed)
+        job.ledger.claim(claimed)
+        tell = printer.tell_plan if printer else _ignore
 
         self.interrupted = False
         result = None
@@ -140,7 +144,7 @@ class Session:
             clock.on_tick = report.publish
             clock.look_for_interrupt()  # even if the answer is known, or a loop of such solves would never stop
             with self._proof_writer(request.proof, job):
-                result = self._run(job, report, clock, bool(request.assumptions))
+                result = self._run(job, report, clock, tell)
         finally:
             clock.on_tick = None  # a cycle, which would keep the formula alive
             finished = result is not None and result.status in (Status.OPTIMAL, Status.UNSATISFIABLE)
@@ -188,11 +192,8 @@ class Session:
         job.phases = self._known(self.phases)
         job.will_grow = self.enumerating or self._has_solved
         job.ties = Ties() if self.enumerating else None
-        job.unencoded = translation.unencoded(units := [(x,) for x in translation.literals(request.assumptions)])
-        if units:
-            job.problem = job.problem.with_hard(units)
-            # What is learnt under assumptions must not outlive them.
-            job.cache, job.will_grow = {name: kept for name, kept in knowledge.cache.items() if name != rc2.NAME}, False
+        if request.assumptions:
+            self._assume(job, translation.literals(request.assumptions))
         if request.proof is not None or self.options.record_tree:
             job.log = SearchLog(proving=request.proof is not None)
         if request.proof is None:
@@ -201,14 +202,24 @@ class Session:
             offer_start(job, self._known(request.initial_model))
         return job
 
-    def _run(self, job: Job, report: Report, clock: Clock, assuming: bool) -> Result:
+    def _assume(self, job: Job, literals: Clause) -> None:
+        """What is learnt under assumptions must not outlive them. The rows' encodings do."""
+        if needs_encoding(job.problem, self._knowledge.cache):
+            encoder_of(job)
+        job.problem = job.problem.with_hard([(literal,) for literal in literals])
+        job.assumed = len(literals)
+        job.cache = {name: kept for name, kept in self._knowledge.cache.items() if name != rc2.NAME}
+        job.will_grow = False
+
+    def _run(self, job: Job, report: Report, clock: Clock, tell: Callable[[str], object]) -> Result:
         ledger, translation = job.ledger, self.translation
         if translation.has_empty_clause:
             ledger.close()
-        plain = not (ledger.closed or assuming or job.phases or job.proving) and clock.goes_on()
+        plain = not (ledger.closed or job.assumed or job.phases or job.proving) and clock.goes_on()
         if plain and (found := self._solve_inline(translation, job.will_grow)):
-            ledger.offer(*found, rc2.NAME)
-            ledger.close(rc2.NAME)
+            tell("rc2 has solved it on the caller's thread")
+            ledger.offer(*found, CoreGuided.author)
+            ledger.close(CoreGuided.author)
         if ledger.closed:
             return report.result()
 
@@ -218,22 +229,39 @@ class Session:
             return report.result()
 
         self._has_solved = True
-        result = race(job, clock, job.threads, conclude)
+        result = race(job, clock, conclude, tell)
         if rc2.NAME in self._knowledge.cache and clock.seconds < _QUICK_SECONDS:
             self._quick_at = len(job.problem.hard) + len(job.problem.soft)
         return result
 
     def _solve_inline(self, translation: Translation, will_grow: bool) -> tuple[Values, int] | None:
         problem, cache, quick_at = translation.problem, self._knowledge.cache, self._quick_at
-        clauses, self._quick_at = len(problem.hard) + len(problem.soft), None
+        self._quick_at = None
+        clauses = len(problem.hard) + len(problem.soft)
         if quick_at is None or not suits_inline(clauses - (quick_at if rc2.NAME in cache else 0), self.options):
             return None
         started = monotonic()
-        found = solve_inline(problem, self.options, cache, will_grow or self._has_solved, self._sat_efforts)
+        will_grow = will_grow or self._has_solved
+        if needs_encoding(problem, cache):
+            found = self._solve_encoded_inline(translation, will_grow)
+        else:
+            found = solve_inline(problem, self.options, cache, will_grow, self._sat_efforts)
         if found:
             self._has_solved = True
             self._quick_at = clauses if monotonic() - started < _QUICK_SECONDS else None
         return found
+
+    def _solve_encoded_inline(self, translation: Translation, will_grow: bool) -> tuple[Values, int] | None:
+        cache = self._knowledge.cache
+        job = Job(translation.problem, Ledger(translation.total_weight), self.options, cache=cache)
+        if encoder_of(job).missing_size(job.problem) > _MOST_INLINE_ENCODING:
+            return None
+        child = encoded(job, lambda: None)
+        found = solve_inline(child.problem, self.options, cache, will_grow, self._sat_efforts)
+        if found:
+            child.ledger.offer(*found)
+        best = job.ledger.best
+        return (best.values, best.cost) if best else None
 
     def _proof_writer(self, path: str | os.PathLike[str] | None, job: Job) -> AbstractContextManager[Any]:
         if path is None or job.log is None:
@@ -249,3 +277,7 @@ class Session:
         """Return those of the caller's literals that the problem has, in its numbers."""
         translation = self.translation
         return translation.literals(tuple(x for x in literals if translation.knows(abs(x))))
+
+
+def _ignore(line: str) -> None:
+    pass

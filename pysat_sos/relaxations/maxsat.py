@@ -14,6 +14,7 @@ from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.translation import Translation, tidied
 from pysat_sos.formula.weights import Weight, as_type
 from pysat_sos.options import Monomials, Options
+from pysat_sos.reformulations.encoding import Encoding
 from pysat_sos.relaxations.conic import minimise
 from pysat_sos.root_bound import bound
 from pysat_sos.sos.named_bases import checked_table, named_basis
@@ -47,7 +48,7 @@ def moment_dual(formula: Any, basis: str | Monomials = "p", q: int = 0, theta: f
     """Solve the dual of the sum-of-squares program by SCS. No hard clauses are derived."""
     options = Options(basis=basis, q=q, theta=theta)
     translation = Translation(copy_formula(formula))
-    clauses = Clauses.of(translation.problem)
+    clauses = Clauses.of(Encoding.of(translation.problem).problem)
     table = checked_table(clauses, named_basis(clauses, options), options)
     entries = np.zeros((table.size, table.size), int)
     entries[np.tril_indices(table.size)] = table.group

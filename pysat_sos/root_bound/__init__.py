@@ -9,6 +9,7 @@ from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight
 from pysat_sos.options import BoundLimits, Limits, Monomials, Options
+from pysat_sos.reformulations.encoding import Encoding
 from pysat_sos.root_bound.dense import DenseRootBound
 from pysat_sos.root_bound.low_rank import LowRankRootBound
 from pysat_sos.root_bound.outcome import Bound
@@ -44,7 +45,7 @@ def bound(
 def root_bound_for(formula: Any, options: Options) -> RootBound:
     """A formula that is too large for dense matrices gets the linear basis, in low rank."""
     translation = Translation(copy_formula(formula))
-    clauses = Clauses.of(translation.problem)
+    clauses = Clauses.of(Encoding.of(translation.problem).problem)  # in which the variables keep their numbers
     if clauses.variables > _MOST_DENSE_VARIABLES and options.basis in ("auto", "linear", "p") and not options.q:
         large = clauses.variables > _MOST_DENSE_ROWS or options.basis != "p" or len(basis_p(clauses)) > _MOST_DENSE_ROWS
         if large and options.preset != "paper":

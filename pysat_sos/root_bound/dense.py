@@ -81,7 +81,7 @@ class DenseRootBound(RootBound):
             candidates.append(tabu_search(self._given, candidates[0], flips, seed, self._workers.turn))
         for values in candidates:
             if values is not None:
-                self._ledger.offer_priced(self._given, values)
+                self._offer(values)
 
     def _converged(self) -> bool:
         """Whether the bound meets the dual's value, or already shows that the hard clauses have no model."""

@@ -50,7 +50,7 @@ class LowRankRootBound(RootBound):
             rounded = signs_of((vectors * random.standard_normal(vectors.shape[1], np.float32)).sum(axis=1))
             flips = min(20 * clauses.variables, 10**6) * options.local_search
             if (values := tabu_search(clauses, rounded, flips, options.seed % 2**64, turn)) is not None:
-                self._ledger.offer_priced(clauses, values)
+                self._offer(values)
             self._best = max(self._best, program.certify())
             self._history.append(self._value())
             if len(self._history) == most or self._value() > target:

@@ -6,6 +6,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from fractions import Fraction
 
+import numpy as np
+
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.translation import Translation
@@ -40,6 +42,11 @@ class RootBound(ABC):
 
     def _supervise(self, climb: Callable[[Turn], None], clock: Limits) -> None:
         supervise(climb, Clock(clock.time_limit, lambda: self._interrupted), self._options.cores)
+
+    def _offer(self, values: np.ndarray) -> None:
+        cost = self._given.cost(values)
+        if cost is not None:
+            self._ledger.offer(values, cost)
 
     def _value(self) -> float:
         return as_float(Fraction(self._translation.to_formula(self._best)))

@@ -30,10 +30,12 @@ class Failures:
     """Those of one solve. Any thread may add one, and the caller's thread warns of them."""
 
     def __init__(self) -> None:
-        self.causes: dict[str, str] = {}  # the first of each engine; an exception would keep the engine's memory alive
-        self._unreported: deque[str] = deque()
+        self.causes: dict[
+            str | None, str
+        ] = {}  # the first of each engine; an exception would keep the engine's memory alive
+        self._unreported: deque[str | None] = deque()
 
-    def add(self, engine: str, error: BaseException) -> None:
+    def add(self, engine: str | None, error: BaseException) -> None:
         """Raises the error, unless it is one that only retires its engine."""
         if not retires_engine(error):
             raise error
@@ -42,7 +44,7 @@ class Failures:
             self._unreported.append(engine)
 
     @contextmanager
-    def caught(self, engine: str) -> Iterator[None]:
+    def caught(self, engine: str | None) -> Iterator[None]:
         """Leave the block if it fails, and go on after it."""
         try:
             yield

@@ -7,7 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from brute_force import all_costs, assorted_formula, optimum, uniform_formula, wcnf
-from helpers import alone, clauses_of, every_assignment
+from helpers import alone, clauses_of, every_assignment, problem_of
 from pysat.examples.rc2 import RC2
 
 from pysat_sos import SOSMS, Status, bound
@@ -77,7 +77,7 @@ def test_a_dual_certificate_holds_whatever_the_duals(fault):
         formula = uniform_formula(seed, 9, 20, 1 + seed % 2, heaviest=10 ** (seed % 30))
         formula.hard = [[-x, -y] for x, y in rng.choice(9, (12, 2)) + 1 if x != y] + [[1, 2, 3, 4]]
         clauses = clauses_of(formula)
-        relaxation = Relaxation(clauses, Turn())
+        relaxation = Relaxation(problem_of(formula), Turn())
         duals = relaxation.solve(60)[1]
         noise = rng.standard_normal(len(duals))
         faults = {

@@ -1,12 +1,11 @@
-"""The engines that find models, each alone, and the presolve that feeds them."""
+"""The engines that find models, each alone."""
 
 import itertools
-import random
 
 import numpy as np
 import pytest
-from brute_force import assorted_formula, dimacs, optimum, random_clause, uniform_formula, wcnf
-from helpers import alone, clauses_of, every_assignment
+from brute_force import assorted_formula, dimacs, optimum, uniform_formula, wcnf
+from helpers import alone, every_assignment, problem_of
 
 from pysat_sos import SOSMS
 from pysat_sos.cli import main
@@ -14,8 +13,9 @@ from pysat_sos.engines.local_search.annealing import Annealing
 from pysat_sos.engines.local_search.neighbourhood import Neighbourhood
 from pysat_sos.engines.local_search.random_walk import RandomWalk
 from pysat_sos.engines.local_search.weighting import Weighting
+from pysat_sos.formula.features import Features
 from pysat_sos.formula.ising import Ising
-from pysat_sos.portfolio.presolve import reduce
+from pysat_sos.portfolio.presolve import simplify
 from pysat_sos.runtime.turn import Turn
 
 
@@ -27,7 +27,6 @@ def reaches(formula, cost):
 @pytest.mark.parametrize("kind", [Weighting, Neighbourhood])
 def test_it_finds_the_optimum_of_assorted_formulas(kind, monkeypatch):
     alone(monkeypatch, kind, presolve=False)
-    monkeypatch.setattr(kind, "suits", lambda job: True)
     for seed in range(120):
         formula = assorted_formula(seed)
         if sum(map(abs, formula.wght)) < 2**53 and (best := optimum(formula)) is not None:
@@ -60,30 +59,11 @@ def test_a_quadratic_cost_is_recognised_however_it_is_encoded(encoding):
         hard += [[-a, b, y], [a, -b, y]] * (encoding == "xor")
         triples = [[*clause, extra] for clause in cut for extra in (7, -7)]
         soft += [(clause, a) for clause in {"pairs": cut, "triples": triples}.get(encoding, [[y]])]
-    reduction = reduce(clauses_of(wcnf(hard, soft)), Turn())
-    ising = Ising.of(reduction.clauses)
-    assert ising.is_whole and not reduction.clauses.hard and len(ising.couplings) == 15
-    for row in every_assignment(reduction.clauses.variables):
-        assert ising.cost(int(row[ising.ends].prod(axis=1) @ ising.couplings)) == reduction.clauses.cost(row)
-
-
-def test_presolve_keeps_the_optimum_and_the_cost_of_every_model():
-    shrunk = 0
-    for seed in range(300):
-        rng = random.Random(seed)
-        clause = lambda rng=rng: random_clause(rng, 10, rng.choice((1, 2, 2, 2, 3)))  # noqa: E731
-        formula = wcnf(
-            [clause() for _ in range(seed % 9)], [(clause(), rng.randint(1, 9)) for _ in range(seed % 31)], 10
-        )
-        clauses = clauses_of(formula)
-        costs, reduction = [], reduce(clauses, Turn())
-        for row in every_assignment(reduction.clauses.variables) if reduction else ():
-            if (cost := reduction.clauses.cost(row)) is not None:
-                costs.append(reduction.incurred + cost)
-                assert clauses.cost(reduction.extend(row)) == costs[-1]
-        assert min(costs, default=None) == optimum(formula)
-        shrunk += bool(reduction and 0 < reduction.clauses.variables < 9)
-    assert shrunk > 50
+    clauses = Features(simplify(Features(problem_of(wcnf(hard, soft))), Turn()).problem).clauses
+    ising = Ising.of(clauses)
+    assert ising.is_whole and not clauses.hard and len(ising.couplings) == 15
+    for row in every_assignment(clauses.variables):
+        assert ising.cost(int(row[ising.ends].prod(axis=1) @ ising.couplings)) == clauses.cost(row)
 
 
 @pytest.mark.parametrize("rails", [1, 2])

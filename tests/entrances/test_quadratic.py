@@ -11,16 +11,16 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from brute_force import optimum, uniform_formula, wcnf
-from helpers import alone
+from helpers import alone, only
 from pysat.solvers import Solver
 from scipy import sparse
 
 from pysat_sos import SOSMS, Status, quadratic
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.local_search.annealing import Annealing
-from pysat_sos.engines.penalty import Penalty
+from pysat_sos.engines.penalty import AugmentedLagrangian
 from pysat_sos.engines.selection import Selection
-from pysat_sos.formula import encoding
+from pysat_sos.formula import at_most
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.formula.scaled_floats import ScaledFloats, exact_float_sum
 from pysat_sos.quadratic import max_cut, solve_ising, solve_qubo
@@ -134,8 +134,7 @@ def test_the_docstring():
 
 
 def test_constraints_that_stay_whole_agree_with_brute_force(monkeypatch):
-    alone(monkeypatch, Penalty)
-    monkeypatch.setattr("pysat_sos.engines.registry.ENGINES", [Penalty, BranchAndBound])
+    only(monkeypatch, AugmentedLagrangian, BranchAndBound)
     for seed in range(30):
         rng, formula = random.Random(seed), uniform_formula(seed, 10, 70, 2, hard=seed % 3, heaviest=9)
         literals, coefficients = (
@@ -161,11 +160,11 @@ def test_the_selection_agrees_with_brute_force(monkeypatch, seed):
 
 
 def test_the_adder_encoding(monkeypatch):
-    monkeypatch.setattr(encoding, "_MOST_DIAGRAM_NODES", -1)
+    monkeypatch.setattr(at_most, "_MOST_DIAGRAM_NODES", -1)
     for seed in range(60):
         rng = random.Random(seed)
         limit = AtMost((1, -2, 3, 4, -5), tuple(rng.randint(-9, 40) << seed % 3 for _ in range(5)), rng.randint(0, 99))
-        with Solver(bootstrap_with=encoding.encode_at_most(limit, itertools.count(6).__next__)) as solver:
+        with Solver(bootstrap_with=at_most.encode_at_most(limit, itertools.count(6).__next__)) as solver:
             for signs in itertools.product((1, -1), repeat=5):
                 assert solver.solve([s * v for v, s in enumerate(signs, 1)]) == limit.holds((1, *signs))
 

@@ -7,8 +7,8 @@ from brute_force import assorted_formula, cost_of, optimum, uniform_formula, wcn
 
 from pysat_sos import SOSMS, Status
 from pysat_sos.engines.branch_and_bound.search import Search
-from pysat_sos.engines.registry import ENGINES
-from pysat_sos.portfolio import presolve
+from pysat_sos.formula import connectivity
+from pysat_sos.options import ENGINE_NAMES
 
 
 def side_by_side(formulas):
@@ -23,7 +23,7 @@ def side_by_side(formulas):
 
 @pytest.mark.parametrize("engine", ["auto", "core"])
 def test_assorted_formulas_agree_with_brute_force(engine, late_rc2, monkeypatch):
-    monkeypatch.setattr(presolve, "_FEWEST_VARIABLES", 3)
+    monkeypatch.setattr(connectivity, "_FEWEST_VARIABLES", 3)
     for seed in range(0, 180, 3):
         pieces = [assorted_formula(seed + k, 6) for k in range(1 + seed % 4)]
         optima = list(map(optimum, pieces))
@@ -93,4 +93,4 @@ def test_stats_and_progress_lines_name_the_engines(capsys):
     header, *_, last, _, _ = capsys.readouterr().out.splitlines()
     assert header.split()[-4:] == ["model", "by", "bound", "by"]
     assert dense.stats["model_engine"] != "rc2" != dense.stats["bound_engine"]
-    assert {*last.split()[-2:]} <= {kind.name for kind in ENGINES}
+    assert {*last.split()[-2:]} <= {*ENGINE_NAMES}

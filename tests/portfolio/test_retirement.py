@@ -9,15 +9,15 @@ import warnings
 
 import pytest
 from brute_force import cost_of, optimum, uniform_formula, wcnf
+from helpers import only
 from programs import THREADS, hard_glass, output_of, spin_glass, two_hard_glasses
 
 from pysat_sos import RC2, SOSMS, Status
-from pysat_sos.engines import registry
 from pysat_sos.engines.branch_and_bound.default_policy import policy
 from pysat_sos.engines.core_guided.rc2 import Rc2
 from pysat_sos.engines.elimination.buckets import Elimination
-from pysat_sos.engines.registry import Annealing, BranchAndBound, CoreGuided, VariableElimination
 from pysat_sos.portfolio import presolve, scheduler
+from pysat_sos.portfolio.plan import Annealing, BranchAndBound, CoreGuided, Parts, VariableElimination
 
 FORMULA = uniform_formula(0, 12, 120, 2, heaviest=5)
 OPTIMUM = optimum(FORMULA)
@@ -56,15 +56,14 @@ def few_engines(monkeypatch, no_head_start):
             turn.checkpoint()
         run(engine, turn)
 
-    monkeypatch.setattr(registry, "ENGINES", [Annealing, BranchAndBound])
-    monkeypatch.setattr(CoreGuided, "suits", lambda job: False)
+    only(monkeypatch, Annealing, BranchAndBound, Parts)
     monkeypatch.setattr(BranchAndBound, "run", run_later)
     monkeypatch.setattr(scheduler, "_LAST_SECONDS", 0.1, raising=False)
     return go
 
 
 @pytest.mark.parametrize("threads", THREADS)
-@pytest.mark.parametrize("method", ["suits", "__init__", "demand", "run", "report"])
+@pytest.mark.parametrize("method", ["instances", "__init__", "demand", "run", "report"])
 def test_the_others_go_on(method, threads, few_engines, monkeypatch, retirements):
     monkeypatch.setattr(Annealing, method, failing(MemoryError("no room")))
     result = SOSMS(FORMULA, threads=threads).solve(on_progress=lambda _: retirements and few_engines.set())
@@ -75,7 +74,7 @@ def test_the_others_go_on(method, threads, few_engines, monkeypatch, retirements
 @pytest.mark.parametrize(
     ("owner", "name", "engine"),
     [
-        (presolve, "reduce", "presolve"),
+        (presolve, "simplify", "presolve"),
         (CoreGuided, "__init__", "rc2"),
         (CoreGuided, "preempt", "rc2"),
         (Rc2, "__init__", "rc2"),
@@ -150,7 +149,7 @@ def test_parts_without_a_prover(few_engines, monkeypatch, retirements):
 
 
 def test_an_engine_that_stood_back_takes_over(monkeypatch, no_head_start, retirements):
-    monkeypatch.setattr(registry, "ENGINES", [BranchAndBound])
+    only(monkeypatch, BranchAndBound, CoreGuided)
     monkeypatch.setattr(BranchAndBound, "run", failing(MemoryError()))
     monkeypatch.setattr(CoreGuided, "demand", lambda *_: scheduler.Demand(weight=0))
     result = SOSMS(FORMULA).solve(time_limit=20)
@@ -187,7 +186,7 @@ def test_internal_errors_end_the_solve(few_engines, monkeypatch):
     with pytest.raises(RuntimeError, match="internal error: a node was dropped"):
         SOSMS(FORMULA).solve()
     solve = Elimination.solve
-    monkeypatch.setattr(registry, "ENGINES", [VariableElimination])
+    only(monkeypatch, VariableElimination)
     monkeypatch.setattr(Elimination, "solve", lambda *call: (0, solve(*call)[1]))
     with pytest.raises(RuntimeError, match="internal error: elimination"):
         SOSMS(FORMULA).solve()

@@ -1,18 +1,22 @@
 """The scheduler, with engines that only note when they run."""
 
+import itertools
 import threading
 import time
 
+import numpy as np
 import pytest
 from brute_force import optimum, uniform_formula
 
 from pysat_sos import SOSMS
-from pysat_sos.engines import registry
+from pysat_sos.engines.core_guided.engine import CoreGuided
 from pysat_sos.engines.interface import Demand, Engine, Job
-from pysat_sos.engines.ledger import Ledger
-from pysat_sos.formula.clause_list import values_of
+from pysat_sos.engines.ledger import Author, Ledger
+from pysat_sos.formula.features import ramp
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
+from pysat_sos.portfolio import plan
+from pysat_sos.portfolio.opening import Mode
 from pysat_sos.portfolio.scheduler import Scheduler
 from pysat_sos.runtime.failures import Failures
 from pysat_sos.runtime.workers import Workers
@@ -21,15 +25,11 @@ from pysat_sos.runtime.workers import Workers
 class Busy(Engine):
     """Adds itself to `working` for each slice, and notes who else is there."""
 
-    name = "busy"
+    author = Author("busy")
 
     def __init__(self, job, wish, working, seen):
         super().__init__(job)
         self.wish, self.working, self.seen = wish, working, seen
-
-    @classmethod
-    def suits(cls, job):
-        return True
 
     def demand(self, used):
         return self.wish
@@ -84,39 +84,30 @@ def test_shares_follow_weights():
 class Enumeration(Engine):
     """The engine of docs/architecture.md."""
 
-    name = "enumeration"
-
-    @classmethod
-    def suits(cls, job):
-        return job.problem.variables <= 10 and not job.proving
-
-    def demand(self, used):
-        return Demand()
+    author = Author("enumeration")
+    takes_rows = True
 
     def run(self, turn):
-        problem, ledger = self.job.problem, self.job.ledger
-        for bits in range(2**problem.variables):
+        for values in itertools.product((1, -1), repeat=self.job.problem.variables):
             turn.checkpoint()
-            true = [v for v in range(1, problem.variables + 1) if bits >> (v - 1) & 1]
-            ledger.offer_priced(problem, values_of(true, problem.variables), self.name)
-        ledger.close(self.name)
+            self.job.offer(np.array((1, *values), np.int8), self.author)
+        self.job.ledger.close(self.author)
 
 
 @pytest.fixture
-def only(monkeypatch, no_head_start):
-    monkeypatch.setattr(registry.CoreGuided, "run", lambda *_: None)
-    return lambda kind: monkeypatch.setattr(registry, "ENGINES", [kind])
+def enumeration(monkeypatch, no_head_start):
+    rule = plan.Rule(Enumeration, Mode.AUTO, lambda case: ramp(case.whole.problem.variables, 12, 10))
+    monkeypatch.setattr(CoreGuided, "run", lambda *_: None)
+    monkeypatch.setattr(plan, "RULES", [rule])
 
 
-def test_an_engine_is_a_class_and_a_line_in_the_list(only):
-    only(Enumeration)
+def test_an_engine_is_a_class_and_a_rule(enumeration):
     formula = uniform_formula(0, 8, 70, 2, hard=2, heaviest=5)
     result = SOSMS(formula).solve()
     assert (result.cost, result.stats["bound_engine"]) == (optimum(formula), "enumeration")
 
 
-def test_a_deadline_does_not_wait_for_an_engine_inside_one_call(only, monkeypatch):
-    only(Enumeration)
+def test_a_deadline_does_not_wait_for_an_engine_inside_one_call(enumeration, monkeypatch):
     released = threading.Event()
     monkeypatch.setattr(Enumeration, "run", lambda *_: released.wait())
     assert SOSMS(uniform_formula(0, 8, 70, 2)).solve(time_limit=0.3).status.name == "FEASIBLE"

@@ -2,16 +2,22 @@
 
 import numpy as np
 
-from pysat_sos.engines import registry
+from pysat_sos.engines.core_guided.engine import CoreGuided
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.translation import Translation
-from pysat_sos.portfolio import session
+from pysat_sos.portfolio import plan, race, session
+from pysat_sos.portfolio.opening import Mode
+from pysat_sos.portfolio.plan import RULES
 from pysat_sos.sos.basis import clause_pairs, with_pairs
 
 
+def problem_of(formula):
+    return Translation(copy_formula(formula)).problem
+
+
 def clauses_of(formula):
-    return Clauses.of(Translation(copy_formula(formula)).problem)
+    return Clauses.of(problem_of(formula))
 
 
 def basis_p(clauses):
@@ -31,10 +37,18 @@ def every_assignment(variables):
     return np.column_stack([np.ones(len(bits)), 2 * bits - 1]).astype(np.int8)
 
 
-def alone(monkeypatch, kind, presolve=True, keep_rc2_for_parts=False):
-    """Have every solve run this engine and no other, at once."""
+def only(monkeypatch, *kinds):
+    """Have every solve run no engines but these, at once, where the plan would."""
     monkeypatch.setattr(session, "suits_inline", lambda *_: False)
-    monkeypatch.setattr(registry, "ENGINES", [kind])
-    monkeypatch.setattr(registry.CoreGuided, "suits", lambda job: keep_rc2_for_parts and job.is_part)
+    monkeypatch.setattr(race, "head_start", lambda forms: None)
+    monkeypatch.setattr(plan, "RULES", [rule for rule in RULES if rule.engine in kinds])
+
+
+def alone(monkeypatch, kind, presolve=True, keep_rc2_for_parts=False):
+    """Have every solve run this engine wherever it can, and no other."""
+    only(monkeypatch, kind)
+    plan.RULES[0] = plan.RULES[0]._replace(share=lambda case: 1)
+    if keep_rc2_for_parts:
+        plan.RULES.append(plan.Rule(CoreGuided, Mode.PART, lambda case: 1))
     if not presolve:
-        monkeypatch.setattr("pysat_sos.portfolio.presolve.presolve", lambda job, turn: (job, []))
+        monkeypatch.setattr("pysat_sos.portfolio.presolve.presolve", lambda job, turn: job)

@@ -39,13 +39,12 @@ class RemoteSubtrees:
         context.ties.may_miss_some()
 
     def __call__(self, visit: Visit) -> list[Node]:
-        if (
-            len(visit.node.decisions) <= self._remote.callers.size.bit_length()
-        ):  # until there is a node for every worker
+        local_depth = self._remote.callers.size.bit_length()  # below which there is a node for every worker
+        if len(visit.node.decisions) <= local_depth:
             return default_policy.expand(visit)
         context = visit.context
-        wishes = context.ledger.target, bool(context.log.sinks), context.log.proving
-        outcome: _Outcome = self._remote.call(_search, self._payload, visit.node, NODES_IN_A_TASK, *wishes)
+        request = context.ledger.target, bool(context.log.sinks), context.log.proving
+        outcome: _Outcome = self._remote.call(_search, self._payload, visit.node, NODES_IN_A_TASK, *request)
         if outcome.values is not None and outcome.cost is not None:
             context.offer(np.frombuffer(outcome.values, np.int8), outcome.cost)
         context.stats.add(outcome.stats)
@@ -64,9 +63,11 @@ def _search(
     proving: bool,
 ) -> _Outcome:
     clauses, given_hard, options, memory = shared
-    ledger, stats, log, stack = Ledger(target), Counters(), SearchLog(proving), [root]
+    ledger, stats, log = Ledger(target), Counters(), SearchLog(proving)
+    stack = [root]
     leaves: list[Leaf] = []
-    log.sinks += [leaves.append] * recording
+    if recording:
+        log.sinks.append(leaves.append)
     context = Context(clauses, given_hard, options, ledger, stats, log, Workers(1), memory)
     with lapack.blas_threads(1):
         while stack and stats["nodes"] < most_nodes:

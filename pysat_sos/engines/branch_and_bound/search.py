@@ -6,44 +6,46 @@ from pysat_sos.engines.branch_and_bound.remote_subtrees import RemoteSubtrees
 from pysat_sos.engines.branch_and_bound.reuse import decode_again
 from pysat_sos.engines.branch_and_bound.strengthening import strengthened
 from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, wants_products
-from pysat_sos.engines.branch_and_bound.tree.context import NAME, Context
+from pysat_sos.engines.branch_and_bound.tree.context import Context
 from pysat_sos.engines.branch_and_bound.tree.traversal import Tree
 from pysat_sos.engines.interface import Job
+from pysat_sos.engines.ledger import Author, Method
 from pysat_sos.engines.local_search.incumbent import find_incumbent
-from pysat_sos.engines.ties import Ties
 from pysat_sos.formula.symmetry import symmetry_breaker
 from pysat_sos.proof.log import SearchLog
+from pysat_sos.reformulations.rounding import Rounding
 from pysat_sos.runtime.memory import allowed_bytes
 from pysat_sos.runtime.remote import Remote
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack
 
-_HEURISTICS = "annealing", "weighting"  # which go on beside the search, and do better than its own start
-
 
 class Search:
-    def __init__(self, job: Job, turn: Turn) -> None:
-        self.threads = job.threads
+    def __init__(self, job: Job, turn: Turn, author: Author) -> None:
         self._job = job
         self._turn = turn
+        self._author = author
         self._tree: Tree | None = None
 
     def find_incumbent(self) -> None:
+        """Local search that goes on beside the search does better than the search's own start."""
         self._turn.checkpoint()
-        if not ((best := self._job.ledger.best) and best.engine in _HEURISTICS):
-            find_incumbent(self._job, self._turn, NAME)
+        best = self._job.ledger.best
+        if best is None or best.author.method is not Method.LOCAL_SEARCH:
+            find_incumbent(self._job, self._turn, self._author)
 
     def run(self) -> None:
         """Close the ledger, unless the turn is cancelled first."""
-        job, ledger = self._job, self._job.ledger
-        if ledger.closed:
+        job = self._job
+        if job.ledger.closed:
             return
-        if job.ties:
-            job.ties.listing = True
-        context = self._context()
-        cost_function = len(job.problem.soft), context.shift  # soft clauses are only ever added
-        its_cost_function, earlier = (job.cache or {}).get(NAME, (None, None))
+        # A proof and remote workers have the weights as they are.
+        rounding = None if job.proving or job.options.executor else Rounding.of(job.clauses)
+        context = self._context(rounding)
+        cost_function = len(job.problem.soft), rounding.bits if rounding else 0  # soft clauses are only ever added
+        key = str(self._author.name)
+        its_cost_function, earlier = (job.cache or {}).get(key, (None, None))
         if its_cost_function == cost_function and not job.proving and decode_again(earlier, context):
             return
         breaker = None if job.proving or job.ties else symmetry_breaker(job.problem)
@@ -56,35 +58,53 @@ class Search:
                 self._tree.run()
         finally:
             if job.cache is not None and context.root_certificate and not breaker:
-                job.cache[NAME] = cost_function, context.root_certificate
+                job.cache[key] = cost_function, context.root_certificate
         context.finish()
 
     def report(self) -> None:
         if self._tree:
             self._tree.report()
 
-    def _context(self) -> Context:
-        job, workers = self._job, Workers(self.threads, self._turn)
-        log, memory = job.log or SearchLog(), allowed_bytes(job.options.memory_limit)
-        context = Context(job.clauses, job.clauses.hard, job.options, job.ledger, job.stats, log, workers, memory)
-        context.ties, context.objective_share, context.deadline = job.ties or Ties(), job.objective_share, job.deadline
-        if not (job.proving or job.options.executor) and (rounded := job.clauses.rounded()):
-            context.exact, (context.clauses, context.shift) = job.clauses, rounded
+    def _context(self, rounding: Rounding | None) -> Context:
+        job = self._job
+        context = Context(
+            job.clauses,
+            job.clauses.hard,
+            job.options,
+            job.ledger,
+            job.stats,
+            job.log or SearchLog(),
+            Workers(job.threads, self._turn),
+            allowed_bytes(job.options.memory_limit),
+            objective_share=job.objective_share,
+            deadline=job.deadline,
+            author=self._author,
+        )
+        if rounding:  # under which ties cannot be told, so none are listed
+            context.clauses = rounding.clauses
+            context.ledger = job.ledger.child(rounding, self._author)
+        elif job.ties:
+            context.ties = job.ties
+            job.ties.listing = True
         return context
 
     def _plant(self, context: Context) -> Tree:
         given, options, turn = context.clauses, context.options, self._turn
         root = given.restrict(given.free_values())
-        paper, products = options.preset == "paper", root is not None and wants_products(root.clauses, options)
-        context.clauses = strengthened(given, options, products)
+        has_products = root is not None and wants_products(root.clauses, options)
+        context.clauses = strengthened(given, options, has_products)
         if context.log.proving:
             context.log.derived = context.clauses.as_tuples()[0][given.hard :]
         if options.executor:
             context.remote = Remote(options.executor, turn, context.stats)
-        # Large programs and walks take all threads one at a time. Small ones get a thread each.
-        if paper or products or (root is not None and beyond_linear(root.clauses)):
-            return Tree(context, paper_policy(context) if paper else default_policy.expand, Workers(1, turn))
-        context.workers, context.memory = Workers(1, turn), context.memory / self.threads
+        # Large programs and enumerations take all threads one at a time. Small ones get a thread each.
+        if options.preset == "paper":
+            return Tree(context, paper_policy(context), Workers(1, turn))
+        if has_products or (root is not None and beyond_linear(root.clauses)):
+            return Tree(context, default_policy.expand, Workers(1, turn))
+        workers = context.workers
+        context.workers = workers.alone()
+        context.memory /= workers.size
         if context.remote:
             return Tree(context, RemoteSubtrees(context, context.remote), context.remote.callers, best_first=True)
-        return Tree(context, default_policy.expand, Workers(self.threads, turn), best_first=True)
+        return Tree(context, default_policy.expand, workers, best_first=True)

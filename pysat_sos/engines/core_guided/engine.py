@@ -5,7 +5,9 @@ from bisect import bisect_right
 
 from pysat_sos.engines.core_guided.rc2 import NAME, Rc2
 from pysat_sos.engines.core_guided.sat import no_poll
-from pysat_sos.engines.interface import SMALL_VARIABLES, Demand, Engine, Job
+from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.engines.ledger import Author
+from pysat_sos.formula.features import between
 from pysat_sos.runtime.turn import Turn
 
 _SHARE_WHEN_HOPELESS = 0.03  # of a core, in case the looks deceive
@@ -21,45 +23,43 @@ _FIRST_MODEL_SECONDS, _MODEL_SHARE = 0.02, 0.01  # of the time, for pricing the 
 class CoreGuided(Engine):
     """It keeps a core to itself, so that nobody loses by leaving PySAT, unless it is plainly stalling."""
 
-    name = NAME
+    author = Author(NAME)
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._rc2: Rc2 | None = None
-        self._times, self._bounds = [0.0], [0]  # its bound, by the seconds used
+        self._times = [0.0]  # the seconds that it had used when it reached each of the bounds
+        self._bounds = [0]
         self._sampled = 0.0, 0.0  # the wall clock and the thread's clock
-        problem = job.unencoded[0] if job.unencoded else job.problem
-        self._is_small = problem.variables <= SMALL_VARIABLES
-        # Loading a large problem holds the GIL for long, and so must wait for a first model.
-        holds = problem.is_large and job.options.local_search
         self._started = time.monotonic()
-        self._held_until = self._started + holds * _HOLD_FOR_EACH_LITERAL * problem.size
-        # On a large matrix it is the last resort, and takes ten times the memory of all the others.
-        is_last_resort = problem.is_large_matrix and job.options.local_search and job.options.engine == "auto"
-        self._not_before = self._started + is_last_resort * _LAST_RESORT_FOR_EACH_LITERAL * problem.size
-        self._next_model = time.monotonic() + _FIRST_MODEL_SECONDS
-        self._mean_weight = max(sum(problem.weights[:1000]) // max(min(len(problem.weights), 1000), 1), 1)
-        # Beyond a small size, only pairs: circuits that are all soft look dense too, and are RC2's home ground.
-        pairwise = len(problem.soft.literals) <= 2 * len(problem.soft)
-        self.may_stall = problem.looks_dense and (self._is_small or pairwise)
+        self._next_model = self._started + _FIRST_MODEL_SECONDS
+        weights = job.problem.weights[:1000]
+        self._mean_weight = max(sum(weights) // max(len(weights), 1), 1)
 
-    @classmethod
-    def suits(cls, job: Job) -> bool:
-        return not job.is_for_one_search
+        features = job.unencoded or job.features
+        has_rivals = job.options.engine == "auto"
+        self._stalling = features.stalling if has_rivals else 0.0
+        self._is_small = features.smallness > 0.5
+        self._waits_for_model_until = self._not_before = self._started
+        if job.options.runs_heuristics:  # loading a large problem holds the GIL for long
+            self._waits_for_model_until += features.bulk * _HOLD_FOR_EACH_LITERAL * features.size
+        if job.options.runs_heuristics and has_rivals:  # on a large matrix, it takes ten times the others' memory
+            self._not_before += features.matrix * _LAST_RESORT_FOR_EACH_LITERAL * features.size
 
     def demand(self, used: float) -> Demand:
-        if not used and self.job.ledger.best is None and time.monotonic() < self._held_until:
+        now = time.monotonic()
+        waits_for_model = not used and not self.job.ledger.has_model and now < self._waits_for_model_until
+        if waits_for_model or now < self._not_before:
             return Demand(weight=0)
-        if time.monotonic() < self._not_before:
+        if not self._stalling or self._is_promising(used):
+            return Demand(reserved=True)
+        allowance = _FIRST_SECONDS + between(1, _SHARE_WHEN_HOPELESS, self._stalling) * (now - self._started)
+        if used > allowance:  # even on a spare core, it would take the GIL from the others
             return Demand(weight=0)
-        if self.may_stall and self.job.options.engine != "core" and not self._is_promising(used):
-            # Even on a spare core, it would take the GIL from the others.
-            has_had_enough = used > _FIRST_SECONDS + _SHARE_WHEN_HOPELESS * (time.monotonic() - self._started)
-            return Demand(weight=0 if has_had_enough else 1)
-        return Demand(reserved=True)
+        return Demand(reserved=self._stalling < 0.5)
 
     def run(self, turn: Turn) -> None:
-        job, ledger = self.job, self.job.ledger
+        job = self.job
         self._sampled = time.monotonic(), time.thread_time()
 
         def poll() -> None:
@@ -69,8 +69,8 @@ class CoreGuided(Engine):
             elif time.monotonic() - self._sampled[0] > _SAMPLE_SECONDS:
                 self._measure_delay()
 
-        rc2 = job.cache.pop(NAME, None) if job.cache is not None else None
-        rc2 = self._rc2 = rc2 or Rc2(job.problem, job.options, job.will_grow, poll)
+        kept = None if job.cache is None else job.cache.pop(NAME, None)
+        rc2 = self._rc2 = kept or Rc2(job.problem, job.options, job.will_grow, poll)
         try:
             rc2.sat.stop_slicing()
             rc2.sat.on_model = self._offer_passing_model
@@ -79,13 +79,15 @@ class CoreGuided(Engine):
             found = rc2.optimise(job.problem, poll)
         finally:
             self.report()
-            self._rc2, rc2.sat.on_model = None, no_poll
+            self._rc2 = None
+            rc2.sat.on_model = no_poll
             job.stats.add(rc2.take_effort())
         if found and rc2.extensible and job.cache is not None and not turn.cancelled:
             job.cache[NAME] = rc2
         if found:
-            ledger.offer(found[0], found[1], self.name)
-        ledger.close(self.name)
+            values, cost = found
+            job.ledger.offer(values, cost, self.author)
+        job.ledger.close(self.author)
 
     def preempt(self) -> None:
         if rc2 := self._rc2:
@@ -93,29 +95,35 @@ class CoreGuided(Engine):
 
     def report(self) -> None:
         if rc2 := self._rc2:
-            self.job.ledger.raise_lower(rc2.lower_bound, self.name)
+            self.job.ledger.raise_lower(rc2.lower_bound, self.author)
 
     def _offer_passing_model(self) -> None:
-        if (now := time.monotonic()) >= self._next_model and self._rc2:
-            if values := self._rc2.passing_model(self.job.problem.variables):
-                self.job.ledger.offer_priced(self.job.problem, values, self.name)
-            self._next_model = now + (time.monotonic() - now) / _MODEL_SHARE
+        started, problem = time.monotonic(), self.job.problem
+        if started < self._next_model or not self._rc2:
+            return
+        values = self._rc2.passing_model(problem.variables)
+        cost = problem.cost(values) if values else None
+        if cost is not None:
+            self.job.ledger.offer(values, cost, self.author)
+        self._next_model = started + (time.monotonic() - started) / _MODEL_SHARE
 
     def _measure_delay(self) -> None:
-        (wall, work), now = self._sampled, (time.monotonic(), time.thread_time())
-        self.delay += (now[0] - wall) - (now[1] - work)
-        self._sampled = now
+        wall, work = self._sampled
+        self._sampled = time.monotonic(), time.thread_time()
+        self.delay += (self._sampled[0] - wall) - (self._sampled[1] - work)
 
     def _is_promising(self, used: float) -> bool:
         """Extrapolate what the bound has gained in the second half of the time."""
-        bound, small = rc2.lower_bound if (rc2 := self._rc2) else 0, self._is_small
+        rc2, ledger = self._rc2, self.job.ledger
+        bound = rc2.lower_bound if rc2 else 0
         if bound > self._bounds[-1]:
             self._times.append(used)
             self._bounds.append(bound)
-        if (cost := self.job.ledger.cost) is None:
-            return not small
+        if not ledger.has_model:
+            return not self._is_small
+        gap = ledger.target + 1 - bound
         gain = bound - self._bounds[bisect_right(self._times, used / 2) - 1]
-        if small:
-            return cost - bound <= _PROMISING_DOUBLINGS * gain
+        if self._is_small:
+            return gap <= _PROMISING_DOUBLINGS * gain
         periods = max(4 * _PROMISING_DOUBLINGS, int(2 * _PROMISING_SECONDS / max(used, 0.01)))
-        return cost - bound <= periods * gain + 10 * self._mean_weight or not bound
+        return gap <= periods * gain + 10 * self._mean_weight or not bound

@@ -18,7 +18,8 @@ _RESUMED_SECONDS = 0.1  # more, as it would lose all that RC2 has learnt
 
 
 def suits_inline(new_clauses: int, options: Options) -> bool:
-    return new_clauses <= _MOST_CLAUSES and not (options.sos_only or options.process) and abilities(options.solver)[0]
+    runs_rc2 = options.engine in ("auto", "core") and not options.sos_only
+    return new_clauses <= _MOST_CLAUSES and runs_rc2 and not options.process and abilities(options.solver).interrupts
 
 
 def solve_inline(

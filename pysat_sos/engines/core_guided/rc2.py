@@ -14,7 +14,6 @@ import pysat.examples.rc2
 from pysat_sos.engines.core_guided.levels import next_level
 from pysat_sos.engines.core_guided.sat import PausableSat, no_poll
 from pysat_sos.formula.clause_list import ClauseList, Values, values_of
-from pysat_sos.formula.compaction import Compaction
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
 from pysat_sos.runtime.sat_solvers import abilities
@@ -73,9 +72,7 @@ class Rc2:
     """A run that raises leaves it unusable. Dropping it frees the SAT solver."""
 
     def __init__(self, problem: Problem, options: Options, incremental: bool, poll: Callable[[], None]) -> None:
-        self._compaction = Compaction() if Compaction.pays(problem) else None  # RC2 spends 100 bytes on any variable
-        if self._compaction:
-            problem = self._compaction.compact(problem)
+        assert not problem.rows
         stratified = options.blo != "none" and len(set(problem.weights)) > 1
         settings = pysat_settings(options, stratified)
         if options.process and PREPROCESSES and not incremental and problem.size <= _MOST_PREPROCESSED:
@@ -105,16 +102,12 @@ class Rc2:
 
     def prefer(self, literals: Sequence[int]) -> None:
         known = self._rc2.vmap.e2i
-        literals = self._compaction.literals(literals) if self._compaction else literals
         with suppress(NotImplementedError):
             self._rc2.oracle.set_phases([known[x] if x > 0 else -known[-x] for x in literals if abs(x) in known])
 
     def optimise(self, problem: Problem, poll: Callable[[], None]) -> tuple[Values, int] | None:
         """Return an optimal assignment and its cost, or None if there is none. `problem` must extend the last."""
         rc2, self.sat.poll = self._rc2, poll
-        variables = problem.variables
-        if self._compaction:
-            problem = self._compaction.compact(problem)
         try:
             self._catch_up(problem, poll)
             if self._is_plain:  # compute() would only add a slow renaming of the model
@@ -123,17 +116,11 @@ class Rc2:
                 values = None if (model := rc2.compute()) is None else values_of(model, problem.variables)
         finally:
             self.sat.poll = no_poll  # which may refer to this object
-        if values is None:
-            return None
-        return self._compaction.expand(values, variables) if self._compaction else values, rc2.cost
+        return None if values is None else (values, rc2.cost)
 
     def passing_model(self, variables: int) -> Values | None:
         """Return the model that the SAT solver has just found, unless only a preprocessor could restore it."""
-        if getattr(self._rc2, "processor", None):
-            return None
-        if self._compaction:
-            return self._compaction.expand(self._oracles_values(self._compaction.variables), variables)
-        return self._oracles_values(variables)
+        return None if getattr(self._rc2, "processor", None) else self._oracles_values(variables)
 
     def take_effort(self) -> dict[str, float]:
         """Return the SAT solver's seconds and counts since the last call."""
@@ -146,7 +133,8 @@ class Rc2:
         model, first = self._rc2.oracle.get_model() or [], self._first_variables
         values = values_of(model[:first], variables)
         for variable in range(first + 1, variables + 1):
-            if 0 < (number := self._rc2.vmap.e2i.get(variable, 0)) <= len(model) and model[number - 1] > 0:
+            number = self._rc2.vmap.e2i.get(variable, 0)
+            if 0 < number <= len(model) and model[number - 1] > 0:
                 values[variable] = 1
         return values
 
@@ -155,8 +143,10 @@ class Rc2:
         for index in range(self._hard, hard):
             poll()
             clause = problem.hard[index]
-            needs_no_renaming = max(map(abs, clause), default=0) <= self._first_variables
-            (self._rc2.oracle.add_clause if needs_no_renaming else add_clause)(clause)
+            if max(map(abs, clause), default=0) <= self._first_variables:  # it needs no renaming
+                self._rc2.oracle.add_clause(clause)
+            else:
+                add_clause(clause)
         for index in range(self._soft, soft):
             poll()
             add_clause(problem.soft[index], problem.weights[index])

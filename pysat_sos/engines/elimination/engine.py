@@ -7,10 +7,11 @@ from itertools import count
 from pysat_sos.engines.elimination.buckets import LARGEST_CAP, Elimination
 from pysat_sos.engines.elimination.order import min_fill_order
 from pysat_sos.engines.interface import Demand, Engine, Job
-from pysat_sos.formula.clauses import Clauses
+from pysat_sos.engines.ledger import Author
+from pysat_sos.formula.features import between
+from pysat_sos.reformulations.rounding import Rounding
 from pysat_sos.runtime.failures import InternalError
 from pysat_sos.runtime.memory import allowed_bytes
-from pysat_sos.runtime.native import lib
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
 
@@ -18,41 +19,41 @@ _SECONDS_FOR_EACH_ENTRY = 1e-9
 _ORDERING_SHARE, _MOST_ORDERING_SECONDS = 0.15, 3.0  # of the tables' predicted time
 _FIRST_TRIES = 3  # which give up if no order is within the width
 _NOISES = 0.99, 2, 4, 8
-_MOST_CLAUSES = 300_000
 _QUICK_SECONDS = 2.0  # up to which it outweighs all others
 _EAGER_SECONDS = 0.1  # for which it does so while looking for a first order
-_WEIGHT_WITHOUT_ORDER = 0.5
+_WEIGHT_WITHOUT_ORDER, _LEAST_WEIGHT = 0.05, 0.005
+_STEADY_WEIGHT, _STEADY_SECONDS = 0.1, 10.0  # which it nears as it goes, since its end is certain
 
 
 class VariableElimination(Engine):
-    name = "elimination"
+    author = Author("elimination")
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._seconds = 0.0  # predicted, once it has an order
         self._threads = 1
-
-    @classmethod
-    def suits(cls, job: Job) -> bool:
-        clauses = job.clauses
-        small = clauses.count <= _MOST_CLAUSES and clauses.lengths.max(initial=0) <= lib.SOS_MOST_WIDTH
-        return job.takes_any_proof and small and clauses.variables > 0
+        # The branch and bound often needs less than a second on a small dense problem, and nobody can tell beforehand.
+        self._quick_seconds = between(_QUICK_SECONDS, _QUICK_SECONDS / 20, job.features.provability)
 
     def demand(self, used: float) -> Demand:
         interpreted = self.job.problem.variables > 3000
         if not self._seconds and used > _EAGER_SECONDS:  # a narrow order is seldom this hard to find
             return Demand(_WEIGHT_WITHOUT_ORDER, interpreted=interpreted)
-        # The branch and bound often needs less than a second on a small dense problem, and nobody can tell beforehand.
-        quick = _QUICK_SECONDS / 20 if self.job.is_small_and_dense else _QUICK_SECONDS
-        weight = 10 * quick / max(self._seconds, quick)
-        return Demand(max(weight, min(used / 10, 1), 0.05), self._threads, interpreted=interpreted)
+        weight = self._quick_seconds / max(self._seconds, self._quick_seconds)
+        steady = _STEADY_WEIGHT * min(used / _STEADY_SECONDS, 1)
+        return Demand(max(weight, steady, _LEAST_WEIGHT), self._threads, interpreted=interpreted)
 
     def run(self, turn: Turn) -> None:
-        job, order = self.job, self._find_order(turn)
+        job = self.job
+        order = self._find_order(turn)
         if order is None or self._seconds > 2 * job.threads * (job.deadline - time.monotonic()):
             return
-        clauses, shift = _within_largest_cap(job)
-        cap = (job.ledger.target >> shift) + 1
+        clauses, ledger = job.clauses, job.ledger
+        # Rounded weights give a bound and a model that are both close, and seldom meet.
+        if ledger.target >= LARGEST_CAP and (rounding := Rounding.of(clauses)):
+            clauses = rounding.clauses
+            ledger = ledger.child(rounding, self.author)
+        cap = ledger.target + 1
         if not 1 <= cap <= LARGEST_CAP:
             return
         elimination = Elimination(clauses, order, cap, turn)
@@ -60,11 +61,11 @@ class VariableElimination(Engine):
             return
         self._threads = job.threads
         cost, values = elimination.solve(Workers(job.threads, turn))
-        if cost < cap and clauses.cost(values) != cost:
-            raise InternalError("elimination's model does not have its cost")
         if cost < cap:
-            job.ledger.offer_priced(job.clauses, values, self.name)
-        job.ledger.raise_lower(cost << shift, self.name)
+            if clauses.cost(values) != cost:
+                raise InternalError("elimination's model does not have its cost")
+            ledger.offer(values, cost, self.author)
+        ledger.raise_lower(cost, self.author)
 
     def _find_order(self, turn: Turn) -> list[int] | None:
         best, fewest, started = None, math.inf, time.thread_time()
@@ -78,13 +79,3 @@ class VariableElimination(Engine):
             if enough and (best or attempt + 1 >= _FIRST_TRIES or spent > 0.05):
                 break
         return best
-
-
-def _within_largest_cap(job: Job) -> tuple[Clauses, int]:
-    """Return the clauses, and the bits by which their weights had to be rounded down.
-
-    Rounded weights give a bound and a model that are both close, and seldom meet.
-    """
-    if job.ledger.target >= LARGEST_CAP and (rounded := job.clauses.rounded()):
-        return rounded
-    return job.clauses, 0

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from pysat_sos.formula.clauses import Clauses
+from pysat_sos.formula.clause_list import Clause
+from pysat_sos.formula.formula import AtMost
+from pysat_sos.formula.problem import Problem
 from pysat_sos.runtime.turn import Turn
 
 SCALE = 2**40  # of the multipliers and all that is summed from them
 _MOST_GROUPED = 100_000  # binary clauses
+_COEFFICIENT_BITS = 24  # of a row, which leaves its multiplier enough digits
+_COST_BITS = 20  # of the largest cost that HiGHS sees
 
 
 class DualCertificate(NamedTuple):
@@ -34,43 +37,60 @@ class DualCertificate(NamedTuple):
         return values
 
 
+class _Inequalities:
+    """Collects rows a'x >= b over 0 and 1."""
+
+    def __init__(self) -> None:
+        self.literals: list[int] = []
+        self.coefficients: list[int] = []  # of the literals
+        self.lengths: list[int] = []
+        self.least: list[int] = []
+
+    def add_at_least(self, literals: Clause, count: int) -> None:
+        self.literals += literals
+        self.coefficients += [1] * len(literals)
+        self.lengths.append(len(literals))
+        self.least.append(count)
+
+    def add_limit(self, limit: AtMost) -> None:
+        """Long coefficients are divided and rounded up, which Chvátal and Gomory show to lose no model."""
+        bits = max(max(map(abs, limit.coefficients)).bit_length() - _COEFFICIENT_BITS, 0)
+        self.literals += limit.literals
+        self.coefficients += [-(coefficient >> bits) for coefficient in limit.coefficients]
+        self.lengths.append(len(limit.literals))
+        self.least.append(-(limit.bound >> bits))
+
+
 class Relaxation:
-    """Minimise c'x over 0 <= x <= 1, where each row says that at least so many of its literals are true.
+    """Minimise c'x over 0 <= x <= 1, under the problem's rows and one for each clause or group of binary clauses.
 
     Column v is variable v. A soft clause of several literals has a further one, which pays for it.
     """
 
-    def __init__(self, clauses: Clauses, turn: Turn) -> None:
-        self._variables = columns = clauses.variables
+    def __init__(self, problem: Problem, turn: Turn) -> None:
+        self._variables = problem.variables
         self._turn = turn
-        problem = clauses.as_problem()
-        hard = [tuple(clause) for block in turn.paced(problem.hard.blocks()) for clause in block]
-        soft = (clause for block in turn.paced(problem.soft.blocks()) for clause in block)
-        rows = [(clause, 1) for clause in hard if len(clause) != 2]
-        rows += [(group, len(group) - 1) for group in _groups([pair for pair in hard if len(pair) == 2], turn)]
-        costs, self._constant = [0] * (columns + 1), 0
-        for clause, weight in zip(soft, clauses.weights.tolist(), strict=True):
-            if len(clause) > 1:
-                rows.append(((*clause, len(costs)), 1))
-                costs.append(weight)
-            else:
-                costs[abs(clause[0])] += weight if clause[0] < 0 else -weight
-                self._constant += weight * (clause[0] > 0)
-        self._costs = np.array(costs, object)
-        literals = np.fromiter(chain.from_iterable(row for row, _ in turn.paced(rows)), np.int64)
-        self._rows = np.repeat(np.arange(len(rows)), [len(row) for row, _ in rows])
-        self._columns, self._signs = np.abs(literals), np.sign(literals)
-        negated = np.bincount(self._rows[literals < 0], minlength=len(rows))
-        self._least = np.array([least for _, least in rows], np.int64) - negated
+        self._constant = 0
+        inequalities = _Inequalities()
+        self._add_constraints(problem, inequalities)
+        self._costs = np.array(self._add_costs(problem, inequalities), object)
+
+        literals = np.array(inequalities.literals, np.int64)
+        coefficients = np.array(inequalities.coefficients, np.int64)
+        self._rows = np.repeat(np.arange(len(inequalities.least)), inequalities.lengths)
+        self._columns = np.abs(literals)
+        self._entries = np.sign(literals) * coefficients
+        self._least = np.array(inequalities.least, np.int64)
+        np.subtract.at(self._least, self._rows[literals < 0], coefficients[literals < 0])  # not x is 1 - x
 
     def solve(self, seconds: float) -> tuple[np.ndarray, np.ndarray] | None:
         """Return HiGHS's values of the variables and its multipliers of the rows, if it has any by then."""
         from pysat_sos.engines.linear.highs import minimise
 
         self._turn.checkpoint()  # the solve may have ended during that import
-        unit = max(int(np.abs(self._costs).max()) >> 20, 1)
+        unit = max(int(np.abs(self._costs).max()) >> _COST_BITS, 1)
         objective = (self._costs / unit).astype(float)
-        solved = minimise(objective, (-self._signs, (self._rows, self._columns)), -self._least, seconds)
+        solved = minimise(objective, (-self._entries, (self._rows, self._columns)), -self._least, seconds)
         self._turn.checkpoint()
         if solved.status or unit > 2**900:
             return None
@@ -81,15 +101,45 @@ class Relaxation:
         usable = (multipliers > 0) & (multipliers < 1e290)
         exact = np.zeros(len(self._least), object)
         exact[usable] = [round(y * SCALE) for y in multipliers[usable].tolist()]
-        reduced, chosen = self._costs * SCALE, usable[self._rows]
+        chosen = usable[self._rows]
+        products = exact[self._rows[chosen]] * self._entries[chosen].astype(object)
         self._turn.checkpoint()
-        np.subtract.at(reduced, self._columns[chosen], exact[self._rows[chosen]] * self._signs[chosen].astype(object))
+        reduced = self._costs * SCALE
+        np.subtract.at(reduced, self._columns[chosen], products)
         self._turn.checkpoint()
         floor = self._constant * SCALE + sum(exact[usable] * self._least[usable].astype(object))
         return DualCertificate(int(floor + sum(reduced[reduced < 0])), reduced[: self._variables + 1])
 
+    def _add_constraints(self, problem: Problem, inequalities: _Inequalities) -> None:
+        pairs: list[Clause] = []
+        for block in self._turn.paced(problem.hard.blocks()):
+            for clause in map(tuple, block):
+                if len(clause) == 2:
+                    pairs.append(clause)
+                else:
+                    inequalities.add_at_least(clause, 1)
+        for group in self._turn.paced(_groups(pairs, self._turn)):
+            inequalities.add_at_least(group, len(group) - 1)
+        for row in self._turn.paced(problem.rows):
+            for limit in row.limits():
+                inequalities.add_limit(limit)
 
-def _groups(pairs: list[tuple[int, ...]], turn: Turn) -> Iterator[tuple[int, ...]]:
+    def _add_costs(self, problem: Problem, inequalities: _Inequalities) -> list[int]:
+        """Return the cost of each column."""
+        costs = [0] * (problem.variables + 1)
+        for clause, weight in self._turn.paced(zip(problem.soft, problem.weights, strict=True)):
+            if len(clause) > 1:
+                inequalities.add_at_least((*clause, len(costs)), 1)
+                costs.append(weight)
+            elif clause[0] < 0:
+                costs[-clause[0]] += weight
+            else:
+                costs[clause[0]] -= weight
+                self._constant += weight
+        return costs
+
+
+def _groups(pairs: list[Clause], turn: Turn) -> Iterator[Clause]:
     """Cover binary clauses by groups of literals of which every two are such a clause, so that at most one is false."""
     if len(pairs) > _MOST_GROUPED:
         yield from pairs
@@ -100,12 +150,13 @@ def _groups(pairs: list[tuple[int, ...]], turn: Turn) -> Iterator[tuple[int, ...
         partners[one].add(two)
         partners[two].add(one)
     for one, two in pairs:
-        if two not in covered[one]:
-            turn.checkpoint()
-            group, candidates = [one, two], partners[one] & partners[two]
-            while candidates:
-                group.append(candidates.pop())
-                candidates &= partners[group[-1]]
-            for literal in group:
-                covered[literal].update(group)
-            yield tuple(group)
+        if two in covered[one]:
+            continue
+        group = [one, two]
+        candidates = partners[one] & partners[two]
+        while candidates:
+            group.append(candidates.pop())
+            candidates &= partners[group[-1]]
+        for literal in group:
+            covered[literal].update(group)
+        yield tuple(group)

@@ -7,8 +7,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
-from pysat_sos.engines.interface import Demand, Job
-from pysat_sos.engines.local_search.heuristic import Heuristic, patience_for
+from pysat_sos.engines.ledger import Author, Method
+from pysat_sos.engines.local_search.heuristic import Heuristic
+from pysat_sos.formula.features import Features, between
 from pysat_sos.formula.ising import Ising
 from pysat_sos.runtime.native import ffi, instruction_set, lib, owned, pointer
 from pysat_sos.runtime.turn import Turn
@@ -24,6 +25,8 @@ _SWEEPS_FOR_EACH_SPIN = 10  # beyond, more runs find more than longer ones
 class Annealer(ABC):
     """The schedule, whatever does the sweeps."""
 
+    harvest_seconds: float  # for each literal, with the pricing
+
     def __init__(self, ising: Ising, couplings: np.ndarray, objective_share: float, sweep_work: float) -> None:
         deviations = np.sqrt(_sums_by_spin(ising, np.square(couplings, dtype=float)))
         low, high = np.quantile(deviations[deviations > 0], [0.1, 0.9])
@@ -38,13 +41,16 @@ class Annealer(ABC):
 
     def anneal(self, sweeps: int, turn: Turn, deadline: float = np.inf) -> None:
         """Cool geometrically, and faster if the deadline would come first."""
-        started, done = time.monotonic(), 0
+        started = time.monotonic()
+        seconds = max(deadline - started, 1e-9)
         step = int(min(self._slice, max(sweeps // 64, 1)))
         self._start()
-        while (progress := max(done / sweeps, (time.monotonic() - started) / max(deadline - started, 1e-9))) < 1:
+        for done in range(0, sweeps, step):
             turn.checkpoint()
-            self._sweep(self._hot * (self._cold / self._hot) ** progress, step)
-            done += step
+            progress = max(done / sweeps, (time.monotonic() - started) / seconds)
+            if progress >= 1:
+                break
+            self._sweep(between(self._hot, self._cold, progress), step)
         self._sweep(0, 4)
 
     @abstractmethod
@@ -60,6 +66,8 @@ class Annealer(ABC):
 
 class LaneAnnealer(Annealer):
     """Sixteen replicas on a graph."""
+
+    harvest_seconds = 3e-7
 
     def __init__(self, ising: Ising, seed: int, objective_share: float) -> None:
         couplings = (ising.couplings // np.gcd.reduce(ising.couplings)).astype(float)
@@ -83,6 +91,8 @@ class LaneAnnealer(Annealer):
 
 class DenseAnnealer(Annealer):
     """One replica on a matrix."""
+
+    harvest_seconds = 2e-8
 
     def __init__(self, ising: Ising, seed: int, objective_share: float) -> None:
         couplings = ising.couplings.astype(np.float32)
@@ -109,25 +119,19 @@ def _sums_by_spin(ising: Ising, terms: np.ndarray) -> np.ndarray:
 
 
 class Annealing(Heuristic):
-    name = "annealing"
+    author = Author("annealing", Method.LOCAL_SEARCH)
 
-    def __init__(self, job: Job) -> None:
-        super().__init__(job, patience_for(job) * (1 if job.is_small_and_dense else 8))
-
-    @classmethod
-    def suits(cls, job: Job) -> bool:
-        return super().suits(job) and job.is_quadratic and len(job.ising.couplings) > 0
-
-    def demand(self, used: float) -> Demand:
-        return Demand(2 * super().demand(used).weight)
+    def patience(self, features: Features) -> float:
+        return super().patience(features) * between(8, 1, features.provability)
 
     def run(self, turn: Turn) -> None:
-        job, sweeps = self.job, _FIRST_SWEEPS
-        annealer = Annealer.of(job.ising, self.seed(), job.objective_share)
-        margin = 0.03 + (2e-8 if isinstance(annealer, DenseAnnealer) else 3e-7) * job.problem.size  # for the harvest
+        job, ising = self.job, self.job.features.ising
+        annealer = Annealer.of(ising, self.seed(), job.objective_share)
+        margin = 0.03 + annealer.harvest_seconds * job.problem.size
+        sweeps = _FIRST_SWEEPS
         while True:
-            started = time.monotonic()
-            annealer.anneal(sweeps, turn, job.deadline - margin if started < job.deadline - 2 * margin else np.inf)
+            has_time = time.monotonic() < job.deadline - 2 * margin
+            annealer.anneal(sweeps, turn, job.deadline - margin if has_time else np.inf)
             values = self.best_values()
-            self.offer(annealer.harvest(np.ones(job.ising.spins, np.int8) if values is None else values))
-            sweeps = min(sweeps * _GROWTH, _SWEEPS_FOR_EACH_SPIN * job.ising.spins)
+            self.offer(annealer.harvest(np.ones(ising.spins, np.int8) if values is None else values))
+            sweeps = min(sweeps * _GROWTH, _SWEEPS_FOR_EACH_SPIN * ising.spins)

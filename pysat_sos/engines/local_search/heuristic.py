@@ -1,22 +1,31 @@
 """What the engines of this package share."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pysat_sos.engines.interface import Demand, Engine, Job, Patience
+from pysat_sos.formula.features import Features, between
 
 SLICE_WORK = 1_500_000  # C's steps between two checkpoints: some milliseconds
 
 
 class Heuristic(Engine):
-    def __init__(self, job: Job, patience: float) -> None:
-        """`patience` is the seconds for which it keeps its full share without finding anything."""
+    proves = False
+
+    def __init__(self, job: Job, instance: int = 0) -> None:
         super().__init__(job)
-        self.random = np.random.default_rng([job.options.seed, *self.name.encode()])
-        self._patience = Patience(patience, least=0.004 if job.is_small_and_dense else 0.15)
+        self.instance = instance
+        self.random = np.random.default_rng([job.options.seed, *str(self.author.name).encode(), instance])
+        self._patience = Patience(self.patience(job.features), least=between(0.15, 0.004, job.features.provability))
 
     @classmethod
-    def suits(cls, job: Job) -> bool:
-        return job.options.local_search and not (job.is_part or job.is_for_one_search)
+    def instances(cls, job: Job, count: int) -> Sequence[Engine]:
+        return [cls(job, instance) for instance in range(count)]
+
+    def patience(self, features: Features) -> float:
+        """Return the seconds for which it keeps its full share without finding anything."""
+        return between(0.5 + 3e-6 * features.size, 0.01 + 2e-7 * features.size, features.provability)
 
     def demand(self, used: float) -> Demand:
         return Demand(self._patience.weight(used))
@@ -31,12 +40,7 @@ class Heuristic(Engine):
     def offer(self, values: np.ndarray) -> int | None:
         """Price an assignment exactly, and return its cost if it is feasible."""
         target = self.job.ledger.target
-        cost = self.job.ledger.offer_priced(self.job.clauses, values, self.name)
+        cost = self.job.offer(values, self.author)
         if cost is not None and cost <= target:
             self._patience.reward()
         return cost
-
-
-def patience_for(job: Job) -> float:
-    size = job.problem.size
-    return 0.01 + 2e-7 * size if job.is_small_and_dense else 0.5 + 3e-6 * size

@@ -2,33 +2,30 @@
 
 import math
 
-from pysat_sos.engines.interface import Job
-from pysat_sos.engines.local_search.heuristic import SLICE_WORK, Heuristic, patience_for
+from pysat_sos.engines.ledger import Author
+from pysat_sos.engines.local_search.heuristic import SLICE_WORK, Heuristic
 from pysat_sos.runtime.native import checked, lib, owned, pointer
 from pysat_sos.runtime.turn import Turn
 
 
 class Neighbourhood(Heuristic):
-    name = "neighbourhood"
-
-    def __init__(self, job: Job) -> None:
-        super().__init__(job, patience_for(job))
-
-    @classmethod
-    def suits(cls, job: Job) -> bool:
-        """Without hard clauses, single flips do better, unless heavy clauses act as hard ones or few are false."""
-        return super().suits(job) and (len(job.problem.hard) > 0 or not job.problem.looks_dense or not job.is_quadratic)
+    author = Author("neighbourhood")
 
     def run(self, turn: Turn) -> None:
         clauses, ledger = self.job.clauses, self.job.ledger
-        weights, values, own_cost = clauses.narrow_weights(), clauses.free_values(), math.inf
+        weights = clauses.narrow_weights()
         improver = owned(lib.sos_improver_new(clauses.native, pointer(weights), self.seed()), lib.sos_improver_free)
-        outcome = 0
+        values = clauses.free_values()
+        own_cost = math.inf
+        outcome = lib.SOS_OK
         while outcome != lib.SOS_FAILED:
             turn.checkpoint()
-            if (best := ledger.best) and best.cost < own_cost:
-                own_cost, values[:] = best.cost, best.values
+            best = ledger.best
+            if best is not None and best.cost < own_cost:
+                own_cost = best.cost
+                values[:] = best.values
                 lib.sos_improver_adopt(improver, pointer(values))
             outcome = checked(lib.sos_improver_run(improver, SLICE_WORK, pointer(values)))
-            if values.all() and (cost := self.offer(values)) is not None:
+            cost = self.offer(values) if values.all() else None
+            if cost is not None:
                 own_cost = cost

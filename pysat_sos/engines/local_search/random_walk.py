@@ -3,24 +3,22 @@
 import numpy as np
 
 from pysat_sos.engines.interface import Demand, Job
+from pysat_sos.engines.ledger import Author
 from pysat_sos.engines.local_search.heuristic import SLICE_WORK, Heuristic
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import lib, owned, pointer
 from pysat_sos.runtime.turn import Turn
 
 _NEARLY = 0.003  # the share of false clauses at which a walk on satisfiable random clauses lingers
+_WEIGHT_WHEN_NEAR, _WEIGHT_ON_STRUCTURE = 8, 0.1
 
 
 class RandomWalk(Heuristic):
-    name = "random_walk"
+    author = Author("random_walk")
 
-    def __init__(self, job: Job) -> None:
-        super().__init__(job, 0)
+    def __init__(self, job: Job, instance: int = 0) -> None:
+        super().__init__(job, instance)
         self._weight = 1.0
-
-    @classmethod
-    def suits(cls, job: Job) -> bool:
-        return super().suits(job) and len(job.problem.hard) > 0 and job.ledger.best is None
 
     def demand(self, used: float) -> Demand:
         return Demand(self._weight)
@@ -31,12 +29,16 @@ class RandomWalk(Heuristic):
         values[0] = 1
         walk = owned(lib.sos_random_walk_new(clauses.native, pointer(values), self.seed()), lib.sos_random_walk_free)
         looks_random = np.count_nonzero(clauses.lengths <= 2) < 0.2 * clauses.count
-        while self.job.ledger.best is None:
+        while not self.job.ledger.has_model:
             turn.checkpoint()
-            if not (false := lib.sos_random_walk_run(walk, SLICE_WORK)):
-                self.offer((values[np.abs(names)] * np.sign(names)).astype(np.int8) | np.int8(1))
+            false = lib.sos_random_walk_run(walk, SLICE_WORK)
+            if not false:
+                self.offer(np.where(names < 0, -values[np.abs(names)], values[np.abs(names)]))
                 return
-            self._weight = (8 if false <= 3 + _NEARLY * clauses.count else 1) if looks_random else 0.1
+            if looks_random:
+                self._weight = _WEIGHT_WHEN_NEAR if false <= 3 + _NEARLY * clauses.count else 1
+            else:
+                self._weight = _WEIGHT_ON_STRUCTURE
 
 
 def _with_rails_joined(given: Clauses) -> tuple[np.ndarray, Clauses]:
@@ -55,4 +57,4 @@ def _with_rails_joined(given: Clauses) -> tuple[np.ndarray, Clauses]:
     names[np.abs(pairs[:, 0])] = -pairs[:, 1] * np.sign(pairs[:, 0])
     literals[:] = names[np.abs(literals)] * np.sign(literals)
     hard = hard.tidied(given.variables, drop_empty=False)[0]
-    return names, Clauses(given.variables, np.asarray(hard.starts), np.asarray(hard.literals), given.weights[:0])
+    return names, Clauses(given.variables, np.asarray(hard.starts), np.asarray(hard.literals), np.empty(0, np.int64))

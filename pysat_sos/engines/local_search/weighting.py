@@ -1,4 +1,4 @@
-"""Local search with dynamic clause weights."""
+"""Local search with dynamic weights on clauses and rows."""
 
 from __future__ import annotations
 
@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pysat_sos.engines.interface import Job
-from pysat_sos.engines.local_search.heuristic import SLICE_WORK, Heuristic, patience_for
-from pysat_sos.formula.clauses import Clauses
+from pysat_sos.engines.ledger import Author, Method
+from pysat_sos.engines.local_search.heuristic import SLICE_WORK, Heuristic
+from pysat_sos.formula.features import Features
 from pysat_sos.runtime.native import checked, ffi, lib, owned, pointer
 from pysat_sos.runtime.turn import Turn
+
+_NO_MODEL = -1
 
 
 class Scheme(NamedTuple):
@@ -26,73 +29,87 @@ class Scheme(NamedTuple):
     samples: int = 50
 
 
-def schemes_for(clauses: Clauses) -> list[Scheme]:
+def schemes_for(features: Features) -> list[Scheme]:
     """No scheme is best on all kinds of formula, so the runs take turns."""
-    if not clauses.hard:
+    if not features.is_constrained:
         return [Scheme(most_raises=most, smoothing=chance) for most, chance in ((3, 0.01), (1, 0.01), (20, 0.2))]
-    weighted = len(clauses.weights) > 0 and clauses.weights.min() < clauses.weights.max()
-    spb = Scheme(28, 1, 1.001, samples=97) if weighted else Scheme(1, 1, 1.00072, samples=53)  # its authors' values
+    weights = features.clauses.narrow_weights()
+    is_weighted = len(weights) > 0 and weights.min() < weights.max()
+    spb = Scheme(28, 1, 1.001, samples=97) if is_weighted else Scheme(1, 1, 1.00072, samples=53)  # its authors' values
     return [spb, Scheme(hard_step=3, most_raises=400), Scheme(5, 1, 1.0001), Scheme(hard_step=1, most_raises=20)]
 
 
 class WeightingSearch:
-    def __init__(self, clauses: Clauses, seed: int) -> None:
-        self._clauses, self._weights = clauses, clauses.narrow_weights()
-        handle = lib.sos_weighting_new(clauses.native, pointer(self._weights), seed)
+    def __init__(self, features: Features, seed: int) -> None:
+        self._clauses = features.clauses
+        self._rows = features.rows
+        self._weights = features.clauses.narrow_weights()
+        handle = lib.sos_weighting_new(self._clauses.native, self._rows.native, pointer(self._weights), seed)
         self._native = owned(handle, lib.sos_weighting_free)
 
     def decimated(self, preferred: np.ndarray | None, seed: int) -> np.ndarray:
+        """Return a start that obeys the clauses as far as propagation can see to that. Rows are left to the search."""
         values = self._clauses.free_values() if preferred is None else preferred.copy()
         checked(lib.sos_decimate(self._clauses.native, pointer(self._weights), pointer(values), seed))
         return values
 
     def run(self, start: np.ndarray, scheme: Scheme, patience: int, turn: Turn) -> Iterator[np.ndarray]:
         """Yield ever better feasible assignments, until so many slices in a row have found none."""
-        best, least, idle = start.copy(), -1, 0
+        best = start.copy()
+        least = _NO_MODEL
+        idle = 0
         lib.sos_weighting_start(self._native, ffi.new("sos_scheme *", scheme), pointer(start))
-        while idle < patience and least:
+        while idle < patience and least != 0:
             turn.checkpoint()
             cost = lib.sos_weighting_run(self._native, SLICE_WORK, pointer(best))
-            idle = idle + 1 if cost == least else 0
-            if (least := cost) >= 0 and not idle:
+            if cost == least:
+                idle += 1
+            else:
+                least = cost
+                idle = 0
                 yield best
 
 
 class Weighting(Heuristic):
-    name = "weighting"
+    author = Author("weighting", Method.LOCAL_SEARCH)
+    takes_rows = True
 
-    def __init__(self, job: Job) -> None:
-        super().__init__(job, patience_for(job) / (10 if job.is_quadratic else 1))  # annealing does better on those
-
-    @classmethod
-    def suits(cls, job: Job) -> bool:
-        return super().suits(job) and not (
-            job.problem.is_large_matrix and job.is_quadratic and len(job.ising.couplings)
-        )
+    def patience(self, features: Features) -> float:
+        return super().patience(features) / (10 if features.is_quadratic else 1)  # annealing does better on those
 
     def run(self, turn: Turn) -> None:
-        job, search = self.job, WeightingSearch(self.job.clauses, self.seed())
-        schemes, winner = schemes_for(job.clauses), None
+        job = self.job
+        search = WeightingSearch(job.features, self.seed())
+        schemes = schemes_for(job.features)
+        winner = None
         for run in count():
             # A scheme that has just beaten the best goes again. Runs get longer as the easy gains are gone.
-            scheme, target = winner or schemes[run % len(schemes)], job.ledger.target
-            start = self.best_values() if job.hint is None or run else np.array(job.hint, np.int8)
-            if start is None or self.random.random() < 0.5 or (not run and job.hint is None):
-                start = search.decimated(start if self.random.random() < 0.5 else None, self.seed())
-            patience = (2 + job.problem.size // 20_000) * (1 + min(run, 100))
-            for values in search.run(start, scheme, patience, turn):
+            scheme = winner or schemes[(run + self.instance) % len(schemes)]
+            patience = (2 + job.features.size // 20_000) * (1 + min(run, 100))
+            target = job.ledger.target
+            for values in search.run(self._start(search, is_first=not run), scheme, patience, turn):
                 self.offer(values)
             best = job.ledger.best
-            winner = (
-                scheme if run >= len(schemes) and best and best.engine == self.name and best.cost <= target else None
-            )
+            has_won = best is not None and best.author == self.author and best.cost <= target
+            winner = scheme if has_won and run >= len(schemes) else None
+
+    def _start(self, search: WeightingSearch, is_first: bool) -> np.ndarray:
+        """Start from the hint or from the best model, half of the time as it is."""
+        has_hint = is_first and self.job.hint is not None
+        known = np.array(self.job.hint, np.int8) if has_hint else self.best_values()
+        if known is not None and (has_hint or not is_first) and self.random.random() < 0.5:
+            return known
+        return search.decimated(known if self.random.random() < 0.5 else None, self.seed())
 
 
 def offer_a_quick_model(job: Job, turn: Turn) -> None:
     """For a large problem, ahead of everything that takes longer to start."""
-    search = WeightingSearch(job.clauses, job.options.seed % 2**64)
-    start = search.decimated(None, job.options.seed % 2**64)
-    if job.ledger.offer_priced(job.clauses, start, Weighting.name) is None:
-        for values in search.run(start, schemes_for(job.clauses)[0], 1 + job.problem.size // 200_000, turn):
-            job.ledger.offer_priced(job.clauses, values, Weighting.name)
-            return
+    seed = job.options.seed % 2**64
+    search = WeightingSearch(job.features, seed)
+    start = search.decimated(None, seed)
+    if job.offer(start, Weighting.author) is not None:
+        return
+    patience = 1 + job.features.size // 200_000
+    first = next(search.run(start, schemes_for(job.features)[0], patience, turn), None)
+    if first is not None:
+        job.offer(first, Weighting.author)

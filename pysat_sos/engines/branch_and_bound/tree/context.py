@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pysat_sos.engines.ledger import Ledger
+from pysat_sos.engines.ledger import NO_ENGINE, Author, Ledger
 from pysat_sos.engines.ties import Ties
 from pysat_sos.formula.clauses import Clauses, Restriction
 from pysat_sos.options import Options
@@ -19,7 +19,6 @@ from pysat_sos.runtime.remote import Remote
 from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos.certificate import Certificate
 
-NAME = "branch_and_bound"
 _WORK_IN_A_SECOND = 1.4e9  # of one core, in nominal nanoseconds
 
 
@@ -46,16 +45,17 @@ class Context:
     root_certificate: RootCertificate | None = None
     objective_share: float = 1.0  # see `Job`
     deadline: float = math.inf
-    # If `clauses` have weights that are rounded down by so many bits, these are the true ones. An assignment within the
-    # ledger's target is then within `target` too, so the search meets it, and prices it exactly.
-    shift: int = 0
-    exact: Clauses | None = None
+    author: Author = NO_ENGINE
 
     @property
     def target(self) -> int:
         """The most that an assignment may cost, if the search is still to find it."""
-        best = self.ledger.best
-        return (best.cost if best and self.ties.listing else self.ledger.target) >> self.shift
+        best = self.ledger.best if self.ties.listing else None
+        return best.cost if best else self.ledger.target
+
+    @property
+    def shift(self) -> bool:
+        return self.ledger.needs_ties
 
     def work_left(self) -> float:
         """Guess the work that can still be done before the deadline."""
@@ -63,13 +63,11 @@ class Context:
         return (self.deadline - time.monotonic()) * cores * _WORK_IN_A_SECOND
 
     def offer(self, values: np.ndarray, cost: int) -> None:
-        if self.exact:
-            cost = self.exact.cost(values) or 0
         if self.ties.listing and cost <= self.ledger.target + 1:
             self.ties.add(values, cost)
-        self.ledger.offer(values, cost, NAME)
+        self.ledger.offer(values, cost, self.author)
 
     def finish(self) -> None:
         """Record that the whole tree has been searched."""
         self.ties.finish()
-        self.ledger.close(NAME)
+        self.ledger.close(self.author)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pysat_sos.engines.branch_and_bound.tree.context import NAME, Context
+from pysat_sos.engines.branch_and_bound.tree.context import Context
 from pysat_sos.engines.branch_and_bound.tree.frontier import Frontier
 from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
@@ -54,6 +54,7 @@ class Tree:
         if not nodes:
             return
         context.stats.share_done = 1 - sum(node.share * (1 - node.share_done()) for node in nodes)
-        lower = min(node.lower for node in nodes) << context.shift
-        # A closed ledger would end the listing of ties.
-        context.ledger.raise_lower(min(lower, context.ledger.target) if context.ties.listing else lower, NAME)
+        lower = min(node.lower for node in nodes)
+        if context.ties.listing:  # which a closed ledger would end
+            lower = min(lower, context.ledger.target)
+        context.ledger.raise_lower(lower, context.author)

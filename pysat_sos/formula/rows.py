@@ -1,0 +1,144 @@
+"""Linear constraints over 0 and 1, in integers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from itertools import product
+from typing import NamedTuple
+
+from pysat_sos.formula.clause_list import Clause, Values
+from pysat_sos.formula.formula import AtMost
+
+Terms = tuple[tuple[int, int], ...]  # variables, in rising order, and their coefficients
+
+
+class Row(NamedTuple):
+    """least <= the sum of the terms <= most. The first coefficient is positive, so each sum has one spelling."""
+
+    terms: Terms
+    least: int
+    most: int
+
+    @classmethod
+    def of(cls, coefficients: dict[int, int], least: float, most: float) -> Row:
+        """Divide by the coefficients' common factor, and narrow the limits to what the sum can reach."""
+        terms = sorted(term for term in coefficients.items() if term[1])
+        factor = math.gcd(*coefficients.values()) or 1
+        if terms and terms[0][1] < 0:
+            terms = [(variable, -coefficient) for variable, coefficient in terms]
+            least, most = -most, -least
+        reduced = tuple((variable, coefficient // factor) for variable, coefficient in terms)
+        lowest, highest = _span(reduced)
+        least = lowest if least <= lowest * factor else -(-least // factor)
+        most = highest if most >= highest * factor else most // factor
+        return cls(reduced, int(least), int(most))
+
+    @classmethod
+    def of_limit(cls, limit: AtMost) -> Row:
+        coefficients = dict.fromkeys(map(abs, limit.literals), 0)
+        most = limit.bound
+        for literal, coefficient in zip(limit.literals, limit.coefficients, strict=True):
+            if literal > 0:
+                coefficients[literal] += coefficient
+            else:  # c [not x] = c - c [x]
+                coefficients[-literal] -= coefficient
+                most -= coefficient
+        return cls.of(coefficients, -math.inf, most)
+
+    @property
+    def variables(self) -> Clause:
+        return tuple(variable for variable, _ in self.terms)
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """The least and the most that the sum can be."""
+        return _span(self.terms)
+
+    def activity(self, values: Values) -> int:
+        return sum(coefficient for variable, coefficient in self.terms if values[variable] > 0)
+
+    def holds(self, values: Values) -> bool:
+        return self.least <= self.activity(values) <= self.most
+
+    def limits(self) -> list[AtMost]:
+        """Return the sides that can be broken."""
+        lowest, highest = self.span
+        coefficients = tuple(coefficient for _, coefficient in self.terms)
+        limits = []
+        if self.most < highest:
+            limits.append(AtMost(self.variables, coefficients, self.most))
+        if self.least > lowest:
+            limits.append(AtMost(self.variables, tuple(-coefficient for coefficient in coefficients), -self.least))
+        return limits
+
+    def as_clause(self) -> Clause | None:
+        """Return the clause that says the same, if the row rules out just one assignment of its variables, or all."""
+        if self.least > self.most:
+            return ()
+        lowest, highest = self.span
+        smallest = min(abs(coefficient) for _, coefficient in self.terms)
+        raising = tuple(variable if coefficient > 0 else -variable for variable, coefficient in self.terms)
+        if self.most == highest and self.least <= lowest + smallest:
+            return raising
+        if self.least == lowest and self.most >= highest - smallest:
+            return tuple(-literal for literal in raising)
+        return None
+
+    def forbidding_clauses(self) -> list[Clause]:
+        """Return a clause against each assignment that breaks it. Only for a short row."""
+        clauses = []
+        for truths in product((False, True), repeat=len(self.terms)):
+            case = list(zip(self.terms, truths, strict=True))
+            if not self.least <= sum(coefficient for (_, coefficient), is_true in case if is_true) <= self.most:
+                clauses.append(tuple(-variable if is_true else variable for (variable, _), is_true in case))
+        return clauses
+
+    def restricted(self, values: Values) -> Row:
+        """Return what a partial assignment leaves of it."""
+        fixed = self.activity(values)
+        free = {variable: coefficient for variable, coefficient in self.terms if not values[variable]}
+        return Row.of(free, self.least - fixed, self.most - fixed)
+
+    def forced_literals(self) -> list[int]:
+        """Return the literals without which the sum would leave the limits, whatever the other variables are."""
+        lowest, highest = self.span
+        forced = []
+        for variable, coefficient in self.terms:
+            raising = variable if coefficient > 0 else -variable
+            if lowest + abs(coefficient) > self.most:
+                forced.append(-raising)
+            elif highest - abs(coefficient) < self.least:
+                forced.append(raising)
+        return forced
+
+    def renumbered(self, numbers: Values) -> Row:
+        """The new numbers must be in the order of the old ones."""
+        return self._replace(terms=tuple((numbers[variable], coefficient) for variable, coefficient in self.terms))
+
+
+def joined(rows: Iterable[Row]) -> list[Row]:
+    """Join the limits on one sum, so that an equality is known as one. Rows that always hold are left out."""
+    by_terms: dict[Terms, Row] = {}
+    for row in rows:
+        other = by_terms.get(row.terms, row)
+        by_terms[row.terms] = Row(row.terms, max(row.least, other.least), min(row.most, other.most))
+    return [row for row in by_terms.values() if (row.least, row.most) != row.span]
+
+
+def clauses_and_rows(rows: Iterable[Row]) -> tuple[list[Clause], tuple[Row, ...]]:
+    """A row that is a clause is best served as one."""
+    clauses, others = [], []
+    for row in joined(rows):
+        clause = row.as_clause()
+        if clause is None:
+            others.append(row)
+        else:
+            clauses.append(clause)
+    return clauses, tuple(others)
+
+
+def _span(terms: Terms) -> tuple[int, int]:
+    lowest = sum(coefficient for _, coefficient in terms if coefficient < 0)
+    highest = sum(coefficient for _, coefficient in terms if coefficient > 0)
+    return lowest, highest

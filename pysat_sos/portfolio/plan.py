@@ -1,0 +1,241 @@
+"""Which engines run, on which form of the problem, and with which share. This table is the only routing.
+
+A share of 1 is for an engine that expects to succeed. Shares are products of grades, so a small change of the problem
+changes none of them much. An engine's `demand` then scales its share by its progress.
+"""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
+from pysat_sos.engines.clique import Clique
+from pysat_sos.engines.core_guided.engine import CoreGuided
+from pysat_sos.engines.core_guided.second import SecondCoreGuided
+from pysat_sos.engines.elimination.engine import VariableElimination
+from pysat_sos.engines.interface import Engine, Job
+from pysat_sos.engines.linear.engine import LinearBound
+from pysat_sos.engines.local_search.annealing import Annealing
+from pysat_sos.engines.local_search.neighbourhood import Neighbourhood
+from pysat_sos.engines.local_search.random_walk import RandomWalk
+from pysat_sos.engines.local_search.weighting import Weighting
+from pysat_sos.engines.low_rank import LowRank
+from pysat_sos.engines.parts import Parts
+from pysat_sos.engines.penalty import AugmentedLagrangian
+from pysat_sos.engines.sat_unsat import SatUnsat
+from pysat_sos.engines.selection import MOST_ITEMS, Selection
+from pysat_sos.formula.features import SMALL_VARIABLES, Features, between, ramp
+from pysat_sos.portfolio.forms import Forms
+from pysat_sos.portfolio.opening import RC2_MODES, Mode, mode_of
+from pysat_sos.portfolio.presolve import may_renumber
+from pysat_sos.reformulations.encoding import Poll
+from pysat_sos.runtime.caching import cached_property
+from pysat_sos.runtime.native import lib
+from pysat_sos.sos.basis import MOST_LINEAR_VARIABLES
+
+_SEEDED_SIZE = 1e7  # literals, that all instances of one heuristic may hold together
+_LOW_RANK_SECONDS = 1e-6  # for each clause of a dense matrix, at least, until the first bound
+
+
+class Case:
+    """What a rule may look at. Asking for `encoded` has the rows' clauses made."""
+
+    def __init__(self, forms: Forms, poll: Poll) -> None:
+        self.forms = forms
+        self.poll = poll
+        self.job = forms.presolved
+        self.mode = mode_of(self.job)
+        self.whole = self.job.features
+
+    @property
+    def encoded(self) -> Features:
+        return self.forms.in_clauses(self.poll).features
+
+    @property
+    def squaring(self) -> float:
+        """A recorded tree, and the published algorithm, are of one search."""
+        is_one_search = self.job.log is not None or self.job.options.preset == "paper"
+        return 0.0 if is_one_search or self.mode is Mode.CORE else self.whole.squaring
+
+    @cached_property
+    def is_split(self) -> bool:
+        return self.mode is Mode.AUTO and may_renumber(self.forms.given) and bool(self.whole.parts)
+
+
+def _branch_and_bound(case: Case) -> float:
+    """A node's work grows with the cube of the variables, and the tree faster still, above all if it is not dense."""
+    unsquared = 1 - case.squaring
+    if not unsquared or case.mode & (Mode.SOS | Mode.PROOF):
+        return unsquared
+    if case.is_split:
+        return 0
+    variables = case.encoded.problem.variables
+    ease = min(SMALL_VARIABLES / max(variables, 1), 1) ** 8
+    fits = ramp(variables, MOST_LINEAR_VARIABLES, 0.9 * MOST_LINEAR_VARIABLES)
+    return fits and fits * unsquared * ease * between(0.2, 1, case.encoded.tightness)
+
+
+def _low_rank(case: Case) -> float:
+    """Hard and long clauses hide much of the cost from it. On a small problem, the branch and bound does better."""
+    features, variables = case.whole, case.whole.problem.variables
+    large = ramp(variables, SMALL_VARIABLES, 450) if case.mode is Mode.SOS else ramp(variables, 255, 300)
+    if not large:
+        return 0
+    share = between(1 if features.is_quadratic else 0.15, 0.03, features.provability)
+    share *= large * ramp(features.short_share, 0.75, 0.85) * (1 - case.squaring)
+    if features.problem.rows:
+        share *= ramp(features.degree, 2, 3)
+    seconds = max(case.job.deadline - time.monotonic(), 1e-9)
+    is_too_late = ramp(_LOW_RANK_SECONDS * len(features.problem.soft) / seconds, 0.8, 1.2)
+    return share * (1 - features.matrix * is_too_late)
+
+
+def _linear(case: Case) -> float:
+    """On a dense problem, a half for each variable satisfies nearly everything."""
+    return 5 * ramp(case.whole.size, 7e5, 5e5) * (1 - case.whole.density) * (1 - case.squaring)
+
+
+def _second_rc2(case: Case) -> float:
+    unsquared = 1 - case.squaring
+    return unsquared and 0.5 * unsquared * (1 - case.encoded.bulk) * (1 - case.encoded.tightness)
+
+
+def _sat_unsat(case: Case) -> float:
+    """Its counter has about the square of the soft clauses."""
+    few = ramp(len(case.whole.problem.soft), 600, 500)
+    if not few or not case.whole.is_constrained:
+        return 0
+    return 1.5 * few * ramp(case.encoded.size, 6e5, 5e5) * (1 - case.encoded.density)
+
+
+def _elimination(case: Case) -> float:
+    return 10 * ramp(case.encoded.clauses.count, 4e5, 3e5)
+
+
+def _clique(case: Case) -> float:
+    """With few conflicts, colours are small and their bound is weak."""
+    problem = case.encoded.problem
+    conflicts = len(problem.hard) / (problem.variables**2 / 2)
+    return 8 * ramp(conflicts, 0.04, 0.05) * ramp(problem.variables, 2400, 2000)
+
+
+def _weighting(case: Case) -> float:
+    return 1 - case.whole.matrix if _anneals(case) else 1
+
+
+def _neighbourhood(case: Case) -> float:
+    """Without hard clauses, single flips do better, unless heavy clauses act as hard ones or few are false."""
+    return 1 - (case.whole.density if case.whole.is_quadratic else case.whole.matrix)
+
+
+def _random_walk(case: Case) -> float:
+    return 0 if case.job.ledger.has_model else 1
+
+
+def _anneals(case: Case) -> bool:
+    return case.whole.is_quadratic and len(case.whole.ising.couplings) > 0
+
+
+def _seeds(case: Case) -> int:
+    """Half of the cores are left to the provers."""
+    return max(min(case.job.threads // 2, int(_SEEDED_SIZE / max(case.whole.size, 1))), 1)
+
+
+def _workers_for_parts(case: Case) -> int:
+    return min(case.job.threads, len(case.whole.parts))
+
+
+class Need(NamedTuple):
+    """What an engine needs in order to be right."""
+
+    description: str = "nothing"
+    is_met: Callable[[Case], bool] = lambda case: True
+
+
+class Rule(NamedTuple):
+    engine: type[Engine]
+    modes: Mode
+    share: Callable[[Case], float]
+    need: Need = Need()
+    instances: Callable[[Case], int] = lambda case: 1
+
+    @property
+    def name(self) -> str:
+        return str(self.engine.author.name)
+
+
+_HEURISTIC = Mode.AUTO | Mode.CORE
+_EXACT = Mode.AUTO | Mode.PART
+
+_QUADRATIC = Need("a quadratic cost without constraints", _anneals)
+_CONSTRAINTS = Need("hard clauses or linear constraints", lambda case: case.whole.is_constrained)
+_LONG_ROWS = Need("an equality, or a linear constraint of four terms", lambda case: bool(case.whole.long_rows))
+_SEVERAL_PARTS = Need("several independent parts", lambda case: bool(case.whole.parts))
+_EQUAL_WEIGHTS = Need("soft clauses of one weight", lambda case: case.whole.has_equal_weights)
+_A_CLIQUE = Need("unit soft clauses, and hard ones that forbid pairs of them", lambda case: case.encoded.is_clique)
+_A_SELECTION = Need(
+    f"exactly so many of up to {MOST_ITEMS} variables as the only constraint, and a cost of pairs",
+    lambda case: case.whole.problem.variables <= MOST_ITEMS and case.whole.selected > 0,
+)
+_SHORT_CLAUSES = Need(
+    f"clauses of at most {lib.SOS_MOST_WIDTH} literals",
+    lambda case: case.encoded.problem.variables > 0 and case.encoded.longest_clause <= lib.SOS_MOST_WIDTH,
+)
+
+# Those that take rows come first, so that they are at work while the others' clauses are being made.
+RULES = [
+    Rule(AugmentedLagrangian, _EXACT | Mode.SOS, lambda case: 8 * case.squaring, _LONG_ROWS),
+    Rule(Selection, _EXACT, lambda case: 8 * case.squaring, _A_SELECTION),
+    Rule(Annealing, _HEURISTIC, lambda case: 2, _QUADRATIC, _seeds),
+    Rule(Weighting, _HEURISTIC, _weighting, instances=_seeds),
+    Rule(LinearBound, Mode.AUTO, _linear, _CONSTRAINTS),
+    Rule(LowRank, Mode.AUTO | Mode.SOS, _low_rank),
+    Rule(Parts, Mode.AUTO, lambda case: case.is_split, _SEVERAL_PARTS, _workers_for_parts),
+    Rule(CoreGuided, RC2_MODES, lambda case: 1),
+    Rule(SecondCoreGuided, Mode.AUTO, _second_rc2),
+    Rule(SatUnsat, Mode.AUTO, _sat_unsat, _EQUAL_WEIGHTS),
+    Rule(BranchAndBound, _EXACT | Mode.SOS | Mode.PROOF, _branch_and_bound),
+    Rule(VariableElimination, _EXACT, _elimination, _SHORT_CLAUSES),
+    Rule(Clique, _EXACT, _clique, _A_CLIQUE),
+    Rule(Neighbourhood, _HEURISTIC, _neighbourhood, instances=_seeds),
+    Rule(RandomWalk, _HEURISTIC, _random_walk, _CONSTRAINTS),
+]
+
+
+class Assignment(NamedTuple):
+    """One line of the plan. The instances divide the share."""
+
+    engine: type[Engine]
+    job: Job
+    share: float
+    instances: int
+
+
+def candidates(case: Case) -> Iterator[Rule]:
+    """Yield the rules that the caller's options admit."""
+    options = case.job.options
+    for rule in RULES:
+        if case.mode is Mode.NAMED:
+            is_admitted = rule.name in options.named_engines
+        elif rule.modes == _HEURISTIC:
+            is_admitted = bool(case.mode & rule.modes) and options.local_search and not case.job.is_part
+        else:
+            is_admitted = bool(case.mode & rule.modes)
+        if is_admitted:
+            yield rule
+
+
+def assignment_of(rule: Rule, case: Case) -> Assignment | None:
+    """An engine that the caller has named runs wherever it can."""
+    if not rule.need.is_met(case):
+        return None
+    share = 1.0 if case.mode is Mode.NAMED else float(rule.share(case))
+    if not share:
+        return None
+    if rule.engine is CoreGuided:
+        job = case.forms.for_rc2(case.poll)
+    else:
+        job = case.job if rule.engine.takes_rows else case.forms.in_clauses(case.poll)
+    return Assignment(rule.engine, job, share, rule.instances(case))

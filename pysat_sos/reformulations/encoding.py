@@ -1,0 +1,146 @@
+"""A problem as a SAT solver wants it: in clauses alone, and without many unused variables."""
+
+from __future__ import annotations
+
+import threading
+from array import array
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from pysat.solvers import Solver
+
+from pysat_sos.formula.at_most import encode_at_most, encoding_size
+from pysat_sos.formula.clause_list import NO_CLAUSES, Clause, ClauseList, Values, signed_literals, values_of
+from pysat_sos.formula.problem import Problem
+from pysat_sos.reformulations.interface import Simplification
+from pysat_sos.runtime.signals import leave_to_finaliser
+
+Poll = Callable[[], None]
+
+_SPARE_VARIABLES = 20_000  # fewer unused ones cost next to nothing; RC2 spends 100 bytes on each
+_MOST_COMPLETED = 300_000  # clauses; a larger encoding takes too long to load for the sake of a hint
+_COMPLETION_CONFLICTS = 1000
+_NOTHING = Problem(0, NO_CLAUSES, NO_CLAUSES, ())
+
+
+def is_sparse(problem: Problem) -> bool:
+    """Whether most of its variables occur nowhere."""
+    if problem.variables <= _SPARE_VARIABLES:
+        return False
+    return problem.variables > _SPARE_VARIABLES + 2 * (problem.size + sum(len(row.terms) for row in problem.rows))
+
+
+class Encoding(Simplification):
+    """The first `kept` variables keep their numbers. The others, and the rows' own, are numbered as they come.
+
+    It never changes once built. The encoding of a problem that has grown extends that of the problem before, clause
+    for clause, so that a SAT solver can go on from there.
+    """
+
+    def __init__(self, kept: int) -> None:
+        """Encode a problem without clauses."""
+        self._kept = kept
+        self._numbers: dict[int, int] = {}
+        self._variables = kept
+        self._given = _NOTHING
+        self.problem = _NOTHING._replace(variables=kept)
+        self._completer: Any = None
+        self._lock = threading.Lock()
+
+    @classmethod
+    def of(cls, problem: Problem, poll: Poll = lambda: None) -> Encoding:
+        return cls(problem.variables).extended(problem, poll)
+
+    def missing_size(self, problem: Problem) -> int:
+        """Estimate the literals that `extended` would have to make."""
+        return sum(encoding_size(limit) for row in problem.rows[len(self._given.rows) :] for limit in row.limits())
+
+    def extended(self, problem: Problem, poll: Poll) -> Encoding:
+        """`problem` must extend the one that this encodes. `poll` may wait, or raise."""
+        if problem is self._given:
+            return self
+        grown, old = Encoding(self._kept), self._given
+        grown._numbers = self._numbers.copy()
+        grown._given = problem
+        grown._variables = self._variables
+        hard = [self.problem.hard, grown._renumbered(problem.hard.since(len(old.hard)))]
+        soft = self.problem.soft + grown._renumbered(problem.soft.since(len(old.soft)))
+        for row in problem.rows[len(old.rows) :]:
+            for limit in row.limits():
+                poll()
+                renumbered = limit._replace(literals=tuple(map(grown._number, limit.literals)))
+                hard.append(ClauseList.of(encode_at_most(renumbered, grown._fresh, poll)))
+        grown.problem = Problem(grown._variables, ClauseList.joined(hard), soft, problem.weights)
+        return grown
+
+    def literals(self, literals: Sequence[int]) -> Clause:
+        """Put literals into the new numbers. Those of unused variables are left out."""
+        return tuple(self._number(x) for x in literals if abs(x) <= self._kept or abs(x) in self._numbers)
+
+    def extend(self, values: Values) -> Values:
+        """Unused variables are false."""
+        whole = values_of((), self._given.variables)
+        whole[: self._kept + 1] = array("b", bytes(values[: self._kept + 1]))
+        for variable, number in self._numbers.items():
+            whole[variable] = values[number]
+        return whole
+
+    def project_model(self, values: Values) -> Values | None:
+        """A SAT solver fills in the rows' own variables."""
+        literals = signed_literals(values, self._kept)
+        literals += [number if values[variable] > 0 else -number for variable, number in self._numbers.items()]
+        if len(literals) == self.problem.variables:
+            return values_of(literals, self.problem.variables)
+        if len(self.problem.hard) > _MOST_COMPLETED:
+            return None
+        with self._lock:
+            solver = self._loaded_completer()
+            solver.conf_budget(_COMPLETION_CONFLICTS)
+            if not solver.solve_limited(literals, expect_interrupt=True):
+                return None
+            return values_of([*solver.get_model(), *literals], self.problem.variables)
+
+    def _loaded_completer(self) -> Any:
+        if self._completer is None:
+            solver = Solver(name="glucose4")
+            solver.delete = leave_to_finaliser
+            for block in self.problem.hard.blocks():
+                solver.append_formula(block)
+            self._completer = solver
+        return self._completer
+
+    def _renumbered(self, clauses: ClauseList) -> ClauseList:
+        if clauses.highest_variable() <= self._kept:
+            return clauses
+        return ClauseList(clauses.starts, array("i", map(self._number, clauses.literals)))
+
+    def _number(self, literal: int) -> int:
+        variable = abs(literal)
+        if variable <= self._kept:
+            return literal
+        if variable not in self._numbers:
+            self._numbers[variable] = self._fresh()
+        return self._numbers[variable] if literal > 0 else -self._numbers[variable]
+
+    def _fresh(self) -> int:
+        self._variables += 1
+        return self._variables
+
+
+class Encoder:
+    """Remembers the last encoding of one solver's problem, so that no row is encoded twice."""
+
+    def __init__(self, problem: Problem, renumbers: bool) -> None:
+        self._last = Encoding(0 if renumbers else problem.variables)
+
+    def missing_size(self, problem: Problem) -> int:
+        return self._last.missing_size(problem)
+
+    def encode(self, problem: Problem, assumed: int, poll: Poll) -> Encoding:
+        """The last `assumed` hard clauses hold for one solve only, and so are not remembered."""
+        if not assumed:
+            self._last = self._last.extended(problem, poll)
+            return self._last
+        lasting = problem._replace(hard=problem.hard.first(len(problem.hard) - assumed))
+        self._last = self._last.extended(lasting, poll)
+        return self._last.extended(problem, poll)
