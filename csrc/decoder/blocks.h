@@ -7,6 +7,8 @@
 #ifndef SOS_BLOCKS_H
 #define SOS_BLOCKS_H
 
+#include <assert.h>
+
 #include "decoder/guard.h"
 #include "simd/isa.h"
 
@@ -20,16 +22,18 @@ typedef struct {
     uint16_t *valid;  /* by block: the choices that break no hard clause by themselves */
 } sos_blocks;
 
+static inline int32_t first_level(int32_t block) { return BLOCK * block - (BLOCK - 1); }
 static inline int32_t group_of(int32_t block) { return (block - 1) / BLOCKS_IN_A_GROUP; }
 static inline int32_t place_in_group(int32_t block) { return (block - 1) % BLOCKS_IN_A_GROUP; }
 
 /* Where a group has a block's choice 0. Group g lists the blocks 0 .. 4g + 4. */
 static inline size_t first_choice(int32_t group, int32_t block) {
+    assert(0 <= block && block <= BLOCKS_IN_A_GROUP * (group + 1));
     return ((size_t)group * (size_t)(2 * group + 3) + (size_t)block) * LANES;
 }
 
-/* The nodes that a walk has last expanded by one block, each in a slot. A node is named by its parent's slot times
- * LANES, plus its choice. Slots and children are in the tree's order. */
+/* The nodes that an enumerator has last expanded by one block, each in a slot. A node is named by its parent's slot
+ * times LANES, plus its choice. Slots and children are in the tree's order. */
 typedef struct {
     _Alignas(64) float rows[SLOTS][LANES];
     float sums[SLOTS * LANES]; /* by child */
@@ -38,6 +42,10 @@ typedef struct {
     size_t waiting; /* so many children are still to be expanded; the later ones are in the next stage's slots */
 } sos_stage;
 
+static inline size_t parent_slot(size_t node) { return node / LANES; }
+static inline size_t choice_of(size_t node) { return node % LANES; }
+
+/* The nodes that the next stage has in its slots. */
 static inline const uint16_t *nodes_under(const sos_stage *stage) { return stage->children + stage->waiting; }
 
 /* `factor` is full, of order variables + 1. Of the guard, only the binary clauses count. */

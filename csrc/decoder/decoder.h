@@ -4,8 +4,8 @@
 
 #include "simd/simd.h"
 
-typedef struct sos_decoder sos_decoder; /* read-only once built, so threads may share it */
-typedef struct sos_walk sos_walk;       /* one thread's place in the tree */
+typedef struct sos_decoder sos_decoder;       /* read-only once built, so threads may share it */
+typedef struct sos_enumerator sos_enumerator; /* one thread's place in the tree */
 
 /* A longer hard clause cuts off too little to pay for its visits, and is left for the caller to check. */
 enum { SOS_LONGEST_GUARDED = 8 };
@@ -16,15 +16,15 @@ sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const floa
                              int32_t size, const int32_t *basis, const float *factor);
 void sos_decoder_free(sos_decoder *decoder);
 
-sos_walk *sos_walk_new(const sos_decoder *decoder);
-void sos_walk_free(sos_walk *walk);
+sos_enumerator *sos_enumerator_new(const sos_decoder *decoder);
+void sos_enumerator_free(sos_enumerator *enumerator);
 
-/* Confines the walk to assignments whose level k is true if bit k - 1 of `prefix` is set, for k <= length. */
-void sos_walk_start(sos_walk *walk, uint64_t prefix, int32_t length);
+/* Starts on the assignments whose level k is true just if bit k - 1 of `prefix` is set, for k <= length <= 64. */
+void sos_enumerator_start(sos_enumerator *enumerator, uint64_t prefix, int32_t length);
 
 /* Goes on until the next assignment, not known to be infeasible, whose rounded sum is at most `radius`, which it writes
  * to `values`, or until `budget` nodes have been expanded. Adds the nodes expanded to `nodes`. */
-int sos_walk_run(sos_walk *walk, float radius, int64_t budget, int64_t *nodes, int8_t *values);
+int sos_enumerator_run(sos_enumerator *enumerator, float radius, int64_t budget, int64_t *nodes, int8_t *values);
 
 /* Estimates the number of nodes on each level, from a population of `samples` paths. */
 int sos_estimate(const sos_decoder *decoder, float radius, int32_t samples, uint64_t seed, double *widths);

@@ -7,6 +7,8 @@
 #ifndef SOS_LAYOUT_H
 #define SOS_LAYOUT_H
 
+#include <assert.h>
+
 #include "decoder/blocks.h"
 #include "decoder/decoder.h"
 #include "decoder/guard.h"
@@ -27,54 +29,64 @@ typedef struct {
     float *columns; /* blocks 1, 2, ..., then the first state */
 } sos_level;
 
-enum { CHOICES = 8 };
+/* A block's signs are four bits, with bit i set if its variable i is true. Half of the choices have a table. */
+enum { CHOICES = 8, LAST_IS_TRUE = 8 };
 
 /* These count columns. */
 static inline size_t table_length(int32_t r) { return (size_t)(4 * r - 2); }
 static inline size_t block_start(int32_t r) { return (size_t)(2 * CHOICES * (r - 1) * (r - 1)); }
 static inline size_t state_start(int32_t r) { return (size_t)(2 * r * r); }
 
+/* The block of `level` that holds an earlier level's variable. */
+static inline int32_t block_holding(int32_t level, int32_t earlier) {
+    assert(0 < earlier && earlier < level);
+    return (level - earlier + BLOCK - 1) / BLOCK;
+}
+
 /* Successive nodes of a level differ in its last few variables only, so just these blocks are folded again. */
 static inline int32_t stale_blocks(int32_t level, int32_t first_changed) {
-    return first_changed < level ? (level - first_changed + 3) / 4 : 1;
+    return first_changed < level ? block_holding(level, first_changed) : 1;
 }
 
 /* A queued node is its sum and its values, 64 to a word, with bit k - 1 set if x_k is true. A queue that is
  * short of a batch may get two batches of children, and one more may be written past them. */
-enum { BATCH = 512, QUEUE = 3 * BATCH + LANES };
+enum { BATCH = 512, QUEUE = 3 * BATCH + LANES, WORD_BITS = 64 };
+
+static inline int32_t words_at_depth(int32_t depth) { return depth / WORD_BITS + 1; }
 
 typedef struct {
-    int32_t depth, start, end;       /* where in which queue */
-    int32_t first_value, last_value; /* to try for the next variable; 0 is true, as in a literal's index */
+    int32_t depth, start, end;   /* where in which queue */
+    int tries_true, tries_false; /* for the next variable */
 } sos_batch;
 
 /* Blocks and batches are faster, but only a single path can keep the guard's state. */
-typedef enum { ON_ONE_PATH, IN_BATCHES, IN_BLOCKS } sos_manner;
+typedef enum { ON_ONE_PATH, IN_BATCHES, IN_BLOCKS } sos_traversal;
 
 struct sos_decoder {
     sos_arena arena;
     const sos_kernels *kernels;
-    int32_t variables, *order;
-    float constant_square;
+    int32_t variables;
+    int32_t *order;        /* by level: its variable */
+    float constant_square; /* the sum at the root */
     sos_guard guard;
-    sos_manner manner;
+    sos_traversal traversal;
     sos_level *levels; /* NULL for the linear basis, which has the fields below */
     int32_t stride;
     float *rows, *pivots; /* L without its diagonal, and the diagonal */
     sos_blocks blocks;
 };
 
-struct sos_walk {
+struct sos_enumerator {
     sos_arena arena;
     const sos_decoder *decoder;
     uint64_t prefix;
     int32_t prefix_length;
-    int32_t depth;  /* where to go on; -1 once the walk is over */
+    int32_t depth;  /* where to go on; -1 once the enumerator is over */
     float *signs;   /* by level; signs[0] is 1, and a vector of zeros comes before it */
     float **states; /* by level, for a quadratic basis */
 
     /* On one path. */
-    int at_leaf;              /* the leaf has been reported, so the walk resumes by backtracking */
+    int at_leaf;              /* the leaf has been reported, so the enumerator resumes by backtracking */
     float sum;                /* of the squares and charges down to `depth` */
     float *pending;           /* by level: the sum with the other value, or infinity if that is done */
     uint64_t *false_literals; /* by level */
@@ -87,5 +99,11 @@ struct sos_walk {
 
     sos_stage *stages; /* in blocks: one for each, from 0 on */
 };
+
+/* Whether the prefix makes a level true. */
+static inline int prefix_value(const sos_enumerator *enumerator, int32_t level) {
+    assert(0 < level && level <= enumerator->prefix_length);
+    return (enumerator->prefix >> (level - 1)) & 1;
+}
 
 #endif

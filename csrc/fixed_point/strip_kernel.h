@@ -1,4 +1,5 @@
 /* The work on one strip, which as floats is DEPTH vectors. */
+#include <assert.h>
 #include <math.h>
 
 #include "fixed_point/strip.h"
@@ -16,43 +17,57 @@ KERNEL void whiten_strip(const float *negated, float *columns) {
         for (size_t k = 0; k < PANEL; k++) {
             const float *row = rows + k * DEPTH + first;
             for (size_t j = 0; j < k; j++) sums[k] = vector_madd(vector_fill(row[j]), sums[j], sums[k]);
-            sums[k] = vector_madd(vector_fill(row[k]), sums[k], vector_fill(0));
+            sums[k] = vector_multiply(vector_fill(row[k]), sums[k]);
             vector_store(columns + (first + k) * LANES, sums[k]);
         }
     }
 }
 
+/* Scales each row to nearly the largest norm that 16 bits allow, and rounds it to integers. */
 KERNEL void round_strip(const float *columns, sos_strip *strip) {
+    const float scaled_norm = 32760;
     /* Added to a small float, this leaves the nearest integer in its last bits. */
     const vector rounder = vector_fill(0x1.8p23f);
-    vector squares = vector_fill(1e-30f);
-    for (size_t j = 0; j < DEPTH; j++)
-        squares = vector_madd(vector_load(columns + j * LANES), vector_load(columns + j * LANES), squares);
+    vector squares = vector_fill(1e-30f); /* A row of zeros must get a finite scale. */
+    for (size_t j = 0; j < DEPTH; j++) {
+        const vector column = vector_load(columns + j * LANES);
+        squares = vector_madd(column, column, squares);
+    }
+    float row_squares[LANES];
+    vector_store(row_squares, squares);
     float scales[LANES];
-    vector_store(scales, squares);
-    for (size_t i = 0; i < LANES; i++) scales[i] = 1 / (strip->units[i] = sqrtf(scales[i]) / 32760);
-    for (size_t pair = 0; pair < PAIRS; pair++, columns += 2 * LANES) {
+    for (size_t i = 0; i < LANES; i++) {
+        strip->units[i] = sqrtf(row_squares[i]) / scaled_norm;
+        scales[i] = 1 / strip->units[i];
+    }
+    for (size_t pair = 0; pair < PAIRS; pair++) {
         float rounded[2][LANES];
+        for (size_t half = 0; half < 2; half++) {
+            const vector column = vector_load(columns + (2 * pair + half) * LANES);
+            vector_store(rounded[half], vector_madd(column, vector_load(scales), rounder));
+        }
         uint32_t bits[2][LANES];
-        for (size_t half = 0; half < 2; half++)
-            vector_store(rounded[half], vector_madd(vector_load(columns + half * LANES), vector_load(scales), rounder));
         memcpy(bits, rounded, sizeof bits);
-        ROLLED for (size_t i = 0; i < LANES; i++) strip->pairs[pair][i] = (bits[0][i] & 0xffff) | bits[1][i] << 16;
+        ROLLED for (size_t i = 0; i < LANES; i++) strip->pairs[pair][i] = (bits[0][i] & 0xffff) | (bits[1][i] << 16);
     }
 }
 
 /* Adds the products of strips[last] with all strips up to it, to the lower triangle's `height` rows from `rows` on. */
 KERNEL void add_products(const sos_strip *strips, size_t last, size_t height, float *rows, size_t stride) {
+    assert(height <= LANES && last * LANES + height <= stride);
     const sos_strip *own = strips + last;
-    for (size_t at = 0; at <= last; at++, rows += LANES) {
+    for (size_t at = 0; at <= last; at++) {
+        const int is_below_diagonal = at < last;
+        float *corner = rows + at * LANES;
+        if (is_below_diagonal)
+            for (size_t i = 0; i < height; i++)
+                _mm_prefetch((const char *)(corner + i * stride + LANES - 1), _MM_HINT_T0);
         float tile[LANES][LANES];
-        for (size_t i = 0; i < height && at < last; i++)
-            _mm_prefetch((const char *)(rows + i * stride + LANES - 1), _MM_HINT_T0);
         pair_products(own->pairs[0], strips[at].pairs[0], PAIRS, strips[at].units, tile[0]);
         for (size_t i = 0; i < height; i++) {
-            float *row = rows + i * stride;
-            if (at < last)
-                vector_store(row, vector_madd(vector_fill(own->units[i]), vector_load(tile[i]), vector_load(row)));
+            float *row = corner + i * stride;
+            if (is_below_diagonal)
+                vector_store(row, vector_add_scaled(vector_load(row), own->units[i], tile[i]));
             else
                 for (size_t j = 0; j <= i; j++) row[j] += own->units[i] * tile[i][j];
         }

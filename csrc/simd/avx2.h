@@ -20,12 +20,15 @@ KERNEL void vector_store(float *to, vector a) {
     _mm256_storeu_ps(to + 8, a.high);
 }
 
+/* A brief float is a float's upper 16 bits, rounded: the bfloat16 format. */
 KERNEL __m256 half_from_brief(const uint16_t *from) {
-    return _mm256_castsi256_ps(_mm256_slli_epi32(_mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)from)), 16));
+    const __m256i widened = _mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)from));
+    return _mm256_castsi256_ps(_mm256_slli_epi32(widened, 16));
 }
 
 KERNEL __m256i half_to_brief(__m256 a) {
-    return _mm256_srli_epi32(_mm256_add_epi32(_mm256_castps_si256(a), _mm256_set1_epi32(1 << 15)), 16);
+    const __m256i rounded = _mm256_add_epi32(_mm256_castps_si256(a), _mm256_set1_epi32(1 << 15));
+    return _mm256_srli_epi32(rounded, 16);
 }
 
 KERNEL vector vector_load_brief(const uint16_t *from) {
@@ -33,8 +36,9 @@ KERNEL vector vector_load_brief(const uint16_t *from) {
 }
 
 KERNEL void vector_store_brief(uint16_t *to, vector a) {
-    _mm256_storeu_si256((__m256i *)to, _mm256_permute4x64_epi64(
-                                           _mm256_packus_epi32(half_to_brief(a.low), half_to_brief(a.high)), 0xd8));
+    enum { SWAP_MIDDLE_QUARTERS = 0xd8 }; /* Packing interleaves its operands' halves. */
+    const __m256i packed = _mm256_packus_epi32(half_to_brief(a.low), half_to_brief(a.high));
+    _mm256_storeu_si256((__m256i *)to, _mm256_permute4x64_epi64(packed, SWAP_MIDDLE_QUARTERS));
 }
 
 KERNEL vector vector_fill(float value) { return (vector){_mm256_set1_ps(value), _mm256_set1_ps(value)}; }
@@ -59,8 +63,10 @@ KERNEL float vector_sum(vector a) {
 }
 
 KERNEL sos_squares vector_sums(vector a, vector b) {
-    const __m256 ones = _mm256_add_ps(a.low, a.high), twos = _mm256_add_ps(b.low, b.high);
-    const __m256 eight = _mm256_add_ps(_mm256_unpacklo_ps(ones, twos), _mm256_unpackhi_ps(ones, twos));
+    const __m256 of_a = _mm256_add_ps(a.low, a.high);
+    const __m256 of_b = _mm256_add_ps(b.low, b.high);
+    /* From here on, the even lanes belong to a and the odd ones to b. */
+    const __m256 eight = _mm256_add_ps(_mm256_unpacklo_ps(of_a, of_b), _mm256_unpackhi_ps(of_a, of_b));
     const __m128 four = _mm_add_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps(eight, 1));
     const __m128 two = _mm_add_ps(four, _mm_movehl_ps(four, four));
     return (sos_squares){_mm_cvtss_f32(two), _mm_cvtss_f32(_mm_movehdup_ps(two))};
@@ -68,8 +74,8 @@ KERNEL sos_squares vector_sums(vector a, vector b) {
 
 KERNEL __m256 half_tag(__m256 a, size_t first) {
     const __m256i tags = _mm256_add_epi32(_mm256_set1_epi32((int)first), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-    return _mm256_or_ps(_mm256_and_ps(a, _mm256_castsi256_ps(_mm256_set1_epi32(-(1 << TAG_BITS)))),
-                        _mm256_castsi256_ps(tags));
+    const __m256 cleared = _mm256_and_ps(a, _mm256_castsi256_ps(_mm256_set1_epi32(~TAG_MASK)));
+    return _mm256_or_ps(cleared, _mm256_castsi256_ps(tags));
 }
 
 KERNEL vector vector_tagged_max(vector best, vector a, size_t first) {
@@ -80,11 +86,12 @@ KERNEL int32_t vector_best_tag(vector a) {
     const __m256 eight = _mm256_max_ps(a.low, a.high);
     const __m128 four = _mm_max_ps(_mm256_castps256_ps128(eight), _mm256_extractf128_ps(eight, 1));
     const __m128 two = _mm_max_ps(four, _mm_movehl_ps(four, four));
-    return _mm_cvtsi128_si32(_mm_castps_si128(_mm_max_ss(two, _mm_movehdup_ps(two)))) & ((1 << TAG_BITS) - 1);
+    const __m128 one = _mm_max_ss(two, _mm_movehdup_ps(two));
+    return _mm_cvtsi128_si32(_mm_castps_si128(one)) & TAG_MASK;
 }
 
 KERNEL unsigned lanes_of(__m256 low, __m256 high) {
-    return (unsigned)(_mm256_movemask_ps(low) | _mm256_movemask_ps(high) << 8);
+    return (unsigned)(_mm256_movemask_ps(low) | (_mm256_movemask_ps(high) << 8));
 }
 
 KERNEL unsigned lanes_at_most(vector a, float limit) {
@@ -103,7 +110,7 @@ typedef __m256i eight_sums;
 
 #define PAIR_PRODUCTS
 KERNEL INLINED void pair_products(const uint32_t *a, const uint32_t *b, size_t count, const float *units, float *tile) {
-    enum { ROWS = 4 }; /* with more, compilers spill the sums */
+    enum { ROWS = 4 }; /* With more, compilers spill the sums. */
     for (size_t top = 0; top < LANES; top += ROWS) {
         eight_sums sums[ROWS][2] = {0};
         UNROLLED for (size_t at = 0; at < count * LANES; at += LANES) {
@@ -115,11 +122,13 @@ KERNEL INLINED void pair_products(const uint32_t *a, const uint32_t *b, size_t c
                 sums[i][1] = add_eight(sums[i][1], _mm256_madd_epi16(pair, high));
             }
         }
-        for (size_t i = 0; i < ROWS; i++)
-            for (size_t half = 0; half < 2; half++)
-                _mm256_storeu_ps(
-                    tile + (top + i) * LANES + 8 * half,
-                    _mm256_mul_ps(_mm256_cvtepi32_ps((__m256i)sums[i][half]), _mm256_loadu_ps(units + 8 * half)));
+        for (size_t i = 0; i < ROWS; i++) {
+            for (size_t half = 0; half < 2; half++) {
+                const __m256 products = _mm256_cvtepi32_ps((__m256i)sums[i][half]);
+                _mm256_storeu_ps(tile + (top + i) * LANES + 8 * half,
+                                 _mm256_mul_ps(products, _mm256_loadu_ps(units + 8 * half)));
+            }
+        }
     }
 }
 

@@ -22,7 +22,8 @@ KERNEL float vector_sum(vector a) { return _mm512_reduce_add_ps(a); }
 KERNEL sos_squares vector_sums(vector a, vector b) { return (sos_squares){vector_sum(a), vector_sum(b)}; }
 
 KERNEL vector vector_load_brief(const uint16_t *from) {
-    return _mm512_castsi512_ps(_mm512_slli_epi32(_mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)from)), 16));
+    const __m512i widened = _mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)from));
+    return _mm512_castsi512_ps(_mm512_slli_epi32(widened, 16));
 }
 
 KERNEL void vector_store_brief(uint16_t *to, vector a) {
@@ -31,15 +32,14 @@ KERNEL void vector_store_brief(uint16_t *to, vector a) {
 }
 
 KERNEL vector vector_tagged_max(vector best, vector a, size_t first) {
-    const __m512i tags = _mm512_add_epi32(_mm512_set1_epi32((int)first),
-                                          _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15));
-    const __m512i cleared = _mm512_and_si512(_mm512_castps_si512(a), _mm512_set1_epi32(-(1 << TAG_BITS)));
+    const __m512i lanes = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    const __m512i tags = _mm512_add_epi32(_mm512_set1_epi32((int)first), lanes);
+    const __m512i cleared = _mm512_and_si512(_mm512_castps_si512(a), _mm512_set1_epi32(~TAG_MASK));
     return vector_max(best, _mm512_castsi512_ps(_mm512_or_si512(cleared, tags)));
 }
 
-KERNEL int32_t vector_best_tag(vector a) {
-    return _mm512_reduce_max_epi32(_mm512_castps_si512(a)) & ((1 << TAG_BITS) - 1);
-}
+/* Floats that are not negative are ordered like their bits. */
+KERNEL int32_t vector_best_tag(vector a) { return _mm512_reduce_max_epi32(_mm512_castps_si512(a)) & TAG_MASK; }
 
 KERNEL unsigned lanes_at_most(vector a, float limit) { return _mm512_cmp_ps_mask(a, vector_fill(limit), _CMP_LE_OQ); }
 

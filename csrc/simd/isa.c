@@ -3,15 +3,23 @@
 #if defined(SOS_X86) && defined(_MSC_VER)
 #include <intrin.h>
 
+enum { EBX = 1, ECX = 2 };
+enum { FMA = 1 << 12, OSXSAVE = 1 << 27 };                               /* in ECX of CPUID's leaf 1 */
+enum { BMI1 = 1 << 3, AVX2 = 1 << 5, BMI2 = 1 << 8, AVX512F = 1 << 16 }; /* in EBX of its leaf 7 */
+enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 }; /* the registers that the operating system must save */
+
+static int has_all(int bits, int wanted) { return (bits & wanted) == wanted; }
+
 static int x86_supports(sos_isa isa) {
-    int basic[4], extended[4];
+    int basic[4];
+    int extended[4];
     __cpuid(basic, 1);
     __cpuidex(extended, 7, 0);
-    const int has_fma = basic[2] >> 12 & 1, has_xgetbv = basic[2] >> 27 & 1;
-    const unsigned long long saved_state = has_xgetbv ? _xgetbv(0) : 0;
-    if (!(extended[1] >> 3 & 1) || !(extended[1] >> 8 & 1)) return 0; /* BMI and BMI2 */
-    if (isa == SOS_AVX2) return has_fma && (extended[1] >> 5 & 1) && (saved_state & 0x06) == 0x06;
-    return isa == SOS_AVX512 && (extended[1] >> 16 & 1) && (saved_state & 0xe6) == 0xe6;
+    const int saved_state = has_all(basic[ECX], OSXSAVE) ? (int)(_xgetbv(0) & 0xff) : 0;
+    if (!has_all(extended[EBX], BMI1 | BMI2)) return 0;
+    if (isa == SOS_AVX2)
+        return has_all(basic[ECX], FMA) && has_all(extended[EBX], AVX2) && has_all(saved_state, YMM_STATE);
+    return isa == SOS_AVX512 && has_all(extended[EBX], AVX512F) && has_all(saved_state, ZMM_STATE);
 }
 #elif defined(SOS_X86)
 static int x86_supports(sos_isa isa) {

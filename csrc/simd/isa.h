@@ -18,6 +18,9 @@ enum {
     PANEL = 4,     /* rows that an inversion eliminates at once */
 };
 
+enum { TAG_MASK = (1 << TAG_BITS) - 1 };
+
+/* Rounds up to whole vectors. */
 static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES * LANES; }
 
 /* Unrolled first, a loop over lanes is no longer vectorised. */
@@ -31,7 +34,7 @@ static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES
 #define INLINED
 #endif
 
-struct sos_walk;
+struct sos_enumerator;
 struct sos_annealer;
 struct sos_model;
 struct sos_propagation;
@@ -39,7 +42,8 @@ struct sos_strip;
 
 /* A vector with few entries. */
 typedef struct {
-    int32_t count, index[SOS_MOST_TERMS];
+    int32_t count;
+    int32_t index[SOS_MOST_TERMS];
     float factor[SOS_MOST_TERMS];
 } sos_sparse;
 
@@ -49,11 +53,15 @@ typedef struct {
 } sos_squares;
 
 typedef struct {
-    int (*run[3])(struct sos_walk *walk, float radius, int64_t budget, int64_t *nodes); /* by the decoder's manner */
-    /* From signs[0 .. level), which have a vector of finite padding on either side. The walk must have seen the
+    /* By the decoder's traversal; see sos_enumerator_run. */
+    int (*run[3])(struct sos_enumerator *enumerator, float radius, int64_t budget, int64_t *nodes);
+    /* From signs[0 .. level), which have a vector of finite padding on either side. The enumerator must have seen the
      * same signs before `first_changed`, on its last visit to this level. */
-    sos_squares (*level_squares)(struct sos_walk *walk, int32_t level, const float *signs, int32_t first_changed);
+    sos_squares (*level_squares)(struct sos_enumerator *enumerator, int32_t level, const float *signs,
+                                 int32_t first_changed);
+    /* Reads whole vectors, even if `stride` ends within one. */
     float (*dot)(const float *a, const float *b, size_t stride);
+    /* row += factor other */
     void (*add_multiple)(float *row, float factor, const float *other, size_t stride);
     /* result = the sum of factors[k] times row rows[k] */
     void (*combine)(const float *matrix, size_t stride, int32_t count, const int32_t *rows, const float *factors,

@@ -21,16 +21,18 @@ KERNEL void vector_store_brief(uint16_t *to, vector a) {
 KERNEL vector vector_tagged_max(vector best, vector a, size_t first) {
     uint32_t bits[LANES];
     memcpy(bits, &a, sizeof a);
-    for (uint32_t i = 0; i < LANES; i++) bits[i] = bits[i] >> TAG_BITS << TAG_BITS | ((uint32_t)first + i);
+    for (uint32_t i = 0; i < LANES; i++) bits[i] = (bits[i] & ~(uint32_t)TAG_MASK) | ((uint32_t)first + i);
     memcpy(&a, bits, sizeof a);
     return vector_max(best, a);
 }
 
+/* Floats that are not negative are ordered like their bits. */
 KERNEL int32_t vector_best_tag(vector a) {
-    int32_t bits[LANES], best = 0;
+    int32_t bits[LANES];
     memcpy(bits, &a, sizeof a);
+    int32_t best = 0;
     for (int i = 0; i < LANES; i++) best = bits[i] > best ? bits[i] : best;
-    return best & ((1 << TAG_BITS) - 1);
+    return best & TAG_MASK;
 }
 
 KERNEL unsigned lanes_at_most(vector a, float limit) {

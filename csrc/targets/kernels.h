@@ -13,12 +13,14 @@
  *   pair_products         only with PAIR_PRODUCTS: from `count` vectors of pairs of int16 in a and b, the LANES vectors
  *                         whose ith is `units` times the inner products of a's lane i with all lanes of b
  */
+#include "simd/derived.h"
+/* Each group of headers uses those before it. */
 #include "decoder/fold_kernel.h"
 #include "simd/dense_kernel.h"
-/* The others use the above. */
+/* These are independent of each other. */
 #include "decoder/batch_kernel.h"
 #include "decoder/block_kernel.h"
-#include "decoder/walk_kernel.h"
+#include "decoder/path_kernel.h"
 #include "refuter/propagation_kernel.h"
 #include "sos/newton_kernel.h"
 
@@ -31,23 +33,26 @@
 
 #ifdef PAIR_PRODUCTS
 #include "fixed_point/strip_kernel.h"
-#define STRIP_KERNELS whiten_strip, round_strip, add_products
-#else
-#define STRIP_KERNELS NULL, NULL, NULL
 #endif
 
-const sos_kernels KERNELS = {{walk_run, batch_run, block_run},
-                             level_squares,
-                             dot,
-                             add_multiple,
-                             combine,
-                             invert,
-                             transpose,
-                             fill_hessian,
-                             descend,
-                             add_and_find_widest,
-                             widest_sums,
-                             propagate,
-                             sweep_narrow,
-                             sweep_wide,
-                             STRIP_KERNELS};
+const sos_kernels KERNELS = {
+    .run = {[ON_ONE_PATH] = path_run, [IN_BATCHES] = batch_run, [IN_BLOCKS] = block_run},
+    .level_squares = level_squares,
+    .dot = dot,
+    .add_multiple = add_multiple,
+    .combine = combine,
+    .invert = invert,
+    .transpose = transpose,
+    .fill_hessian = fill_hessian,
+    .descend = descend,
+    .add_and_find_widest = add_and_find_widest,
+    .widest_sums = widest_sums,
+    .propagate = propagate,
+    .sweep_narrow = sweep_narrow,
+    .sweep_wide = sweep_wide,
+#ifdef PAIR_PRODUCTS
+    .whiten_strip = whiten_strip,
+    .round_strip = round_strip,
+    .add_products = add_products,
+#endif
+};

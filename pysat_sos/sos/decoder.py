@@ -8,9 +8,16 @@ from pysat_sos.sos.enumeration import Enumeration
 
 _BEYOND_ANY_SUM = 2**100
 
+# A node's work, in nominal nanoseconds.
+_BLOCK_NODE_WORK = 2.6
+_LINEAR_PATH_NODE_WORK = 40
+_BATCH_WORK_FOR_EACH_VARIABLE = 0.65
+_PATH_WORK_FOR_EACH_VARIABLE = 1.1
+_WORK_FOR_EACH_WATCHED = 25.0  # for each of a variable's share of the watched clauses
+
 
 class Decoder:
-    """A certificate laid out for decoding. Threads may share it, each with a `Enumeration` of its own."""
+    """A certificate laid out for decoding. Threads may share it, each with an `Enumeration` of its own."""
 
     def __init__(self, certificate: Certificate) -> None:
         self.certificate = certificate
@@ -27,22 +34,22 @@ class Decoder:
         )
         self.native = owned(handle, lib.sos_decoder_free)
         self.node_work = _node_work(certificate)
-        # The decoder adds non-negative terms in float32. One term goes through fewer roundings than this,
-        # each of at most 2^-24, so the sum is too high by a factor below 1 + roundings 2^-23.
-        roundings = len(certificate.basis) + 2 * self.variables + int(np.count_nonzero(charges)) + 16
-        self._allowance = 1 + roundings * 2.0**-23 if roundings < 2**23 else float(_BEYOND_ANY_SUM)
+        self._allowance = _rounding_allowance(certificate)
 
     def __reduce__(self) -> tuple[type, tuple[Certificate]]:
         return Decoder, (self.certificate,)
 
     def walk(self) -> Enumeration:
-        native = owned(lib.sos_walk_new(self.native), lib.sos_walk_free)
-        return Enumeration(native, lib.sos_walk_start, lib.sos_walk_run, self.radius, self.variables)
+        native = owned(lib.sos_enumerator_new(self.native), lib.sos_enumerator_free)
+        return Enumeration(native, lib.sos_enumerator_start, lib.sos_enumerator_run, self.radius, self.variables)
 
     def radius(self, cost: int) -> float:
         """Return a float32 radius that no assignment of at most this cost can exceed."""
         exact = self.certificate.radius(cost)
-        return -1.0 if exact < 0 else min(min(exact, _BEYOND_ANY_SUM) * self._allowance, _BEYOND_ANY_SUM)
+        if exact < 0:
+            return -1.0
+        widened = min(exact, _BEYOND_ANY_SUM) * self._allowance
+        return min(widened, _BEYOND_ANY_SUM)
 
     def estimate(self, cost: int, samples: int, seed: int) -> np.ndarray:
         """Estimate the nodes on each level of the tree that lists the assignments of at most this cost."""
@@ -51,14 +58,29 @@ class Decoder:
         return widths
 
 
+def _rounding_allowance(certificate: Certificate) -> float:
+    """Return a factor by which the decoder's sums are never too high.
+
+    It adds non-negative terms in float32. One term goes through fewer than `roundings` roundings, each of at most
+    2^-24, so the sum is too high by a factor below 1 + roundings 2^-23.
+    """
+    charges = int(np.count_nonzero(certificate.charges))
+    roundings = len(certificate.basis) + 2 * certificate.clauses.variables + charges + 16
+    if roundings >= 2**23:
+        return float(_BEYOND_ANY_SUM)
+    return 1 + roundings * 2.0**-23
+
+
 def _node_work(certificate: Certificate) -> float:
-    """Return the cost of one node, in nominal nanoseconds."""
+    """Return the cost of one node, in nominal nanoseconds. The cases are the C decoder's ways to traverse its tree."""
     clauses = certificate.clauses
-    lengths = clauses.lengths[: clauses.hard]
-    watched = np.count_nonzero((lengths > 2) & (lengths <= lib.SOS_LONGEST_GUARDED)) + np.count_nonzero(
-        certificate.charges
-    )
-    guarding = 25.0 * float(watched) / max(clauses.variables, 1)
-    if len(certificate.basis) > clauses.variables + 1:
-        return (1.1 if clauses.hard or watched else 0.65) * clauses.variables + guarding
-    return 40 + guarding if watched else 2.6
+    hard_lengths = clauses.lengths[: clauses.hard]
+    watched_hard = np.count_nonzero((hard_lengths > 2) & (hard_lengths <= lib.SOS_LONGEST_GUARDED))
+    watched = watched_hard + np.count_nonzero(certificate.charges)
+    guarding = _WORK_FOR_EACH_WATCHED * float(watched) / max(clauses.variables, 1)
+    has_products = len(certificate.basis) > clauses.variables + 1
+    if not has_products:
+        return _LINEAR_PATH_NODE_WORK + guarding if watched else _BLOCK_NODE_WORK
+    if clauses.hard or watched:
+        return _PATH_WORK_FOR_EACH_VARIABLE * clauses.variables + guarding
+    return _BATCH_WORK_FOR_EACH_VARIABLE * clauses.variables
