@@ -2,58 +2,105 @@
  *
  * LAPACK is column-major, so our lower triangle is its upper one.
  */
+#include <assert.h>
 #include <math.h>
 
 #include "common/support.h"
 #include "sos/sos.h"
 
+static void reverse(float *entries, size_t count) {
+    for (size_t low = 0; low < count / 2; low++) {
+        const size_t high = count - 1 - low;
+        const float moved = entries[low];
+        entries[low] = entries[high];
+        entries[high] = moved;
+    }
+}
+
+static void measure_rows(size_t size, const float *factor, double *largest_norm, double *squares) {
+    *largest_norm = 0;
+    *squares = 0;
+    for (size_t i = 0; i < size; i++) {
+        double row_norm = 0;
+        double row_squares = 0;
+        for (size_t j = 0; j <= i; j++) {
+            const double entry = factor[i * size + j];
+            row_norm += fabs(entry);
+            row_squares += entry * entry;
+        }
+        if (row_norm > *largest_norm) *largest_norm = row_norm;
+        *squares += row_squares;
+    }
+}
+
 int sos_factor(const sos_lapack *lapack, int32_t size, const float *gram, const int32_t *rows, float *factor,
                double *norms) {
-    const size_t stride = (size_t)size, entries = stride * stride;
+    assert(size > 0);
+    const size_t stride = (size_t)size;
     /* Cholesky gives R R' with R lower triangular. Of the reversed matrix, reversed back, it gives L'L. */
     for (size_t i = 0; i < stride; i++) {
+        assert(0 <= rows[i] && rows[i] < size);
         const float *source = gram + (size_t)rows[stride - 1 - i] * stride;
         memset(factor + i * stride, 0, i * sizeof *factor);
         for (size_t j = i; j < stride; j++) factor[i * stride + j] = source[rows[stride - 1 - j]];
     }
-    int order = size, info = 0;
+    int order = size;
+    int info = 0;
     lapack->spotrf("L", &order, factor, &order, &info);
+    assert(info >= 0); /* A negative value names an illegal argument. */
     if (info) return SOS_FAILED;
-    for (size_t low = 0, high = entries - 1; low < high; low++, high--) {
-        const float moved = factor[low];
-        factor[low] = factor[high];
-        factor[high] = moved;
-    }
-    norms[0] = norms[1] = 0;
-    for (size_t i = 0; i < stride; i++) {
-        double row_norm = 0, row_squares = 0;
-        for (size_t j = 0; j <= i; j++) {
-            const double entry = factor[i * stride + j];
-            row_norm += fabs(entry);
-            row_squares += entry * entry;
-        }
-        if (row_norm > norms[0]) norms[0] = row_norm;
-        norms[1] += row_squares;
-    }
-    return isfinite(norms[1]) ? SOS_OK : SOS_FAILED; /* LAPACK may report success on NaN */
+    reverse(factor, stride * stride);
+    measure_rows(stride, factor, &norms[0], &norms[1]);
+    return isfinite(norms[1]) ? SOS_OK : SOS_FAILED; /* LAPACK may report success on NaN. */
 }
 
-/* A row's 1-norm below 2^24 makes each of its signed sums exact in single precision. The squares' total
- * below 2^53 bounds every partial sum of L'L (by Cauchy-Schwarz), which is then exact in double precision. */
+/* Every integer below these is exact in its type. */
+static const double FLOAT_EXACT = 0x1p24;
+static const double DOUBLE_EXACT = 0x1p53;
+
+/* Rounds `factor` in place, copies it, and returns whether the integers are small enough.
+ *
+ * A row's 1-norm below FLOAT_EXACT makes each of its signed sums exact in single precision. The squares' total bounds
+ * every partial sum of L'L (by Cauchy-Schwarz), so below DOUBLE_EXACT those are exact in double precision. */
 static int round_to_integers(size_t size, double scale, float *factor, double *copy) {
     double squares = 0;
-    for (size_t i = 0; i < size; i++, factor += size, copy += size) {
+    for (size_t i = 0; i < size; i++) {
         double row_norm = 0;
         for (size_t j = 0; j <= i; j++) {
-            const double scaled = factor[j] * scale;
-            if (!(fabs(scaled) < 0x1p24)) return 0;
-            copy[j] = factor[j] = (float)(int32_t)(scaled + copysign(0.5, scaled));
-            row_norm += fabs(copy[j]);
-            squares += copy[j] * copy[j];
+            const double scaled = factor[i * size + j] * scale;
+            if (!(fabs(scaled) < FLOAT_EXACT)) return 0;
+            const float rounded = (float)(int32_t)(scaled + copysign(0.5, scaled));
+            const double entry = rounded;
+            factor[i * size + j] = rounded;
+            copy[i * size + j] = entry;
+            row_norm += fabs(entry);
+            squares += entry * entry;
         }
-        if (row_norm >= 0x1p24) return 0;
+        if (row_norm >= FLOAT_EXACT) return 0;
     }
-    return squares < 0x1p53;
+    return squares < DOUBLE_EXACT;
+}
+
+/* Overwrites the lower triangular L by the lower triangle of L'L, and returns whether that succeeded. */
+static int multiply_by_transpose(const sos_lapack *lapack, int order, double *matrix) {
+    int info = 0;
+    lapack->dlauum("U", &order, matrix, &order, &info);
+    return info == 0;
+}
+
+static void subtract_gram(const sos_table *table, const int32_t *rows, const double *gram, int64_t *residual) {
+    const size_t size = (size_t)table->size;
+    for (size_t i = 0; i < size; i++) {
+        for (size_t j = 0; j < i; j++) {
+            const int32_t high = rows[i] > rows[j] ? rows[i] : rows[j];
+            const int32_t low = rows[i] > rows[j] ? rows[j] : rows[i];
+            const int32_t group = table->group[triangle(high) + (size_t)low];
+            assert(0 < group && group < table->groups);
+            assert(gram[i * size + j] == floor(gram[i * size + j]));
+            residual[group] -= 2 * (int64_t)gram[i * size + j];
+        }
+        residual[0] -= (int64_t)gram[i * size + i]; /* A monomial's square is 1. */
+    }
 }
 
 int sos_subtract_squares(const sos_lapack *lapack, const sos_table *table, const int32_t *rows, double scale,
@@ -61,36 +108,48 @@ int sos_subtract_squares(const sos_lapack *lapack, const sos_table *table, const
     const size_t size = (size_t)table->size;
     double *product = malloc(size * size * sizeof *product);
     if (!product) return SOS_NO_MEMORY;
-    int order = table->size, info = !round_to_integers(size, scale, factor, product);
-    if (!info) lapack->dlauum("U", &order, product, &order, &info);
-    for (size_t i = 0; !info && i < size; i++) {
-        for (size_t j = 0; j < i; j++) {
-            const int32_t high = rows[i] > rows[j] ? rows[i] : rows[j], low = rows[i] + rows[j] - high;
-            residual[table->group[triangle(high) + (size_t)low]] -= 2 * (int64_t)product[i * size + j];
-        }
-        residual[0] -= (int64_t)product[i * size + i];
+    int outcome = SOS_FAILED;
+    if (round_to_integers(size, scale, factor, product) && multiply_by_transpose(lapack, table->size, product)) {
+        subtract_gram(table, rows, product, residual);
+        outcome = SOS_OK;
     }
     free(product);
-    return info ? SOS_FAILED : SOS_OK;
+    return outcome;
 }
 
-int sos_subtract_sums(const sos_table *table, int32_t count, const int32_t *terms, const int64_t *multiples,
-                      int64_t *residual) {
-    for (int32_t t = 0; t < count; t++, terms += SOS_MOST_TERMS + 1) {
-        int64_t squares = (int64_t)terms[0] * terms[0];
-        for (int32_t i = 1; i <= SOS_MOST_TERMS; i++) {
-            if (!terms[i]) continue;
-            const int32_t *groups = table->pair_group + (size_t)abs(terms[i]) * (size_t)(table->variables + 1);
-            const int64_t multiple = terms[i] > 0 ? multiples[t] : -multiples[t];
-            squares++;
-            residual[groups[0]] -= multiple * terms[0];
-            for (int32_t j = 1; j < i; j++) {
-                if (abs(terms[j]) == abs(terms[i])) return SOS_FAILED;
-                residual[groups[abs(terms[j])]] -= multiple * ((terms[j] > 0) - (terms[j] < 0));
-            }
+/* Subtracts a multiple of (s^2 - 1) / 2, for the sum s of one row. The bound's soundness rests on the row's being
+ * hypermetric, so that is checked here and not merely asserted. */
+static int subtract_hypermetric(const sos_table *table, const int32_t *terms, int64_t multiple, int64_t *residual) {
+    const int32_t constant = terms[0];
+    int64_t squares = (int64_t)constant * constant;
+    for (int32_t i = 1; i <= SOS_MOST_TERMS; i++) {
+        if (!terms[i]) continue;
+        const int32_t variable = abs(terms[i]);
+        assert(variable <= table->variables);
+        const int32_t *groups = table->pair_group + (size_t)variable * (size_t)(table->variables + 1);
+        const int64_t signed_multiple = terms[i] > 0 ? multiple : -multiple;
+        squares++;
+        assert(groups[0] > 0);
+        residual[groups[0]] -= signed_multiple * constant;
+        for (int32_t j = 1; j < i; j++) {
+            if (!terms[j]) continue;
+            const int32_t other = abs(terms[j]);
+            if (other == variable) return SOS_FAILED;
+            assert(groups[other] > 0);
+            residual[groups[other]] -= terms[j] > 0 ? signed_multiple : -signed_multiple;
         }
-        if (squares % 2 == 0) return SOS_FAILED;
-        residual[0] -= multiples[t] * (squares / 2);
+    }
+    if (squares % 2 == 0) return SOS_FAILED;
+    residual[0] -= multiple * (squares / 2);
+    return SOS_OK;
+}
+
+int sos_subtract_hypermetrics(const sos_table *table, int32_t count, const int32_t *terms, const int64_t *multiples,
+                              int64_t *residual) {
+    for (int32_t row = 0; row < count; row++) {
+        assert(multiples[row] >= 0);
+        const int outcome = subtract_hypermetric(table, terms + row * (SOS_MOST_TERMS + 1), multiples[row], residual);
+        if (outcome != SOS_OK) return outcome;
     }
     return SOS_OK;
 }

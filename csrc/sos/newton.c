@@ -3,256 +3,380 @@
  * The barrier is mu (log det M - relief log det N), where N is the late variables' block of M. The decoder's tree is
  * widest before it reaches them, so their pivots are worth less of the bound.
  *
- * Each unknown adds a multiple of a a' to M, for a sparse vector a: a unit vector for an entry of the diagonal, or an
- * odd sum. Its gradient is 1 - a'Ya, for the moments Y. M_00 is always set to its best value, which keeps the rest of M
- * well conditioned. With W the inverse of that rest, and V that of N, Y = mean mean' + mu (W - relief V).
+ * Each unknown adds a multiple of a a' to M, for a sparse vector a: a unit vector for an entry of the diagonal, or the
+ * coefficients of a hypermetric inequality. Its gradient is 1 - a'Ya, for the moments Y. M_00 is always set to its best
+ * value, which keeps the rest of M well conditioned. With W the inverse of that rest, and V that of N,
+ * Y = mean mean' + mu (W - relief V).
  *
  * In this file, rows are in the course's order.
  */
+#include <assert.h>
 #include <math.h>
 
 #include "sos/newton_model.h"
 
-enum { HALVINGS = 16, SHIFTS = 40, ROW = SOS_MOST_TERMS + 1 };
+enum {
+    MOST_HALVINGS = 16, /* of a step's length */
+    MOST_SHIFTS = 40,   /* of the diagonal, in search of a positive definite start */
+    TERMS_STRIDE = SOS_MOST_TERMS + 1,
+};
 
-static const float RELEASED_WHOLE =
-    0.02f; /* an inequality this close to 0 need not wait for a full step to get there */
+/* Armijo's condition: a step must achieve this share of the decrease that its slope promises. */
+static const double SUFFICIENT_DECREASE = 0.2;
+
+/* A multiplier this close to 0 need not wait for a full step to get there, unless the step is shorter than this. */
+static const float NEARLY_INACTIVE = 0.02f;
+static const double SHORT_STEP = 0.2;
 
 typedef struct {
     const sos_kernels *kernels;
     sos_course *course;
     sos_pool pool;
     sos_model model;
-    size_t size, rows, early, stride; /* rows and early: padded to whole panels */
-    int32_t *row_of, *all_rows;
-    float *soft_part, *inverse, *late_inverse, *moments, *top, *mean;
+    size_t size, stride;
+    size_t rows, early;            /* padded to whole panels */
+    int32_t *row_of;               /* by variable */
+    int32_t *all_rows;             /* 0, 1, 2, ... */
+    float *soft_part;              /* what the soft clauses put beside M's diagonal */
+    float *inverse, *late_inverse; /* W and V */
+    float *moments, *mean;
+    float *workspace; /* one row, with zeros as padding */
     double *diagonal, *trial_diagonal, *trial_multipliers;
-} program;
+} newton_program;
 
 /* Adds a multiple of the products of a's different entries. */
-static void add_products(const program *p, float *matrix, const sos_sparse *a, double multiple) {
+static void add_products(const newton_program *program, float *matrix, const sos_sparse *a, double multiple) {
     for (int32_t i = 0; i < a->count; i++) {
-        float *row = matrix + (size_t)a->index[i] * p->stride;
-        const float factor = (float)(multiple / 2) * a->factor[i], diagonal = row[a->index[i]];
+        assert((size_t)a->index[i] < program->size);
+        float *row = matrix + (size_t)a->index[i] * program->stride;
+        const float factor = (float)(multiple / 2) * a->factor[i];
+        const float diagonal = row[a->index[i]];
         for (int32_t j = 0; j < a->count; j++) row[a->index[j]] += factor * a->factor[j];
         row[a->index[i]] = diagonal;
     }
 }
 
-static void assemble(const program *p, const double *diagonal, const double *multipliers, float *matrix) {
-    memcpy(matrix, p->soft_part, p->rows * p->stride * sizeof *matrix);
-    for (int32_t t = 0; t < p->pool.count; t++)
-        if (multipliers[t] != 0) add_products(p, matrix, p->pool.sums + t, -multipliers[t]);
-    for (size_t i = 0; i < p->rows; i++) matrix[i * p->stride + i] = i < p->size ? (float)diagonal[i] : 1;
+/* Writes M, padded with the identity. */
+static void assemble(const newton_program *program, const double *diagonal, const double *multipliers, float *matrix) {
+    const sos_pool *pool = &program->pool;
+    memcpy(matrix, program->soft_part, program->rows * program->stride * sizeof *matrix);
+    for (int32_t at = 0; at < pool->count; at++)
+        if (multipliers[at] != 0) add_products(program, matrix, pool->sums + at, -multipliers[at]);
+    for (size_t i = 0; i < program->rows; i++)
+        matrix[i * program->stride + i] = i < program->size ? (float)diagonal[i] : 1;
 }
 
-/* Inverts in place, and keeps V on the way. Returns the barrier over mu. */
-static double invert(program *p, float *matrix) {
-    const double late = p->kernels->invert(matrix, p->rows, p->stride, p->early, p->rows);
-    if (!isfinite(late)) return NAN;
-    for (size_t i = p->early; i < p->size; i++)
-        memcpy(p->late_inverse + i * p->stride + p->early, matrix + i * p->stride + p->early,
-               (p->size - p->early) * sizeof *matrix);
-    return (1 - p->course->relief) * late + p->kernels->invert(matrix, p->rows, p->stride, 0, p->early);
+/* Inverts in place. The late variables are eliminated first, which gives V on the way. Returns the barrier over mu. */
+static double invert(newton_program *program, float *matrix) {
+    const size_t early = program->early;
+    const size_t stride = program->stride;
+    const double late_log = program->kernels->invert(matrix, program->rows, stride, early, program->rows);
+    if (!isfinite(late_log)) return NAN;
+    for (size_t i = early; i < program->size; i++) {
+        const size_t start = i * stride + early;
+        memcpy(program->late_inverse + start, matrix + start, (program->size - early) * sizeof *matrix);
+    }
+    const double early_log = program->kernels->invert(matrix, program->rows, stride, 0, early);
+    return (1 - program->course->relief) * late_log + early_log;
+}
+
+/* Moves the constant's row, negated, to `border`, and leaves a row and column of the identity in its place. */
+static void detach_constant(const newton_program *program, float *matrix, float *border) {
+    for (size_t i = 1; i < program->size; i++) {
+        border[i] = -matrix[i];
+        matrix[i] = 0;
+        matrix[i * program->stride] = 0;
+    }
+    border[0] = 0;
+    matrix[0] = 1;
+}
+
+static float squared_norm(const sos_sparse *a) {
+    float squares = 0;
+    for (int32_t k = 0; k < a->count; k++) squares += a->factor[k] * a->factor[k];
+    return squares;
 }
 
 /* Sets diagonal[0], the mean, W and V. Returns the objective, which is NaN outside the cone. */
-static double evaluate(program *p, double *diagonal, const double *multipliers) {
-    const sos_kernels *kernels = p->kernels;
-    float *matrix = p->inverse;
-    assemble(p, diagonal, multipliers, matrix);
-    for (size_t i = 1; i < p->size; i++) {
-        p->top[i] = -matrix[i];
-        matrix[i] = matrix[i * p->stride] = 0;
-    }
-    p->top[0] = 0;
-    matrix[0] = 1;
-    double objective = -p->course->mu * invert(p, matrix);
+static double evaluate(newton_program *program, double *diagonal, const double *multipliers) {
+    const sos_kernels *kernels = program->kernels;
+    const sos_pool *pool = &program->pool;
+    const double mu = program->course->mu;
+    float *matrix = program->inverse;
+    float *border = program->workspace;
+    assemble(program, diagonal, multipliers, matrix);
+    detach_constant(program, matrix, border);
+    double objective = -mu * invert(program, matrix);
     if (!isfinite(objective)) return NAN;
 
-    kernels->combine(matrix, p->stride, (int32_t)p->size, p->all_rows, p->top, p->mean);
-    diagonal[0] = kernels->dot(p->mean, p->top, p->stride) + p->course->mu;
+    /* The best M_00 leaves mu as its Schur complement. */
+    kernels->combine(matrix, program->stride, (int32_t)program->size, program->all_rows, border, program->mean);
+    diagonal[0] = kernels->dot(program->mean, border, program->stride) + mu;
     matrix[0] = 0;
-    p->mean[0] = 1;
-    for (size_t i = 0; i < p->size; i++) objective += diagonal[i];
-    for (int32_t t = 0; t < p->pool.count; t++) {
-        float squares = 0;
-        for (int32_t k = 0; k < p->pool.sums[t].count; k++)
-            squares += p->pool.sums[t].factor[k] * p->pool.sums[t].factor[k];
-        objective += multipliers[t] * (squares - 1 + (t < p->pool.equalities ? RIDGE * multipliers[t] : 0)) / 2;
+    program->mean[0] = 1;
+    for (size_t i = 0; i < program->size; i++) objective += diagonal[i];
+    for (int32_t at = 0; at < pool->count; at++) {
+        const double ridge = at < pool->equalities ? RIDGE * multipliers[at] : 0;
+        objective += multipliers[at] * (squared_norm(pool->sums + at) - 1 + ridge) / 2;
     }
     return objective;
 }
 
-static void form_moments(program *p, double relief) {
-    memset(p->moments, 0, p->size * p->stride * sizeof *p->moments);
-    for (size_t i = 0; i < p->size; i++) {
-        float *row = p->moments + i * p->stride;
-        p->kernels->add_multiple(row, (float)p->course->mu, p->inverse + i * p->stride, p->stride);
-        p->kernels->add_multiple(row, (float)(-relief * p->course->mu), p->late_inverse + i * p->stride, p->stride);
-        p->kernels->add_multiple(row, p->mean[i], p->mean, p->stride);
+static void form_moments(newton_program *program, double relief) {
+    const sos_kernels *kernels = program->kernels;
+    const size_t stride = program->stride;
+    const double mu = program->course->mu;
+    memset(program->moments, 0, program->size * stride * sizeof *program->moments);
+    for (size_t i = 0; i < program->size; i++) {
+        float *row = program->moments + i * stride;
+        kernels->add_multiple(row, (float)mu, program->inverse + i * stride, stride);
+        kernels->add_multiple(row, (float)(-relief * mu), program->late_inverse + i * stride, stride);
+        kernels->add_multiple(row, program->mean[i], program->mean, stride);
     }
 }
 
-/* Away from the optimum the diagonal is not 1, which would make sums seem violated. */
-static void normalise_moments(program *p) {
-    for (size_t i = 0; i < p->size; i++) p->top[i] = 1 / sqrtf(p->moments[i * p->stride + i]);
-    for (size_t i = 0; i < p->size; i++)
-        for (size_t j = 0; j < p->size; j++) p->moments[i * p->stride + j] *= p->top[i] * p->top[j];
+/* Away from the optimum the diagonal is not 1, which would make inequalities seem violated. */
+static void normalise_moments(newton_program *program) {
+    float *scale = program->workspace;
+    for (size_t i = 0; i < program->size; i++) scale[i] = 1 / sqrtf(program->moments[i * program->stride + i]);
+    for (size_t i = 0; i < program->size; i++)
+        for (size_t j = 0; j < program->size; j++) program->moments[i * program->stride + j] *= scale[i] * scale[j];
 }
 
-static void move_trial(program *p, double length) {
-    const sos_model *m = &p->model;
-    const double unit = length * p->course->mu;
-    for (size_t i = 0; i < p->size; i++) p->trial_diagonal[i] = p->diagonal[i] + unit * m->step[i];
-    for (size_t u = p->size; u < m->unknowns; u++) {
-        const sos_sparse *a = m->vectors + u;
-        const double multiplier = p->pool.multipliers[u - p->size] - 2 * unit * m->step[u];
-        const int released = m->step[u] == m->most[u] && (length == 1 || (length > 0.2 && m->most[u] < RELEASED_WHOLE));
-        p->trial_multipliers[u - p->size] = released ? 0 : multiplier;
+/* Whether a step of this length sets an inequality's multiplier to exactly 0. */
+static int becomes_inactive(const sos_model *model, size_t unknown, double length) {
+    if (model->step[unknown] != model->limit[unknown]) return 0;
+    return length == 1 || (length > SHORT_STEP && model->limit[unknown] < NEARLY_INACTIVE);
+}
+
+static void move_trial(newton_program *program, double length) {
+    assert(0 < length && length <= 1);
+    const sos_model *model = &program->model;
+    const double mu = program->course->mu;
+    const double unit = length * mu;
+    assert(model->unknowns == program->size + (size_t)program->pool.count);
+    for (size_t i = 0; i < program->size; i++)
+        program->trial_diagonal[i] = program->diagonal[i] + unit * model->step[i];
+    for (size_t u = program->size; u < model->unknowns; u++) {
+        const size_t in_pool = u - program->size;
+        double change;
+        if (becomes_inactive(model, u, length)) {
+            change = mu * model->step[u];
+            program->trial_multipliers[in_pool] = 0;
+        } else {
+            change = unit * model->step[u];
+            program->trial_multipliers[in_pool] = program->pool.multipliers[in_pool] - 2 * change;
+        }
+        const sos_sparse *a = model->vectors + u;
         for (int32_t k = 0; k < a->count; k++)
-            p->trial_diagonal[a->index[k]] +=
-                (released ? p->course->mu : unit) * m->step[u] * a->factor[k] * a->factor[k];
+            program->trial_diagonal[a->index[k]] += change * a->factor[k] * a->factor[k];
     }
 }
 
 /* Halves the step until the objective falls. Returns 0, with the old moments, if it never does. */
-static int line_search(program *p, double *objective, double decrease) {
+static int line_search(newton_program *program, double *objective, double decrease) {
+    sos_pool *pool = &program->pool;
     double length = 1;
-    for (int halving = 0; halving < HALVINGS; halving++, length /= 2) {
-        move_trial(p, length);
-        const double value = evaluate(p, p->trial_diagonal, p->trial_multipliers);
-        if (value <= *objective - 0.2 * length * decrease) {
-            memcpy(p->diagonal, p->trial_diagonal, p->size * sizeof *p->diagonal);
-            memcpy(p->pool.multipliers, p->trial_multipliers, (size_t)p->pool.count * sizeof *p->diagonal);
+    for (int halving = 0; halving < MOST_HALVINGS; halving++) {
+        move_trial(program, length);
+        const double value = evaluate(program, program->trial_diagonal, program->trial_multipliers);
+        if (value <= *objective - SUFFICIENT_DECREASE * length * decrease) {
+            memcpy(program->diagonal, program->trial_diagonal, program->size * sizeof *program->diagonal);
+            memcpy(pool->multipliers, program->trial_multipliers, (size_t)pool->count * sizeof *pool->multipliers);
             *objective = value;
             return 1;
         }
+        length /= 2;
     }
-    evaluate(p, p->diagonal, p->pool.multipliers);
+    evaluate(program, program->diagonal, pool->multipliers);
     return 0;
 }
 
-static int minimise(program *p) {
-    sos_course *course = p->course;
-    double objective = evaluate(p, p->diagonal, p->pool.multipliers), shift = course->mu;
-    for (int attempt = 0; attempt < SHIFTS && !isfinite(objective); attempt++, shift *= 2) {
-        for (size_t i = 0; i < p->size; i++) p->diagonal[i] += shift;
-        objective = evaluate(p, p->diagonal, p->pool.multipliers);
+/* Raises the diagonal until M is positive definite. Returns the objective, which is not finite if that fails. */
+static double enter_cone(newton_program *program) {
+    double objective = evaluate(program, program->diagonal, program->pool.multipliers);
+    double shift = program->course->mu;
+    for (int attempt = 0; attempt < MOST_SHIFTS && !isfinite(objective); attempt++) {
+        for (size_t i = 0; i < program->size; i++) program->diagonal[i] += shift;
+        objective = evaluate(program, program->diagonal, program->pool.multipliers);
+        shift *= 2;
     }
+    return objective;
+}
+
+/* The inequalities that come and go have multipliers of 0, so M and the objective stay as they are. */
+static int start_round(newton_program *program) {
+    sos_course *course = program->course;
+    assert(course->rounds > 0);
+    const uint64_t round = (uint64_t)course->rounds;
+    course->rounds--;
+    form_moments(program, course->relief);
+    normalise_moments(program);
+    return sos_separate(program->kernels, program->moments, program->size, program->stride, round, &program->pool);
+}
+
+/* Returns the decrease that the step promised, or 0 if none could be taken. */
+static double take_step(newton_program *program, double *objective) {
+    const double decrease = sos_model_minimise(&program->model);
+    if (!(decrease > 0)) return 0;
+    return line_search(program, objective, decrease) ? decrease : 0;
+}
+
+/* Returns the number of steps, or an error. */
+static int minimise(newton_program *program) {
+    sos_course *course = program->course;
+    double objective = enter_cone(program);
     if (!isfinite(objective)) return SOS_FAILED;
     int32_t steps = 0;
-    for (; steps < course->steps; steps++) {
+    while (steps < course->steps) {
         if (course->decrease < course->tolerance) {
-            if (!course->rounds) break;
-            form_moments(p, course->relief);
-            normalise_moments(p);
-            if (sos_renew_sums(p->kernels, p->moments, p->size, p->stride, (uint64_t)course->rounds--, &p->pool))
-                return SOS_NO_MEMORY;
+            if (course->rounds == 0) break;
+            const int outcome = start_round(program);
+            if (outcome != SOS_OK) return outcome;
         }
-        course->decrease = sos_model_minimise(&p->model);
-        if (!(course->decrease > 0) || !line_search(p, &objective, course->decrease)) course->decrease = 0;
+        course->decrease = take_step(program, &objective);
+        steps++;
     }
     return steps;
 }
 
-static sos_sparse read_sum(const program *p, int32_t constant, const int32_t *literals, int32_t count) {
-    sos_sparse sum = {constant != 0, {0}, {(float)constant}};
-    for (const int32_t *literal = literals; literal < literals + count; literal++) {
-        if (!*literal) continue;
-        sum.index[sum.count] = p->row_of[abs(*literal)];
-        sum.factor[sum.count++] = *literal > 0 ? 1.f : -1.f;
+static void append_term(sos_sparse *sum, int32_t index, float factor) {
+    assert(sum->count < SOS_MOST_TERMS);
+    sum->index[sum->count] = index;
+    sum->factor[sum->count] = factor;
+    sum->count++;
+}
+
+static sos_sparse read_sum(const newton_program *program, int32_t constant, const int32_t *literals, int32_t count) {
+    sos_sparse sum = {0};
+    if (constant != 0) append_term(&sum, 0, (float)constant);
+    for (int32_t at = 0; at < count; at++) {
+        const int32_t literal = literals[at];
+        assert((size_t)abs(literal) < program->size);
+        if (literal != 0) append_term(&sum, program->row_of[abs(literal)], literal > 0 ? 1.f : -1.f);
     }
     return sum;
 }
 
 /* A clause is false where its literals less 1 have the largest square. */
-static void read_clauses(program *p, const sos_clauses *clauses, const double *weights) {
+static void read_clauses(newton_program *program, const sos_clauses *clauses, const double *weights) {
     for (int32_t clause = clauses->hard; clause < clauses->count; clause++) {
         const int32_t length = clause_length(clauses, clause);
         if (length > 2) continue;
-        const sos_sparse sum = read_sum(p, -1, clauses->literals + clauses->starts[clause], length);
-        add_products(p, p->soft_part, &sum, weights[clause - clauses->hard] / (1 << length));
+        const sos_sparse sum = read_sum(program, -1, clauses->literals + clauses->starts[clause], length);
+        add_products(program, program->soft_part, &sum, weights[clause - clauses->hard] / (1 << length));
     }
 }
 
-static void write_sum(const program *p, const sos_sparse *sum, int32_t *terms) {
-    memset(terms, 0, ROW * sizeof *terms);
-    for (int32_t k = 0, *literal = terms + 1; k < sum->count; k++)
-        if (sum->index[k])
-            *literal++ = (int32_t)sum->factor[k] * p->course->order[sum->index[k]];
-        else
-            terms[0] = (int32_t)sum->factor[k];
-}
-
-static void write_matrix(const program *p, const float *matrix, float *copy) {
-    for (size_t i = 0; i < p->size; i++) {
-        const float *row = matrix + (size_t)p->row_of[i] * p->stride;
-        for (size_t j = 0; j < p->size; j++) *copy++ = row[p->row_of[j]];
+static void read_start(newton_program *program, const double *diagonal, const sos_hypermetrics *sums) {
+    for (int32_t row = 0; row < (int32_t)program->size; row++) {
+        const int32_t variable = program->course->order[row];
+        assert(0 <= variable && (size_t)variable < program->size);
+        program->row_of[variable] = row;
+        program->all_rows[row] = row;
+        program->diagonal[row] = diagonal[variable];
+    }
+    for (int32_t at = 0; at < sums->count; at++) {
+        const int32_t *terms = sums->terms + TERMS_STRIDE * at;
+        program->pool.sums[at] = read_sum(program, terms[0], terms + 1, SOS_MOST_TERMS);
     }
 }
 
-static void allocate(program *p, sos_arena *arena) {
-    float **matrices[] = {&p->soft_part, &p->inverse, &p->late_inverse, &p->moments};
-    for (size_t i = 0; i < sizeof matrices / sizeof *matrices; i++)
-        *matrices[i] = TAKE(arena, float, p->rows * p->stride);
-    p->top = TAKE(arena, float, p->stride);
-    p->mean = TAKE(arena, float, p->stride);
-    p->diagonal = TAKE(arena, double, p->size);
-    p->trial_diagonal = TAKE(arena, double, p->size);
-    p->trial_multipliers = TAKE(arena, double, p->pool.capacity);
-    p->pool.sums = TAKE(arena, sos_sparse, p->pool.capacity);
-    p->row_of = TAKE(arena, int32_t, p->size);
-    p->all_rows = TAKE(arena, int32_t, p->size);
-    p->model = (sos_model){.kernels = p->kernels,
-                           .pool = &p->pool,
-                           .size = p->size,
-                           .stride = p->stride,
-                           .mu = (float)p->course->mu,
-                           .relief = (float)p->course->relief,
-                           .inverse = p->inverse,
-                           .late_inverse = p->late_inverse,
-                           .mean = p->mean};
-    sos_model_allocate(&p->model, arena);
+static void write_sum(const newton_program *program, const sos_sparse *sum, int32_t *terms) {
+    memset(terms, 0, TERMS_STRIDE * sizeof *terms);
+    int32_t literals = 0;
+    for (int32_t k = 0; k < sum->count; k++) {
+        const int32_t factor = (int32_t)sum->factor[k];
+        if (sum->index[k] == 0) {
+            terms[0] = factor;
+        } else {
+            assert(abs(factor) == 1);
+            literals++;
+            terms[literals] = factor * program->course->order[sum->index[k]];
+        }
+    }
+}
+
+static void write_unknowns(const newton_program *program, double *diagonal, sos_hypermetrics *sums) {
+    for (size_t row = 0; row < program->size; row++) diagonal[program->course->order[row]] = program->diagonal[row];
+    sums->count = program->pool.count;
+    for (int32_t at = 0; at < sums->count; at++)
+        write_sum(program, program->pool.sums + at, sums->terms + TERMS_STRIDE * at);
+}
+
+/* Copies a matrix in the variables' own order, and without its padding. */
+static void write_matrix(const newton_program *program, const float *matrix, float *copy) {
+    for (size_t i = 0; i < program->size; i++) {
+        const float *row = matrix + (size_t)program->row_of[i] * program->stride;
+        for (size_t j = 0; j < program->size; j++) copy[i * program->size + j] = row[program->row_of[j]];
+    }
+}
+
+static void write_matrices(newton_program *program, float *matrices) {
+    const size_t entries = program->size * program->size;
+    assemble(program, program->diagonal, program->pool.multipliers, program->moments);
+    write_matrix(program, program->moments, matrices);
+    form_moments(program, program->course->relief);
+    write_matrix(program, program->moments, matrices + entries);
+    form_moments(program, 0); /* Without relief, the moments are mu times M's inverse. */
+    write_matrix(program, program->moments, matrices + 2 * entries);
+}
+
+static void allocate(newton_program *program, sos_arena *arena) {
+    const size_t entries = program->rows * program->stride;
+    program->soft_part = TAKE(arena, float, entries);
+    program->inverse = TAKE(arena, float, entries);
+    program->late_inverse = TAKE(arena, float, entries);
+    program->moments = TAKE(arena, float, entries);
+    program->workspace = TAKE(arena, float, program->stride);
+    program->mean = TAKE(arena, float, program->stride);
+    program->diagonal = TAKE(arena, double, program->size);
+    program->trial_diagonal = TAKE(arena, double, program->size);
+    program->trial_multipliers = TAKE(arena, double, program->pool.capacity);
+    program->pool.sums = TAKE(arena, sos_sparse, program->pool.capacity);
+    program->row_of = TAKE(arena, int32_t, program->size);
+    program->all_rows = TAKE(arena, int32_t, program->size);
+    program->model = (sos_model){.kernels = program->kernels,
+                                 .pool = &program->pool,
+                                 .size = program->size,
+                                 .stride = program->stride,
+                                 .mu = (float)program->course->mu,
+                                 .relief = (float)program->course->relief,
+                                 .inverse = program->inverse,
+                                 .late_inverse = program->late_inverse,
+                                 .mean = program->mean};
+    sos_model_allocate(&program->model, arena);
 }
 
 static size_t in_panels(size_t rows) { return (rows + PANEL - 1) / PANEL * PANEL; }
 
 int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
                sos_hypermetrics *sums, float *matrices) {
-    sos_arena arena = {0};
+    assert(course->order[0] == 0);
+    assert(sums->equalities <= sums->count && sums->count <= sums->capacity);
     const size_t size = (size_t)clauses->variables + 1;
-    program p = {.kernels = sos_kernels_for(isa),
-                 .course = course,
-                 .size = size,
-                 .rows = in_panels(size),
-                 .early = in_panels((size_t)course->early),
-                 .stride = (size_t)padded((int32_t)size)};
-    p.pool = (sos_pool){sums->equalities, sums->count, sums->capacity, NULL, sums->multipliers};
-    allocate(&p, &arena);
+    newton_program program = {.kernels = sos_kernels_for(isa),
+                              .course = course,
+                              .size = size,
+                              .rows = in_panels(size),
+                              .early = in_panels((size_t)course->early),
+                              .stride = (size_t)padded((int32_t)size)};
+    program.pool = (sos_pool){.equalities = sums->equalities,
+                              .count = sums->count,
+                              .capacity = sums->capacity,
+                              .multipliers = sums->multipliers};
+    assert(program.early <= program.rows);
+    sos_arena arena = {0};
+    allocate(&program, &arena);
     if (arena.failed) {
         sos_arena_free(&arena);
         return SOS_NO_MEMORY;
     }
-    for (int32_t i = 0; i < (int32_t)size; i++) {
-        p.row_of[course->order[i]] = p.all_rows[i] = i;
-        p.diagonal[i] = diagonal[course->order[i]];
-    }
-    for (int32_t t = 0; t < sums->count; t++)
-        p.pool.sums[t] = read_sum(&p, sums->terms[ROW * t], sums->terms + ROW * t + 1, ROW - 1);
-    read_clauses(&p, clauses, weights);
-
-    const int steps = minimise(&p);
-
-    for (size_t i = 0; i < size; i++) diagonal[course->order[i]] = p.diagonal[i];
-    sums->count = p.pool.count;
-    for (int32_t t = 0; t < sums->count; t++) write_sum(&p, p.pool.sums + t, sums->terms + ROW * t);
-    assemble(&p, p.diagonal, p.pool.multipliers, p.moments);
-    write_matrix(&p, p.moments, matrices);
-    for (size_t i = 1; i <= 2; i++) {
-        form_moments(&p, i == 1 ? course->relief : 0);
-        write_matrix(&p, p.moments, matrices + i * size * size);
-    }
+    read_start(&program, diagonal, sums);
+    read_clauses(&program, clauses, weights);
+    const int steps = minimise(&program);
+    write_unknowns(&program, diagonal, sums);
+    write_matrices(&program, matrices);
     sos_arena_free(&arena);
     return steps;
 }

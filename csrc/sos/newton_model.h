@@ -4,24 +4,25 @@
 
 #include "sos/hypermetrics.h"
 
-/* The unknowns are the diagonal, of which entry 0 is idle, and then the pool's sums. A step is in units of mu, and a
- * sum's is minus half its multiplier's. */
+/* The unknowns are the diagonal, of which entry 0 is idle, and then the pool's inequalities. A step is in units of mu,
+ * and an inequality's is minus half its multiplier's. */
 typedef struct sos_model {
     const sos_kernels *kernels;
     const sos_pool *pool;
     size_t size, stride;
     float mu, relief;
-    const float *inverse, *late_inverse, *mean;
+    const float *inverse, *late_inverse, *mean; /* W, V and the mean of newton.c */
 
     size_t unknowns;
-    sos_sparse *vectors;
-    uint16_t *hessian; /* in brief floats, below the diagonal, in rows of whole vectors */
+    sos_sparse *vectors; /* by unknown: its vector a */
+    uint16_t *hessian;   /* in brief floats, below the diagonal, in rows of whole vectors */
     size_t *row_starts;
     float *images, *strip; /* workspaces */
-    float *means, *gradient, *step;
+    float *means;          /* by unknown: a'mean */
+    float *gradient, *step;
     float *pushed;    /* what the later unknowns' steps add to the gradient */
     float *curvature; /* the Hessian's diagonal */
-    float *most;      /* the step at which an inequality's multiplier is 0 */
+    float *limit;     /* the step at which an inequality's multiplier is 0 */
 } sos_model;
 
 /* Equivalent literals leave no interior, and their multipliers would run away without this. */

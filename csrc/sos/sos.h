@@ -50,10 +50,11 @@ void sos_mirror(int32_t size, float *matrix);
 
 /* newton.c */
 
-/* An odd number of values +1 or -1 cannot sum to 0, so (s^2 - 1) / 2 >= 0 for such a sum s. A row of `terms` has
- * SOS_MOST_TERMS + 1 entries: the constant, then literals of different variables, or 0 for none. At most SOS_MOST_TERMS
- * of them are not 0. The program subtracts each sum's polynomial times its multiplier. The first sums stand for hard
- * clauses, which make theirs 0, and only the later ones need multipliers that are not negative. */
+/* Hypermetric inequalities. An odd number of values +1 or -1 cannot sum to 0, so (s^2 - 1) / 2 >= 0 for such a sum s.
+ *
+ * A row of `terms` is one sum. It has SOS_MOST_TERMS + 1 entries: the constant, then literals of different variables,
+ * or 0 for none. At most SOS_MOST_TERMS of them are not 0. The program subtracts each inequality's polynomial times its
+ * multiplier. The first rows stand for hard clauses and hold with equality, so their multipliers may be negative. */
 typedef struct {
     int32_t equalities, count, capacity;
     int32_t *terms;
@@ -62,19 +63,20 @@ typedef struct {
 
 /* What the Newton method is to do, and how far it has come, so that a later call can go on. */
 typedef struct {
-    double mu;
+    double mu;            /* the barrier parameter */
     double relief;        /* the share of the barrier that the late variables are spared */
     int32_t early;        /* the number of the others, with the constant */
     const int32_t *order; /* 0, the early variables, the late ones */
     double tolerance;     /* a round ends with a step that promises less */
     double decrease;      /* what the last step promised; infinity at first */
-    int32_t rounds;       /* still to come, each with new sums */
+    int32_t rounds;       /* of separation that are still to come */
     int32_t steps;        /* at most, in one call */
 } sos_course;
 
 /* Maximises the bound plus a barrier, over the Gram matrices of the linear basis that express the soft clauses of at
- * most two literals, less the odd sums. `diagonal` and `sums` hold the start and the result. `matrices` gets three full
- * ones: the Gram matrix, the moments, and mu times the former's inverse. Returns the number of steps. */
+ * most two literals, less the hypermetric inequalities. `diagonal` and `sums` hold the start and the result. `matrices`
+ * gets three full ones: the Gram matrix, the moments, and mu times the former's inverse. Returns the number of steps,
+ * SOS_NO_MEMORY, or SOS_FAILED if it finds no positive definite start. */
 int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
                sos_hypermetrics *sums, float *matrices);
 
@@ -90,10 +92,10 @@ int sos_linear_order(sos_isa isa, int32_t size, const float *moments, int32_t *o
 int sos_factor(const sos_lapack *lapack, int32_t size, const float *gram, const int32_t *rows, float *factor,
                double *norms);
 
-/* Subtracts each sum's polynomial from `residual` by group, times its multiple, which must not be negative. The
- * caller rules out overflow. Needs the whole linear basis. Returns SOS_FAILED if a row is not an odd sum. */
-int sos_subtract_sums(const sos_table *table, int32_t count, const int32_t *terms, const int64_t *multiples,
-                      int64_t *residual);
+/* Subtracts each inequality's polynomial from `residual` by group, times its multiple, which must not be negative. The
+ * caller rules out overflow. Needs the whole linear basis. Returns SOS_FAILED if a row is not hypermetric. */
+int sos_subtract_hypermetrics(const sos_table *table, int32_t count, const int32_t *terms, const int64_t *multiples,
+                              int64_t *residual);
 
 /* Scales and rounds `factor` to integers, and subtracts |Lz|^2 from `residual` by group, exactly.
  * Returns SOS_FAILED if the integers are too large for this or the decoder to be exact. */

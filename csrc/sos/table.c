@@ -4,34 +4,51 @@
  * have a matrix of their own. A set of four splits into two pairs in just three ways, so its group is found
  * by looking at those three entries, and no hashing is needed.
  */
+#include <assert.h>
+
 #include "common/support.h"
 #include "sos/sos.h"
 
 enum { NONE = -1, LONGEST_EXPRESSED = 4 };
 
 static size_t pair_slot(const sos_table *table, int32_t a, int32_t b) {
+    assert(0 <= a && a <= table->variables);
+    assert(0 <= b && b <= table->variables);
     return (size_t)a * (size_t)(table->variables + 1) + (size_t)b;
 }
 
 /* Where the entry for (a, b) times (c, d) is packed, or SIZE_MAX if the basis lacks either. */
 static size_t entry_of(const sos_table *table, int32_t a, int32_t b, int32_t c, int32_t d) {
-    const int32_t i = table->row_of[pair_slot(table, a, b)], j = table->row_of[pair_slot(table, c, d)];
+    const int32_t i = table->row_of[pair_slot(table, a, b)];
+    const int32_t j = table->row_of[pair_slot(table, c, d)];
     if (i == NONE || j == NONE) return SIZE_MAX;
     return i > j ? triangle(i) + (size_t)j : triangle(j) + (size_t)i;
 }
 
+static size_t earlier_entry(size_t one, size_t other) { return one < other ? one : other; }
+
+/* The first entry whose product is the set {a, b, c, d}, or SIZE_MAX if there is none. */
 static size_t first_entry_of(const sos_table *table, int32_t a, int32_t b, int32_t c, int32_t d) {
-    const size_t one = entry_of(table, a, b, c, d), two = entry_of(table, a, c, b, d);
-    const size_t three = entry_of(table, a, d, b, c), least = one < two ? one : two;
-    return least < three ? least : three;
+    size_t first = entry_of(table, a, b, c, d);
+    first = earlier_entry(first, entry_of(table, a, c, b, d));
+    return earlier_entry(first, entry_of(table, a, d, b, c));
 }
+
+static int32_t new_group(sos_table *table) { return table->groups++; }
 
 static int32_t claim_pair(sos_table *table, int32_t a, int32_t b) {
-    int32_t *group = &table->pair_group[pair_slot(table, a, b)];
-    if (*group == NONE) *group = table->pair_group[pair_slot(table, b, a)] = table->groups++;
-    return *group;
+    assert(a != b);
+    int32_t group = table->pair_group[pair_slot(table, a, b)];
+    if (group == NONE) {
+        group = new_group(table);
+        table->pair_group[pair_slot(table, a, b)] = group;
+        table->pair_group[pair_slot(table, b, a)] = group;
+    }
+    return group;
 }
 
+/* Returns the group of the entry for (a, b) times (c, d), which is new unless an earlier entry has the same product.
+ * A variable that both monomials have cancels, since its square is 1. */
 static int32_t claim_group(sos_table *table, size_t entry, int32_t a, int32_t b, int32_t c, int32_t d) {
     if (b == 0) return claim_pair(table, c, d);
     if (d == 0) return claim_pair(table, a, b);
@@ -40,24 +57,34 @@ static int32_t claim_group(sos_table *table, size_t entry, int32_t a, int32_t b,
     if (b == c) return claim_pair(table, a, d);
     if (b == d) return claim_pair(table, a, c);
     const size_t first = first_entry_of(table, a, b, c, d);
-    return first < entry ? table->group[first] : table->groups++;
+    assert(first <= entry);
+    return first < entry ? table->group[first] : new_group(table);
 }
 
 void sos_table_fill(sos_table *table) {
     const int32_t *basis = table->basis;
-    const size_t pairs = pair_slot(table, table->variables + 1, 0);
-    for (size_t slot = 0; slot < pairs; slot++) table->row_of[slot] = table->pair_group[slot] = NONE;
+    const size_t order = (size_t)table->variables + 1;
+    for (size_t slot = 0; slot < order * order; slot++) {
+        table->row_of[slot] = NONE;
+        table->pair_group[slot] = NONE;
+    }
     for (int32_t i = 0; i < table->size; i++) {
-        table->row_of[pair_slot(table, basis[2 * i], basis[2 * i + 1])] = i;
-        table->row_of[pair_slot(table, basis[2 * i + 1], basis[2 * i])] = i;
+        const int32_t a = basis[2 * i];
+        const int32_t b = basis[2 * i + 1];
+        assert(a < b || (a == 0 && b == 0));
+        assert(table->row_of[pair_slot(table, a, b)] == NONE); /* No monomial is listed twice. */
+        table->row_of[pair_slot(table, a, b)] = i;
+        table->row_of[pair_slot(table, b, a)] = i;
     }
     table->groups = 1;
-    size_t entry = 0;
     for (int32_t i = 0; i < table->size; i++) {
-        for (int32_t j = 0; j < i; j++, entry++)
+        const size_t row_start = triangle(i);
+        for (int32_t j = 0; j < i; j++) {
+            const size_t entry = row_start + (size_t)j;
             table->group[entry] =
                 claim_group(table, entry, basis[2 * i], basis[2 * i + 1], basis[2 * j], basis[2 * j + 1]);
-        table->group[entry++] = 0;
+        }
+        table->group[row_start + (size_t)i] = 0;
     }
 }
 
@@ -69,18 +96,21 @@ static int32_t group_of(const sos_table *table, const int32_t *variables, int de
     return entry == SIZE_MAX ? NONE : table->group[entry];
 }
 
-/* Returns the number of terms, which is 0 if one of them has no group. */
+/* Multiplies out the product of 1 - l over the literals l, with a term for each subset of them. Returns the number of
+ * terms, which is 0 if one of them has no group. */
 static int32_t expand_clause(const sos_table *table, const int32_t *literals, int32_t length, int32_t *groups,
                              int8_t *signs) {
     if (length > LONGEST_EXPRESSED) return 0;
     for (int32_t subset = 0; subset < 1 << length; subset++) {
         int32_t variables[LONGEST_EXPRESSED] = {0};
-        int degree = 0, sign = 1;
-        for (int32_t at = 0; at < length; at++)
-            if (subset >> at & 1) {
-                variables[degree++] = abs(literals[at]);
-                if (literals[at] > 0) sign = -sign;
-            }
+        int degree = 0;
+        int sign = 1;
+        for (int32_t at = 0; at < length; at++) {
+            if (!((subset >> at) & 1)) continue;
+            variables[degree] = abs(literals[at]);
+            degree++;
+            if (literals[at] > 0) sign = -sign;
+        }
         groups[subset] = group_of(table, variables, degree);
         signs[subset] = (int8_t)sign;
         if (groups[subset] == NONE) return 0;
@@ -90,10 +120,12 @@ static int32_t expand_clause(const sos_table *table, const int32_t *literals, in
 
 void sos_table_expand(const sos_table *table, const sos_clauses *clauses, int32_t *starts, int32_t *groups,
                       int8_t *signs) {
+    assert(clauses->variables == table->variables);
     starts[0] = 0;
     for (int32_t clause = 0; clause < clauses->count; clause++) {
         const int32_t at = starts[clause];
-        starts[clause + 1] = at + expand_clause(table, clauses->literals + clauses->starts[clause],
-                                                clause_length(clauses, clause), groups + at, signs + at);
+        const int32_t *literals = clauses->literals + clauses->starts[clause];
+        const int32_t terms = expand_clause(table, literals, clause_length(clauses, clause), groups + at, signs + at);
+        starts[clause + 1] = at + terms;
     }
 }

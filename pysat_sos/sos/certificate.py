@@ -25,6 +25,7 @@ from pysat_sos.sos.table import Table
 _FLOAT32_EXACT = 2.0**24
 _FLOAT64_EXACT = 2.0**53
 _INT64_ROOM = 2.0**60
+_ROOM_FOR_ROUNDING = 0.98  # Rounding the factor to integers may lengthen its rows.
 
 
 @dataclass(frozen=True)
@@ -57,47 +58,91 @@ def certify(
     """Make a certificate from a full float32 Gram matrix, or None unless it is positive definite and finite.
 
     `gram` and all multipliers count in mean weights. It should express the soft clauses, plus multiples of the
-    hard ones, less those of the odd sums, which need the whole linear basis.
+    hard ones, less those of the hypermetric inequalities `sums`, which need the whole linear basis.
     """
-    clauses, sums = table.clauses, sums or Hypermetrics.none()
-    levels = np.argsort(order)[table.basis]
-    rows = np.argsort(np.maximum(levels[:, 0], levels[:, 1]), kind="stable").astype(np.int32)
-    factor, norms = np.empty_like(gram), np.empty(2)
-    if lib.sos_factor(lapack.ROUTINES, table.size, *map(pointer, (gram, rows, factor, norms))):
+    clauses = table.clauses
+    if sums is None:
+        sums = Hypermetrics.none()
+    rows = _rows_by_level(table.basis, order)
+    factor = np.empty_like(gram)
+    norms = np.empty(2)
+    status = lib.sos_factor(lapack.ROUTINES, table.size, pointer(gram), pointer(rows), pointer(factor), pointer(norms))
+    if status != lib.SOS_OK:
         return None
-    lengths = np.abs(sums.terms[:, 0]) + np.count_nonzero(sums.terms[:, 1:], axis=1)
-    mass = len(clauses.weights) + float(np.abs(multipliers).sum() + np.abs(sums.multipliers) @ lengths**2 / 2)
+    mass = _coefficient_mass(clauses, multipliers, sums)
     if not math.isfinite(mass):
         return None
+    exponent, scale = _finest_scale(clauses, norms[0], norms[1], mass)
 
-    # The finest scale at which the factor's sums stay exact and the polynomial's fit int64.
-    finest = 0.98 * min((_FLOAT32_EXACT / norms[0]) ** 2, _FLOAT64_EXACT / norms[1], _INT64_ROOM / (mass + 1))
-    log_unit = math.log2(max(clauses.total_weight, 1)) - math.log2(max(len(clauses.weights), 1))
-    exponent = math.floor(math.log2(finest) - log_unit)
-    scale = 2.0 ** (exponent + log_unit)
-
-    counts = np.maximum(table.term_counts, 1)
+    # The residual starts as K times the cost, plus multiples of the hard clauses.
+    term_counts = np.maximum(table.term_counts, 1)
     scaled_weights = _scaled_weights(clauses.weights, exponent)
-    integer_multipliers = np.rint(multipliers * scale / counts[: clauses.hard]).astype(np.int64)
-    residual = table.polynomial(np.concatenate([integer_multipliers, scaled_weights // counts[clauses.hard :]]))
-    multiples = np.rint(sums.multipliers * scale).astype(np.int64)
-    sums = Hypermetrics(
-        sums.terms[multiples > 0], multiples[multiples > 0]
-    )  # only those are sure to lower the polynomial
-    if lib.sos_subtract_sums(table.native, len(sums.terms), *map(pointer, (sums.terms, sums.multipliers, residual))):
+    integer_multipliers = np.rint(multipliers * scale / term_counts[: clauses.hard]).astype(np.int64)
+    soft_coefficients = scaled_weights // term_counts[clauses.hard :]
+    residual = table.polynomial(np.concatenate([integer_multipliers, soft_coefficients]))
+
+    sums = _with_integer_multipliers(sums, scale)
+    status = lib.sos_subtract_hypermetrics(
+        table.native, len(sums.terms), pointer(sums.terms), pointer(sums.multipliers), pointer(residual)
+    )
+    if status != lib.SOS_OK:
         return None
-    arrays = pointer(factor), pointer(residual)
-    if checked(lib.sos_subtract_squares(lapack.ROUTINES, table.native, pointer(rows), math.sqrt(scale), *arrays)):
+    status = lib.sos_subtract_squares(
+        lapack.ROUTINES, table.native, pointer(rows), math.sqrt(scale), pointer(factor), pointer(residual)
+    )
+    if checked(status) != lib.SOS_OK:
         return None
+
+    # A monomial is +1 or -1, so each coefficient that is left lowers the constant by at most its absolute value.
     leftover = np.abs(residual[1:])
     if leftover.sum(dtype=float) > _INT64_ROOM:
         return None
-    floor = int(residual[0]) - int(leftover.sum())
     charged = table.term_counts[clauses.hard :] == 0
-    charges = np.where(charged, scaled_weights, 0)
     return Certificate(
-        clauses, order, table.basis[rows], factor, integer_multipliers, sums, charged, charges, exponent, floor
+        clauses=clauses,
+        order=order,
+        basis=table.basis[rows],
+        factor=factor,
+        multipliers=integer_multipliers,
+        sums=sums,
+        charged=charged,
+        charges=np.where(charged, scaled_weights, 0),
+        exponent=exponent,
+        floor=int(residual[0]) - int(leftover.sum()),
     )
+
+
+def _rows_by_level(basis: np.ndarray, order: np.ndarray) -> np.ndarray:
+    """Sort the basis's rows by the level of each monomial's last variable."""
+    levels = np.argsort(order)[basis]
+    last_levels = np.maximum(levels[:, 0], levels[:, 1])
+    return np.argsort(last_levels, kind="stable").astype(np.int32)
+
+
+def _coefficient_mass(clauses: Clauses, multipliers: np.ndarray, sums: Hypermetrics) -> float:
+    """Bound the sum of the polynomial's absolute coefficients, in mean weights."""
+    lengths = np.abs(sums.terms[:, 0]) + np.count_nonzero(sums.terms[:, 1:], axis=1)
+    of_inequalities = np.abs(sums.multipliers) @ lengths**2 / 2
+    return len(clauses.weights) + float(np.abs(multipliers).sum() + of_inequalities)
+
+
+def _finest_scale(clauses: Clauses, largest_row_norm: float, squares: float, mass: float) -> tuple[int, float]:
+    """Return the largest exponent at which the factor's sums stay exact and the polynomial's fit int64.
+
+    The second result is what a mean weight then becomes.
+    """
+    limits = (_FLOAT32_EXACT / largest_row_norm) ** 2, _FLOAT64_EXACT / squares, _INT64_ROOM / (mass + 1)
+    finest = _ROOM_FOR_ROUNDING * min(limits)
+    log_mean_weight = math.log2(max(clauses.total_weight, 1)) - math.log2(max(len(clauses.weights), 1))
+    exponent = math.floor(math.log2(finest) - log_mean_weight)
+    return exponent, 2.0 ** (exponent + log_mean_weight)
+
+
+def _with_integer_multipliers(sums: Hypermetrics, scale: float) -> Hypermetrics:
+    """Keep only the positive multiples, since only they are sure to lower the polynomial."""
+    multiples = np.rint(sums.multipliers * scale).astype(np.int64)
+    positive = multiples > 0
+    return Hypermetrics(sums.terms[positive], multiples[positive])
 
 
 def _shifted(number: int, exponent: int) -> int:
@@ -105,7 +150,9 @@ def _shifted(number: int, exponent: int) -> int:
 
 
 def _scaled_weights(weights: np.ndarray, exponent: int) -> np.ndarray:
-    """Rounds down, which can only lower the cost that is bounded."""
+    """Multiply by 2^exponent and round down, which can only lower the cost that is bounded."""
+    if exponent >= 0:
+        return (weights << exponent).astype(np.int64)
     if weights.dtype != object:
-        exponent = max(exponent, -63)
-    return (weights << exponent if exponent >= 0 else weights >> -exponent).astype(np.int64)
+        exponent = max(exponent, -63)  # A shift must be shorter than the word.
+    return (weights >> -exponent).astype(np.int64)
