@@ -4,7 +4,7 @@ from collections import deque
 
 import numpy as np
 
-_RIDGE = 1e-5
+_RIDGE = 1e-5  # Residuals become nearly dependent as the iteration converges.
 _SETBACK = 2.0  # a residual that grows by this factor clears the memory
 
 
@@ -24,7 +24,8 @@ class Anderson:
         products = np.array([[a @ b for a in self._residuals] for b in self._residuals], float)
         products += np.diag(_RIDGE * products.diagonal() + 1e-30)
         shares = np.linalg.solve(products, np.ones(len(products)))
+        shares /= shares.sum()
         mix = image.copy()
-        for share, earlier in zip(shares / shares.sum(), self._images, strict=True):
+        for share, earlier in zip(shares, self._images, strict=True):
             mix += np.float32(share) * (earlier - image)
         return mix

@@ -30,7 +30,8 @@ def all_pairs(variables: np.ndarray) -> np.ndarray:
 
 def literal_pairs(clauses: Clauses, longest: int) -> tuple[np.ndarray, np.ndarray]:
     """Return every pair of literals that share a clause of at most this length, and that clause's number."""
-    pairs, owners = [np.empty((0, 2), np.int32)], [np.empty(0, np.intp)]
+    pairs = [np.empty((0, 2), np.int32)]
+    owners = [np.empty(0, np.intp)]
     for length in np.unique(clauses.lengths[clauses.lengths <= longest]):
         chosen = np.flatnonzero(clauses.lengths == length)
         offsets = all_pairs(np.arange(length))

@@ -12,22 +12,22 @@ from pysat_sos.sos.prsm import Prsm
 from pysat_sos.sos.table import Table
 
 _STEPS = (0.8, 1.0)
-_PRICE = 0.02  # 1 / beta, over the mean diagonal entry
-_SOFTNESS = 0.12  # likewise
-_FADING = 0.975
-_MEMORY = 8
+_TRACE_MULTIPLIER = 0.02  # 1 / beta, over the mean diagonal entry
+_BARRIER_PARAMETER = 0.12  # likewise
+_FADING = 0.975  # of the barrier parameter, in each iteration
+_MEMORY = 8  # iterates that Anderson acceleration mixes
 
 
 class ConvergingPrsm(Prsm):
     """A barrier that fades speeds up the start, and Anderson acceleration the tail."""
 
     def __init__(self, table: Table, workers: Workers) -> None:
-        products = bool(table.basis[:, 0].any())
-        scale = degree_scale(table.basis) if products else np.ones(table.size, np.float32)
+        has_products = bool(table.basis[:, 0].any())
+        scale = degree_scale(table.basis) if has_products else np.ones(table.size, np.float32)
         super().__init__(table, scale, partial(exact_step, workers=workers), _STEPS, pinned=False)
         expected_trace = self.projection.spread * max(table.clauses.variables, 1) ** 0.5
-        self.target_bound = _PRICE * expected_trace / table.size
-        self.barrier_parameter = _SOFTNESS * expected_trace / float(scale @ scale)
+        self.target_bound = _TRACE_MULTIPLIER * expected_trace / table.size
+        self.barrier_parameter = _BARRIER_PARAMETER * expected_trace / float(scale @ scale)
         self._anderson = Anderson(_MEMORY)
         self._lower = np.tri(table.size, dtype=bool)
 

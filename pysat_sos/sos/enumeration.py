@@ -11,13 +11,15 @@ from pysat_sos.runtime.native import ffi, lib, pointer
 class Enumeration:
     """`begin` and `run` are C's functions on `native`. `limit` turns a cost into the bound that `run` prunes by.
 
-    It is a method of the tree, and so keeps alive what `native` points to.
+    `limit` is a method of the tree, and so keeps alive what `native` points to.
     """
 
     def __init__(self, native: Any, begin: Any, run: Any, limit: Callable[[int], float], variables: int) -> None:
         self.native = native
         self.done = True
-        self._begin, self._run, self._limit = begin, run, limit
+        self._begin = begin
+        self._run = run
+        self._limit = limit
         self._nodes = ffi.new("int64_t *")
         self._values = np.empty(variables + 1, np.int8)
 

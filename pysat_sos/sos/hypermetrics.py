@@ -1,4 +1,4 @@
-"""Odd sums: an odd number of values +1 or -1 cannot add up to 0, so (s^2 - 1) / 2 >= 0.
+"""Hypermetric inequalities: an odd number of values +1 or -1 cannot have the sum s = 0, so (s^2 - 1) / 2 >= 0.
 
 With three terms these are the triangle inequalities, with five the pentagonal ones, and so on. The linear basis does
 not imply them, and on MAX-2-SAT and max-cut they close most of its gap.
@@ -32,14 +32,17 @@ class Hypermetrics:
 
     def renamed(self, variables: np.ndarray) -> Hypermetrics:
         """Give each variable v the number variables[v]."""
-        terms = self.terms.astype(np.min_scalar_type(-int(variables.max()) - MOST_TERMS**2))  # many may be stored
+        # Many of these may be stored, so they get the narrowest type that is safe.
+        largest = int(variables.max()) + MOST_TERMS**2
+        terms = self.terms.astype(np.min_scalar_type(-largest))
         terms[:, 1:] = _by_literal(variables, terms[:, 1:])
         return Hypermetrics(terms, self.multipliers)
 
     def restricted(self, rest: Restriction) -> Hypermetrics:
         """Move fixed variables into the constant. A sum with fewer than two variables left says nothing, and goes."""
         numbers = rest.renumbered(np.arange(len(rest.values)))
-        fixed = np.where(numbers, 0, np.where(rest.values < 0, -1, 1))  # any value will do for a variable that is gone
+        signs = np.where(rest.values < 0, -1, 1)  # Any value will do for a variable that is gone without one.
+        fixed = np.where(numbers, 0, signs)
         fixed[0] = 0
         terms = np.empty(self.terms.shape, np.int32)
         terms[:, 0] = self.terms[:, 0] + _by_literal(fixed, self.terms[:, 1:]).sum(axis=1)
@@ -49,4 +52,6 @@ class Hypermetrics:
 
 
 def _by_literal(by_variable: np.ndarray, literals: np.ndarray) -> np.ndarray:
-    return np.concatenate([by_variable, -by_variable[:0:-1]])[literals]
+    """Look each literal's variable up, and negate the result where the literal is negative."""
+    table = np.concatenate([by_variable, -by_variable[:0:-1]])  # Negative indices count from the end.
+    return table[literals]

@@ -40,7 +40,8 @@ _sgemm = _routine(
     cython_blas, "sgemm", f"char *, char *, int *, int *, int *, float *, {_MATRIX}, {_MATRIX}, float *, {_MATRIX}"
 )
 
-_VECTOR, _WORK = "float *", "float *, int *"
+_VECTOR = "float *"
+_WORK = "float *, int *"  # the workspace, and its length
 _ssytrd = _routine(
     cython_lapack, "ssytrd", f"char *, int *, {_MATRIX}, {_VECTOR}, {_VECTOR}, {_VECTOR}, {_WORK}, int *"
 )
@@ -62,9 +63,15 @@ _THREADED_FROM = 500  # smaller matrices are slower with several threads
 ROUTINES = ffi.new("sos_lapack *", {"spotrf": _spotrf, "dlauum": _dlauum})
 
 
+def _by_reference(number: int = 0) -> Any:
+    """Fortran takes every argument by its address."""
+    return ffi.new("int *", number)
+
+
 def invert_lower(matrix: np.ndarray) -> None:
     """Invert a positive definite float32 matrix in place, reading and writing its lower triangle only."""
-    order, info = ffi.new("int *", len(matrix)), ffi.new("int *")
+    order = _by_reference(len(matrix))
+    info = _by_reference()
     for routine in (_spotrf, _spotri):
         routine(b"U", order, pointer(matrix), order, info)
         if info[0]:
@@ -76,14 +83,23 @@ def solve_by_cholesky_factor(columns: np.ndarray, banded: bool, vector: np.ndarr
 
     Its row j is column j of a float64 matrix's lower triangle: whole, or if `banded` from the diagonal down.
     """
-    order, width, stride, one = (ffi.new("int *", x) for x in (len(columns), columns.shape[1] - 1, columns.shape[1], 1))
-    matrix, info = (order, *[width] * banded, pointer(columns), stride), ffi.new("int *")
-    (_dpbtrf if banded else _dpotrf)(b"L", *matrix, info)
+    order = _by_reference(len(columns))
+    stride = _by_reference(columns.shape[1])
+    matrix: tuple[Any, ...]
+    if banded:
+        factorise, solve = _dpbtrf, _dtbsv
+        bandwidth = _by_reference(columns.shape[1] - 1)
+        matrix = order, bandwidth, pointer(columns), stride
+    else:
+        factorise, solve = _dpotrf, _dtrsv
+        matrix = order, pointer(columns), stride
+    info = _by_reference()
+    factorise(b"L", *matrix, info)
     pivots = columns[:, 0] if banded else columns.diagonal()
-    if info[0] or not ((pivots > 0) & (pivots < np.inf)).all():
+    if info[0] or not ((pivots > 0) & (pivots < np.inf)).all():  # LAPACK may report success on NaN.
         return None
     solved = np.array(vector, float)
-    (_dtbsv if banded else _dtrsv)(b"L", b"N", b"N", *matrix, pointer(solved), one)
+    solve(b"L", b"N", b"N", *matrix, pointer(solved), _by_reference(1))
     return solved
 
 
@@ -95,11 +111,15 @@ def eigen_rows(matrix: np.ndarray, workers: Workers | None, least: float) -> tup
     size = len(matrix)
     if workers is None or size < _THREADED_FROM:
         workers = Workers(1, workers.turn if workers else None)
-    mirrored, vectors = np.array(matrix.T, order="C"), np.empty((size, size), np.float32)
-    values, beside, factors = np.empty((3, size), np.float32)
-    work, integers = np.empty(size * (size + _PANEL + 4) + 1, np.float32), np.empty(5 * size + 3, np.int32)
-    order, info = ffi.new("int *", size), ffi.new("int *")
-    reflectors, tridiagonal = (pointer(mirrored), order), (pointer(values), pointer(beside))
+    mirrored = np.array(matrix.T, order="C")
+    vectors = np.empty((size, size), np.float32)
+    values, off_diagonal, factors = np.empty((3, size), np.float32)
+    work = np.empty(size * (size + _PANEL + 4) + 1, np.float32)
+    integers = np.empty(5 * size + 3, np.int32)
+    order = _by_reference(size)
+    info = _by_reference()
+    reflectors = pointer(mirrored), order
+    tridiagonal = pointer(values), pointer(off_diagonal)
     _ssytrd(b"L", order, *reflectors, *tridiagonal, pointer(factors), *_sized(work), info)
     workers.turn.checkpoint()
     _sstedc(b"I", order, *tridiagonal, pointer(vectors), order, *_sized(work), *_sized(integers), info)
@@ -109,16 +129,18 @@ def eigen_rows(matrix: np.ndarray, workers: Workers | None, least: float) -> tup
     first = int(np.searchsorted(values, least, side="right"))
 
     def transform(band: np.ndarray) -> None:
-        count, room = ffi.new("int *", len(band)), np.empty(_PANEL * (size + 2 * _PANEL), np.float32)
+        """Turn eigenvectors of the tridiagonal matrix into those of the given one."""
+        count = _by_reference(len(band))
+        room = np.empty(_PANEL * (size + 2 * _PANEL), np.float32)
         rows = pointer(band), order
-        _sormtr(b"L", b"L", b"N", order, count, *reflectors, pointer(factors), *rows, *_sized(room), ffi.new("int *"))
+        _sormtr(b"L", b"L", b"N", order, count, *reflectors, pointer(factors), *rows, *_sized(room), _by_reference())
 
     workers.each(transform, np.array_split(vectors[first:], workers.size))
     return values[first:], vectors[first:]
 
 
 def _sized(array: np.ndarray) -> tuple[Any, Any]:
-    return pointer(array), ffi.new("int *", len(array))
+    return pointer(array), _by_reference(len(array))
 
 
 def outer_lower(rows: np.ndarray, result: np.ndarray, workers: Workers | None = None) -> None:
@@ -133,9 +155,15 @@ def outer_lower(rows: np.ndarray, result: np.ndarray, workers: Workers | None = 
 
 
 def _outer_band(rows: np.ndarray, result: np.ndarray, top: int, bottom: int) -> None:
-    order, count, above, height = (ffi.new("int *", size) for size in (len(result), len(rows), top, bottom - top))
-    one, zero = ffi.new("float *", 1), ffi.new("float *", 0)
-    columns, band = pointer(rows), pointer(result[top:bottom])
+    """Write the band's rectangle to the left of the diagonal, and then its triangle."""
+    order = _by_reference(len(result))
+    count = _by_reference(len(rows))
+    above = _by_reference(top)
+    height = _by_reference(bottom - top)
+    one = ffi.new("float *", 1)
+    zero = ffi.new("float *", 0)
+    columns = pointer(rows)
+    band = pointer(result[top:bottom])
     _sgemm(b"N", b"T", above, height, count, one, columns, order, columns + top, order, zero, band, order)
     _ssyrk(b"U", b"N", height, count, one, columns + top, order, zero, band + top, order)
 

@@ -17,11 +17,17 @@ from pysat_sos.sos.mixing import Cuts, Mixing
 from pysat_sos.sos.sparse_certificate import blocks_for, certify_energy, within_blocks
 
 _PLAIN_SWEEPS = 40, 100, 300  # before each of the first certificates
-_ASCENT_STEPS, _SWEEPS_IN_A_STEP, _SETTLING_SWEEPS = 25, 6, 200  # of one round of cuts
+_ASCENT_STEPS = 25  # in one round of cuts, at first
+_ROUNDS_BEFORE_MORE_STEPS = 10
+_SWEEPS_IN_A_STEP = 6
+_SETTLING_SWEEPS = 200  # at the end of a round
 _FIRST_STEP = 0.1  # of a multiplier, in mean couplings for each unit of violation
 _NEW_TRIANGLES_FOR_EACH_SPIN = 2
 _ASCENT_MOMENTUM = 0.5
 _SMALLEST_STEP = 1e-3
+_STEP_GROWTH = 1.1  # after a round that has raised the bound
+_STEP_DECAY = 0.6  # after any other
+_HASH_FACTORS = np.array([2**42 + 15, 2**22 + 15, 9, 1, 2, 0])  # for a cut's corners and signs
 
 
 class LowRankBound:
@@ -31,22 +37,27 @@ class LowRankBound:
         self._blocks = blocks_for(ising, memory)
         self._turn.checkpoint()
         cuts = Cuts.of_hard_clauses(clauses)
-        self.mixing = Mixing(within_blocks(ising, self._blocks), cuts.kept(self._inside(cuts.corners)), seed, workers)
+        cuts = cuts.kept(self._inside(cuts.corners))
+        self.mixing = Mixing(within_blocks(ising, self._blocks), cuts, seed, workers)
 
     def estimates(self) -> Iterator[float]:
         """Yield an estimate of the bound on the energy, whenever `certify` would come near it."""
-        mixing, step, best = self.mixing, _FIRST_STEP, -math.inf
+        mixing = self.mixing
         for sweeps in _PLAIN_SWEEPS:
             mixing.mix(sweeps)
-            yield mixing.evaluate()[0]
+            value, _ = mixing.evaluate()
+            yield value
+        step = _FIRST_STEP
+        best = -math.inf
         for rounds in count():
             self._add_triangles()
             if not len(mixing.cuts.corners) or step < _SMALLEST_STEP:
                 return
-            self._ascend(step, _ASCENT_STEPS * (1 + rounds // 10))
+            self._ascend(step, _ASCENT_STEPS * (1 + rounds // _ROUNDS_BEFORE_MORE_STEPS))
             mixing.mix(_SETTLING_SWEEPS)
-            value = mixing.evaluate()[0]
-            step, best = step * (1.1 if value > best else 0.6), max(value, best)
+            value, _ = mixing.evaluate()
+            step *= _STEP_GROWTH if value > best else _STEP_DECAY
+            best = max(value, best)
             yield value
 
     def in_costs(self, energy: float) -> Fraction:
@@ -62,38 +73,57 @@ class LowRankBound:
     def gram(self) -> np.ndarray:
         """Return the dense Gram matrix of the last sweep, in the problem's costs."""
         mixing = self.mixing
-        matrix, (ends, couplings) = np.diag(mixing.diagonal), mixing.edges
-        matrix[tuple(ends.T)] = matrix[tuple(ends.T[::-1])] = couplings / 2
+        matrix = np.diag(mixing.diagonal)
+        ends, couplings = mixing.edges
+        low, high = ends.T
+        matrix[low, high] = couplings / 2
+        matrix[high, low] = couplings / 2
         return matrix * (2.0 ** min(mixing.ising.shift, 900) / UNIT)
 
     def _inside(self, corners: np.ndarray) -> np.ndarray:
-        return np.asarray(((corners == 0) | (self._blocks[corners] == self._blocks[corners[:, 2:]])).all(axis=1))
+        """Return which triangles lie within one block. Spin 0 belongs to each."""
+        in_last_corners_block = self._blocks[corners] == self._blocks[corners[:, 2:]]
+        return np.asarray(((corners == 0) | in_last_corners_block).all(axis=1))
 
     def _add_triangles(self) -> None:
-        mixing, old = self.mixing, self.mixing.cuts
-        old = old.kept((old.multipliers > 0) | (np.arange(len(old.corners)) < old.equalities))
-        corners, signs = mixing.violated_triangles(_NEW_TRIANGLES_FOR_EACH_SPIN * mixing.ising.spins)
-        corners, signs = np.concatenate([old.corners, corners]), np.concatenate([old.signs, signs])
-        is_first = np.zeros(len(corners), bool)
-        hashes = np.column_stack([corners, signs]) @ np.array(
-            [2**42 + 15, 2**22 + 15, 9, 1, 2, 0]
-        )  # a clash loses a cut
-        is_first[np.unique(hashes, return_index=True)[1]] = True
-        multipliers = np.append(old.multipliers, np.zeros(len(corners) - len(old.corners)))
-        mixing.set_cuts(Cuts(corners, signs, multipliers, old.equalities).kept(is_first & self._inside(corners)))
+        """Replace the inactive inequalities by violated ones."""
+        mixing = self.mixing
+        is_equality = np.arange(len(mixing.cuts.corners)) < mixing.cuts.equalities
+        old = mixing.cuts.kept(is_equality | (mixing.cuts.multipliers > 0))
+        new_corners, new_signs = mixing.violated_triangles(_NEW_TRIANGLES_FOR_EACH_SPIN * mixing.ising.spins)
+        cuts = Cuts(
+            corners=np.concatenate([old.corners, new_corners]),
+            signs=np.concatenate([old.signs, new_signs]),
+            multipliers=np.append(old.multipliers, np.zeros(len(new_corners))),
+            equalities=old.equalities,
+        )
+        mixing.set_cuts(cuts.kept(_is_first_copy(cuts) & self._inside(cuts.corners)))
 
     def _ascend(self, step: float, steps: int) -> None:
         """Projected gradient ascent on the multipliers. It ends on their mean, about which it swings.
 
         The sweeps see the augmented Lagrangian, in which a cut's present violation adds to its multiplier.
         """
-        mixing, multipliers = self.mixing, self.mixing.cuts.multipliers
+        mixing = self.mixing
+        multipliers = mixing.cuts.multipliers
         least = np.where(np.arange(len(multipliers)) < mixing.cuts.equalities, -np.inf, 0)
+        first_averaged = steps // 2
         total = np.zeros(len(multipliers))
         for done in range(steps):
-            pull = step * mixing.unit * mixing.evaluate()[1]
-            multipliers = np.maximum(multipliers - pull, least)
-            mixing.set_multipliers(np.maximum(multipliers - pull, least))
+            _, slacks = mixing.evaluate()
+            decrease = step * mixing.unit * slacks
+            multipliers = np.maximum(multipliers - decrease, least)
+            mixing.set_multipliers(np.maximum(multipliers - decrease, least))
             mixing.mix(_SWEEPS_IN_A_STEP, _ASCENT_MOMENTUM)
-            total += multipliers * (done >= steps // 2)
-        mixing.set_multipliers(total / (steps - steps // 2))
+            if done >= first_averaged:
+                total += multipliers
+        mixing.set_multipliers(total / (steps - first_averaged))
+
+
+def _is_first_copy(cuts: Cuts) -> np.ndarray:
+    """Mark the first of each set of equal cuts. A clash of hashes only loses a cut."""
+    hashes = np.column_stack([cuts.corners, cuts.signs]) @ _HASH_FACTORS
+    _, firsts = np.unique(hashes, return_index=True)
+    is_first = np.zeros(len(hashes), bool)
+    is_first[firsts] = True
+    return is_first

@@ -31,9 +31,12 @@ def listed_basis(monomials: Monomials, variables: int) -> np.ndarray:
     rows = set()
     for monomial in monomials:
         factors = sorted(as_literals(monomial, "monomial"))
-        if len(factors) > 2 or len(set(factors)) < len(factors) or not all(0 < v <= variables for v in factors):
+        are_distinct = len(set(factors)) == len(factors)
+        are_variables = all(0 < factor <= variables for factor in factors)
+        if len(factors) > 2 or not are_distinct or not are_variables:
             raise ValueError(f"monomial {factors} is not a product of at most two of the variables 1 to {variables}")
-        rows.add((0, 0, *factors)[-2:])
+        padding = [0] * (2 - len(factors))
+        rows.add((*padding, *factors))
     return np.array(sorted(rows), np.int32)
 
 
@@ -44,7 +47,7 @@ def named_basis(clauses: Clauses, options: Options) -> np.ndarray:
         return linear_basis(clauses.variables)
     if options.basis == "s":
         return basis_s(clauses, 0.5 if options.theta is None else options.theta)
-    q = min(clauses.variables if options.basis == "all" else options.q, clauses.variables)
+    q = clauses.variables if options.basis == "all" else min(options.q, clauses.variables)
     require_room(q * (q - 1) // 2, options.memory_limit)
     return basis_p(clauses, q)
 
@@ -53,9 +56,11 @@ def checked_table(clauses: Clauses, basis: np.ndarray, options: Options) -> Tabl
     """Refuse a basis that is too large, or that cannot express a soft clause which some basis could."""
     require_room(max(len(basis), clauses.variables + 1), options.memory_limit)
     table = Table(clauses, basis)
-    missed = np.flatnonzero(((table.term_counts == 0) & (clauses.lengths <= LONGEST_EXPRESSED))[clauses.hard :])
+    is_missed = (table.term_counts == 0) & (clauses.lengths <= LONGEST_EXPRESSED)
+    missed = np.flatnonzero(is_missed[clauses.hard :])
     if len(missed):
-        clause = list(clauses.as_tuples()[1][missed[0]])
+        _, soft = clauses.as_tuples()
+        clause = list(soft[missed[0]])
         raise ValueError(f"the basis cannot express the soft clause {clause}; basis='p' can")
     return table
 

@@ -1,4 +1,4 @@
-"""The barrier program of the linear basis with odd sums, which C solves by a Newton method."""
+"""The barrier program of the linear basis with hypermetric inequalities, which C solves by a Newton method."""
 
 import math
 from typing import NamedTuple
@@ -10,7 +10,12 @@ from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, pointer
 from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
 
 _MOST_EQUALITIES = 3000  # later hard clauses get no multiplier, since a step's work grows with their square
-_SUMS_FOR_EACH_ROW, _MOST_SUMS = 10, 2500
+_INEQUALITIES_FOR_EACH_ROW = 10
+_MOST_INEQUALITIES = 2500
+
+# For the sum s of a binary clause's literals less 1, (s^2 - 1) / 2 is 4 where the clause is false, and else 0.
+# The program subtracts that, whereas it adds a hard clause's own polynomial.
+_HARD_FOR_EACH_EQUALITY = -4
 
 
 class Unknowns(NamedTuple):
@@ -29,27 +34,40 @@ class Barrier(NamedTuple):
 
 
 class Newton:
-    """All costs are in mean weights. Each of the `rounds` adds odd sums that the moments violate."""
+    """All costs are in mean weights. Each of the `rounds` adds inequalities that the moments violate."""
 
     def __init__(self, clauses: Clauses, start: Unknowns, barrier: Barrier, tolerance: float, rounds: int) -> None:
-        self.diagonal = diagonal = start.diagonal.copy()
-        self._matrices = np.empty((3, len(diagonal), len(diagonal)), np.float32)
-        self.gram, self.moments, self.inverse = self._matrices  # the last is times mu
+        self.diagonal = start.diagonal.copy()
+        rows = len(self.diagonal)
+        self._matrices = np.empty((3, rows, rows), np.float32)
+        self.gram, self.moments, self.inverse = self._matrices  # The last is times mu.
         self._clauses = clauses
         self._weights = clauses.relative_weights()
         self._order = np.ascontiguousarray(barrier.order, np.int32)
-        course = barrier.mu, barrier.relief, barrier.early, pointer(self._order), tolerance, math.inf, rounds, 0
+        course = {
+            "mu": barrier.mu,
+            "relief": barrier.relief,
+            "early": barrier.early,
+            "order": pointer(self._order),
+            "tolerance": tolerance,
+            "decrease": math.inf,
+            "rounds": rounds,
+        }
         self._course = ffi.new("sos_course *", course)
 
-        # The polynomial of a binary clause's literals less 1 is 4 where the clause is false, and else 0.
-        self._binary = binary = np.flatnonzero(clauses.lengths[: clauses.hard] == 2)[:_MOST_EQUALITIES]
-        equalities, count = len(binary), len(binary) + len(start.sums.terms)
-        capacity = max(equalities + min(_SUMS_FOR_EACH_ROW * len(diagonal), _MOST_SUMS), count)
-        self._terms, self._multipliers = np.zeros((capacity, MOST_TERMS + 1), np.int32), np.zeros(capacity)
+        # The pool holds an equality for each binary hard clause, and then the inequalities.
+        self._binary = np.flatnonzero(clauses.lengths[: clauses.hard] == 2)[:_MOST_EQUALITIES]
+        equalities = len(self._binary)
+        count = equalities + len(start.sums.terms)
+        room = min(_INEQUALITIES_FOR_EACH_ROW * rows, _MOST_INEQUALITIES)
+        capacity = max(equalities + room, count)
+        self._terms = np.zeros((capacity, MOST_TERMS + 1), np.int32)
         self._terms[:equalities, 0] = -1
-        self._terms[:equalities, 1:3] = clauses.literals[clauses.starts[binary, None] + np.arange(2)]
+        self._terms[:equalities, 1:3] = clauses.literals[clauses.starts[self._binary, None] + np.arange(2)]
         self._terms[equalities:count] = start.sums.terms
-        self._multipliers[:count] = np.concatenate([start.hard_multipliers[binary] / -4, start.sums.multipliers])
+        self._multipliers = np.zeros(capacity)
+        self._multipliers[:equalities] = start.hard_multipliers[self._binary] / _HARD_FOR_EACH_EQUALITY
+        self._multipliers[equalities:count] = start.sums.multipliers
         arrays = pointer(self._terms), pointer(self._multipliers)
         self._pool = ffi.new("sos_hypermetrics *", (equalities, count, capacity, *arrays))
 
@@ -60,15 +78,24 @@ class Newton:
 
     @property
     def unknowns(self) -> Unknowns:
-        hard, inequalities = np.zeros(self._clauses.hard), slice(self._pool.equalities, self._pool.count)
-        hard[self._binary] = -4 * self._multipliers[: len(self._binary)]
+        hard = np.zeros(self._clauses.hard)
+        hard[self._binary] = _HARD_FOR_EACH_EQUALITY * self._multipliers[: self._pool.equalities]
+        inequalities = slice(self._pool.equalities, self._pool.count)
         return Unknowns(self.diagonal, hard, Hypermetrics(self._terms[inequalities], self._multipliers[inequalities]))
 
     def advance(self, most: int) -> int:
         """Return the number of steps taken, which is less than `most` once the last round has converged."""
         self._course.steps = most
-        state = self._course, pointer(self.diagonal), self._pool, pointer(self._matrices)
-        steps = checked(lib.sos_newton(instruction_set(), self._clauses.native, pointer(self._weights), *state))
+        outcome = lib.sos_newton(
+            instruction_set(),
+            self._clauses.native,
+            pointer(self._weights),
+            self._course,
+            pointer(self.diagonal),
+            self._pool,
+            pointer(self._matrices),
+        )
+        steps = checked(outcome)
         if steps == lib.SOS_FAILED:
             raise np.linalg.LinAlgError("the Newton method found no positive definite start")
         return steps

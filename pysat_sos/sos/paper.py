@@ -18,10 +18,9 @@ class PaperPrsm(Prsm):
     """No barrier, no scaling, and beta = 2 s / 5."""
 
     def __init__(self, table: Table, workers: Workers) -> None:
-        super().__init__(
-            table, np.ones(table.size, np.float32), partial(exact_step, workers=workers), _STEPS, pinned=False
-        )
-        self.target_bound = 5 / (2 * table.size)
+        scale = np.ones(table.size, np.float32)
+        super().__init__(table, scale, partial(exact_step, workers=workers), _STEPS, pinned=False)
+        self.target_bound = 5 / (2 * table.size)  # The bound is not pinned, so this is the trace multiplier.
         self._guess = np.random.default_rng(0).standard_normal((table.size, LOWEST_VECTORS), np.float32)
 
     def estimated_bound(self) -> float:
@@ -38,7 +37,10 @@ class PaperPrsm(Prsm):
 def round_eigenvectors(table: Table, vectors: np.ndarray, random: np.random.Generator) -> np.ndarray:
     """Return assignments, one to a row, from random mixes of the Gram matrix's lowest eigenvectors."""
     products = vectors[table.basis[:, 0] > 0]
-    mixes = np.linalg.eigh(products.T @ products)[1] @ random.standard_normal((vectors.shape[1], _ROUNDINGS))
-    rows = table.row_of[0]  # a listed basis may lack some
-    positive = ((vectors[rows] * (rows >= 0)[:, None]) @ mixes).T >= 0
-    return np.ascontiguousarray(np.where(positive == positive[:, :1], np.int8(1), np.int8(-1)))
+    _, rotation = np.linalg.eigh(products.T @ products)
+    mixes = rotation @ random.standard_normal((vectors.shape[1], _ROUNDINGS))
+    rows = table.row_of[0]
+    by_variable = np.where(rows[:, None] >= 0, vectors[rows], 0)  # A listed basis may lack some variables.
+    positive = (by_variable @ mixes).T >= 0
+    agrees_with_constant = positive == positive[:, :1]
+    return np.ascontiguousarray(np.where(agrees_with_constant, np.int8(1), np.int8(-1)))

@@ -15,7 +15,7 @@ class Projection:
     """Works on scaled matrices, whose entry (i, j) stands for scale[i] scale[j] times itself.
 
     The bound that a Gram matrix gives is the polynomial's constant less its trace. Either the bound is pinned
-    to a target, or the trace has a price (the paper's 1 / beta).
+    to a target, or the trace has a fixed multiplier (the paper's 1 / beta).
     """
 
     def __init__(self, table: Table, scale: np.ndarray, pinned: bool) -> None:
@@ -33,22 +33,27 @@ class Projection:
         lib.sos_group_norms(table.native, pointer(scale), pointer(norms))
         self._trace_norm = float(norms[0])
         self._inverse_norms = 1 / norms
-        self._hard_terms = _HardTerms(table, self._inverse_norms, pinned) if table.term_starts[clauses.hard] else None
+        has_hard_terms = table.term_starts[clauses.hard] > 0
+        self._hard_terms = _HardTerms(table, self._inverse_norms, pinned) if has_hard_terms else None
 
     def step(
-        self, gram: np.ndarray, cone: np.ndarray, dual: np.ndarray, steps: tuple[float, float], aim: float
+        self, gram: np.ndarray, cone: np.ndarray, dual: np.ndarray, steps: tuple[float, float], target: float
     ) -> None:
         """Update the dual, project, and update it again. `cone` ends as the next cone step's input.
 
-        `aim` is the bound if that is pinned, and otherwise the price.
+        `target` is the bound if that is pinned, and otherwise the trace multiplier.
         """
         matrices = pointer(gram), pointer(cone), pointer(dual)
         excess = -self.wanted
         lib.sos_project_gather(self.table.native, pointer(self.scale), *matrices, steps[0], pointer(excess))
         if self._hard_terms:
-            self.multipliers = self._hard_terms.absorb(excess, aim)
-        self.bound = aim if self.pinned else aim * self._trace_norm - float(excess[0])
-        self.trace_multiplier = (float(excess[0]) + aim) / self._trace_norm if self.pinned else aim
+            self.multipliers = self._hard_terms.absorb(excess, target)
+        if self.pinned:
+            self.bound = target
+            self.trace_multiplier = (float(excess[0]) + target) / self._trace_norm
+        else:
+            self.bound = target * self._trace_norm - float(excess[0])
+            self.trace_multiplier = target
         excess *= self._inverse_norms
         excess[0] = self.trace_multiplier
         lib.sos_project_apply(self.table.native, pointer(self.scale), pointer(excess), *matrices, steps[1])
@@ -64,30 +69,41 @@ class _HardTerms:
         from scipy import sparse
 
         self._hard = table.clauses.hard
-        self._chosen = np.flatnonzero(table.term_counts[: self._hard])[: max(_MOST_MULTIPLIERS, 2 * table.size)]
+        most = max(_MOST_MULTIPLIERS, 2 * table.size)
+        self._chosen = np.flatnonzero(table.term_counts[: self._hard])[:most]
+
+        # A row of `_terms` is a chosen clause's polynomial, over the groups that occur. The constant is the first.
         count = self._chosen[-1] + 1
-        counts, end = table.term_counts[:count], table.term_starts[count]
-        self._groups, columns = np.unique(table.term_groups[:end], return_inverse=True)  # the constant is first
-        entries = table.term_signs[:end] / np.repeat(counts, counts)
+        term_counts = table.term_counts[:count]
+        end = table.term_starts[count]
+        self._groups, columns = np.unique(table.term_groups[:end], return_inverse=True)
+        entries = table.term_signs[:end] / np.repeat(term_counts, term_counts)
         self._terms = sparse.csr_matrix((entries, columns, table.term_starts[: count + 1]))[self._chosen]
+
         self._pinned = pinned
         self._weights = inverse_norms[self._groups].astype(float)
-        self._weights[0] *= pinned
+        if not pinned:
+            self._weights[0] = 0  # The bound is free to absorb any constant.
         weighted = (self._terms @ sparse.diags(self._weights)).T.tocsr()
         normal = np.empty((len(self._chosen),) * 2)
         for top in range(0, len(normal), _ROWS_AT_ONCE):
-            (self._terms[top : top + _ROWS_AT_ONCE] @ weighted).toarray(out=normal[top : top + _ROWS_AT_ONCE])
+            band = slice(top, top + _ROWS_AT_ONCE)
+            (self._terms[band] @ weighted).toarray(out=normal[band])
         # Implied clauses can be linearly dependent. A proximal term picks a solution and biases no fixed point.
         self._damping = 1e-6 * float(normal.diagonal().max()) + 1e-12
         normal.flat[:: len(normal) + 1] += self._damping
         self._factor = cho_factor(normal.T, overwrite_a=True, check_finite=False)
         self._last = np.zeros(len(normal))
 
-    def absorb(self, excess: np.ndarray, aim: float) -> np.ndarray:
+    def absorb(self, excess: np.ndarray, target: float) -> np.ndarray:
         """Choose the multipliers, and subtract their polynomial from `excess`."""
-        pull = excess[self._groups] * self._weights
-        pull[0] = pull[0] + aim * self._weights[0] if self._pinned else aim
-        self._last = cho_solve(self._factor, self._terms @ pull + self._damping * self._last, check_finite=False)
+        weighted_excess = excess[self._groups] * self._weights
+        if self._pinned:
+            weighted_excess[0] += target * self._weights[0]
+        else:
+            weighted_excess[0] = target
+        right_side = self._terms @ weighted_excess + self._damping * self._last
+        self._last = cho_solve(self._factor, right_side, check_finite=False)
         excess[self._groups] -= self._last @ self._terms
         multipliers = np.zeros(self._hard)
         multipliers[self._chosen] = self._last

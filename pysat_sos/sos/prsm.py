@@ -37,8 +37,8 @@ class Iterates:
 class Prsm:
     """Alternates between the cone and the matrices that express the formula. All costs are in mean weights.
 
-    `aim` is the bound to reach if `pinned`, and otherwise the price of the trace, 1 / beta.
-    `softness` is 2 sqrt(mu / beta). Both may change between iterations.
+    `target_bound` is the bound to reach if `pinned`, and otherwise the trace multiplier, 1 / beta.
+    `barrier_parameter` is 2 sqrt(mu / beta). Both may change between iterations.
     """
 
     def __init__(
@@ -48,7 +48,8 @@ class Prsm:
         self.scale = scale
         self._cone_step = cone_step
         self.projection = Projection(table, scale, pinned)
-        self.target_bound = self.barrier_parameter = 0.0
+        self.target_bound = 0.0
+        self.barrier_parameter = 0.0
         self.shift = 0.0  # what the last check added to the diagonal
         self.iterations = 0
         self._steps = steps
@@ -58,9 +59,8 @@ class Prsm:
         """Make `gram` express the formula, starting from whatever `gram` and `dual` hold."""
         np.add(self.gram, self.dual, out=self.cone)
         if not self.projection.pinned:
-            self.cone.flat[:: self.table.size + 1] += (
-                self.target_bound * self.scale**2
-            )  # which the step takes off again
+            # The step takes this off again.
+            self.cone.flat[:: self.table.size + 1] += self.target_bound * self.scale**2
         self.projection.step(self.gram, self.cone, self.dual, (0, 0), self.target_bound)
 
     def iterate(self) -> None:
@@ -81,9 +81,11 @@ class Prsm:
         values, vectors = eigh(self.gram, subset_by_index=wanted, check_finite=False)
         order = np.arange(self.table.clauses.variables + 1, dtype=np.int32)
         rounding_error = 1e-7 * float(np.abs(self.gram.diagonal()).mean()) + 1e-12
-        for margin in rounding_error * 4.0 ** np.arange(1, 10):
+        margins = rounding_error * 4.0 ** np.arange(1, 10)  # The factorisation needs some, but each costs bound.
+        for margin in margins:
             self.shift = margin - float(values[0])
-            if certificate := certify(self.table, self.unscaled_gram(self.shift), self.projection.multipliers, order):
+            certificate = certify(self.table, self.unscaled_gram(self.shift), self.projection.multipliers, order)
+            if certificate is not None:
                 break
         return certificate, vectors / self.scale[:, None]
 
@@ -105,9 +107,8 @@ class Prsm:
     def iterates(self) -> Iterates:
         packed = self.dual.T.astype(np.float16, order="C")
         np.copyto(packed, self.gram, where=np.tri(len(packed), dtype=bool))
-        return Iterates(
-            self.table.basis, self.scale, packed, (self.gram.diagonal().copy(), self.dual.diagonal().copy())
-        )
+        diagonals = self.gram.diagonal().copy(), self.dual.diagonal().copy()
+        return Iterates(self.table.basis, self.scale, packed, diagonals)
 
     def take_over(self, iterates: Iterates, rows: np.ndarray, signs: np.ndarray) -> None:
         """Start from other iterates, whose row i is signs[i] times our row rows[i], or is dropped if that is -1.
@@ -116,9 +117,16 @@ class Prsm:
         """
         from scipy import sparse
 
-        kept = np.flatnonzero(rows >= 0)
-        rows, ratios = rows[kept], iterates.scale[kept] / self.scale[rows[kept]]
-        factors = signs[kept] * ratios, signs[kept] / ratios / np.bincount(rows)[rows]
-        for mine, theirs, factor in zip((self.gram, self.dual), iterates.unpack(), factors, strict=True):
-            merge = sparse.csr_matrix((factor.astype(np.float32), (rows, kept)), (len(mine), len(theirs)))
-            mine[...] = merge @ (merge @ theirs).T
+        their_rows = np.flatnonzero(rows >= 0)
+        our_rows = rows[their_rows]
+
+        def merged(matrix: np.ndarray, factors: np.ndarray) -> np.ndarray:
+            shape = self.table.size, len(matrix)
+            merge = sparse.csr_matrix((factors.astype(np.float32), (our_rows, their_rows)), shape)
+            return np.asarray(merge @ (merge @ matrix).T)
+
+        ratios = iterates.scale[their_rows] / self.scale[our_rows]
+        meeting = np.bincount(our_rows)[our_rows]
+        gram, dual = iterates.unpack()
+        self.gram[...] = merged(gram, signs[their_rows] * ratios)
+        self.dual[...] = merged(dual, signs[their_rows] / ratios / meeting)

@@ -12,7 +12,8 @@ _MOST_IDLE = 2  # cores for each inversion; the integers use only one, so beyond
 
 def square_lower(matrix: np.ndarray, square: np.ndarray, workers: Workers) -> None:
     """Write the square of a symmetric matrix, whose upper triangle may be overwritten."""
-    size, isa = len(matrix), instruction_set()
+    size = len(matrix)
+    isa = instruction_set()
     if not lib.sos_has_fixed_point(isa):
         lib.sos_mirror(size, pointer(matrix))
         lapack.outer_lower(matrix, square, workers)
@@ -30,5 +31,7 @@ def invert_lower(matrix: np.ndarray, cores: int) -> None:
     isa = instruction_set()
     if cores > _MOST_IDLE or not lib.sos_has_fixed_point(isa):
         lapack.invert_lower(matrix)
-    elif checked(lib.sos_fixed_invert(isa, len(matrix), pointer(matrix))):
+        return
+    status = checked(lib.sos_fixed_invert(isa, len(matrix), pointer(matrix)))
+    if status != lib.SOS_OK:
         raise np.linalg.LinAlgError("the matrix is not positive definite")

@@ -25,22 +25,28 @@ from pysat_sos.sos.mixing import Cuts
 _ENTRY_BITS = 40
 _MARGIN = 4  # times c, for a BLAS that multiplies by reciprocals, and for underflow
 _LANCZOS_STEPS = 120
-_LEAST_SHIFT, _TRIES = 3e-5, 12
-_MOST_FLOPS, _SPLIT_FLOPS = 4e11, 1.5e11  # of the factorisation of a whole graph, and of all blocks of a larger one
+_LEAST_SHIFT = 3e-5  # of the diagonal, relative to itself
+_SHIFT_GROWTH = 3
+_TRIES = 12
+_MOST_FLOPS = 4e11  # of the factorisation of a whole graph
+_SPLIT_FLOPS = 1.5e11  # of the factorisations of all blocks of a larger one
+_ENTRY_BYTES = 8
+_EXACT_LIMIT = 2.0**52  # Two integers below this have an exact sum in float64.
 
 
 def blocks_for(ising: Ising, memory: float) -> np.ndarray:
-    """Number the spins' blocks: all one, unless its factor would be too dear. Spin 0 belongs to each."""
-    size, inner = ising.spins - 1, ising.ends[ising.ends[:, 0] > 0] - 1
-    order, width = _narrow_order(_symmetric(inner, np.ones(len(inner)), size))
+    """Number the spins' blocks: all one, unless its factor would be too expensive. Spin 0 belongs to each."""
+    size = ising.spins - 1
+    inner_ends = ising.ends[ising.ends[:, 0] > 0] - 1
+    order, width = _narrow_order(_symmetric(inner_ends, np.ones(len(inner_ends)), size))
+    flops = min(size**3 / 3, size * width**2)
+    stored_width = width + 1 if _banded(size, width) else size
     blocks = np.zeros(ising.spins, np.int32)
-    if (
-        min(size**3 / 3, size * width**2) > _MOST_FLOPS
-        or 8 * size * (width + 1 if _banded(size, width) else size) > memory
-    ):
-        blocks[order + 1] = np.arange(size) // max(
-            int(min(math.sqrt(3 * _SPLIT_FLOPS / size), math.sqrt(memory / 8))), 1
-        )
+    if flops > _MOST_FLOPS or _ENTRY_BYTES * size * stored_width > memory:
+        within_flops = math.sqrt(3 * _SPLIT_FLOPS / size)
+        within_memory = math.sqrt(memory / _ENTRY_BYTES)
+        block_size = max(int(min(within_flops, within_memory)), 1)
+        blocks[order + 1] = np.arange(size) // block_size
     return blocks
 
 
@@ -57,30 +63,42 @@ def certify_energy(ising: Ising, cuts: Cuts, diagonal: np.ndarray, blocks: np.nd
     if not mass < 2.0**200:
         return None
     exponent = _ENTRY_BITS - math.frexp(mass + 1)[1]
-    multiples = np.rint(np.ldexp(cuts.multipliers, exponent)).astype(np.int64)
-    multiples[cuts.equalities :] = np.maximum(multiples[cuts.equalities :], 0)
-    given = ising.couplings << exponent if exponent >= 0 else ising.couplings >> min(-exponent, 63)
-    pairs = np.concatenate([ising.ends, cuts.sides()]).astype(np.int64)
-    terms = np.concatenate([given, -(cuts.signs * multiples[:, None]).ravel()])
-    keys, couplings = summed(pairs[:, 0] * ising.spins + pairs[:, 1], terms)
+
+    # From here on, all is in units of 2^-exponent.
+    lagrangian = within_blocks(_integer_lagrangian(ising, cuts, exponent), blocks)
     turn.checkpoint()
-    # From here on, all is in units of 2^-exponent. A coupling that has been rounded is off by less than one.
-    floor = -int(multiples.sum()) - (exponent < 0) * len(given)
-    scaled = within_blocks(
-        Ising(ising.spins, np.column_stack(np.divmod(keys, ising.spins)), couplings, floor, 0, True), blocks
-    )
-    order = np.argsort(np.append(-1, blocks[1:]), kind="stable")
-    matrix = _symmetric(scaled.ends, scaled.couplings / 2, ising.spins)[order][:, order]
+    order = np.argsort(np.append(-1, blocks[1:]), kind="stable")  # spin 0, and then block by block
+    matrix = _symmetric(lagrangian.ends, lagrangian.couplings / 2, ising.spins)[order][:, order]
     turn.checkpoint()
-    diagonal, floor = np.maximum(np.ldexp(diagonal, exponent)[order], 1), scaled.constant
+    diagonal = np.maximum(np.ldexp(diagonal, exponent)[order], 1)
     border = matrix[0].toarray()[0]
-    for first, end in pairwise(1 + np.append(0, np.cumsum(np.bincount(blocks[1:], minlength=1)))):
-        share = diagonal[0] * np.abs(border[first:end]).sum() / max(np.abs(border).sum(), 1)
-        trace = _least_trace(matrix[first:end, first:end], border[first:end], diagonal[first:end], share, turn)
+    block_starts = 1 + np.append(0, np.cumsum(np.bincount(blocks[1:], minlength=1)))
+    floor = lagrangian.constant
+    for first, end in pairwise(block_starts):
+        # The blocks share spin 0's diagonal entry in proportion to their couplings with it.
+        corner = diagonal[0] * np.abs(border[first:end]).sum() / max(np.abs(border).sum(), 1)
+        trace = _least_trace(matrix[first:end, first:end], border[first:end], diagonal[first:end], corner, turn)
         if trace is None:
             return None
         floor -= trace
     return floor * Fraction(2) ** -exponent
+
+
+def _integer_lagrangian(ising: Ising, cuts: Cuts, exponent: int) -> Ising:
+    """Return integers whose energy, with their constant, is at most 2^exponent times that of a feasible assignment."""
+    multiples = np.rint(np.ldexp(cuts.multipliers, exponent)).astype(np.int64)
+    multiples[cuts.equalities :] = np.maximum(multiples[cuts.equalities :], 0)
+    constant = -int(multiples.sum())
+    if exponent >= 0:
+        given = ising.couplings << exponent
+    else:
+        given = ising.couplings >> min(-exponent, 63)
+        constant -= len(given)  # A coupling that has been rounded is off by less than one.
+    pairs = np.concatenate([ising.ends, cuts.sides()]).astype(np.int64)
+    terms = np.concatenate([given, -(cuts.signs * multiples[:, None]).ravel()])
+    keys, couplings = summed(pairs[:, 0] * ising.spins + pairs[:, 1], terms)
+    ends = np.column_stack(np.divmod(keys, ising.spins))
+    return Ising(ising.spins, ends, couplings, constant, 0, True)
 
 
 def _least_trace(
@@ -91,51 +109,79 @@ def _least_trace(
         return 0
     order, width = _narrow_order(inner)
     turn.checkpoint()
-    inner, border, diagonal = sparse.tril(inner[order][:, order], format="coo"), border[order], diagonal[order]
-    shift, best = _LEAST_SHIFT - 1.2 * min(_lowest_eigenvalue(inner, border, diagonal, corner, turn), 0), None
+    lower = sparse.tril(inner[order][:, order], format="coo")
+    border = border[order]
+    diagonal = diagonal[order]
+    lowest = _lowest_eigenvalue(lower, border, diagonal, corner, turn)
+    shift = _LEAST_SHIFT - 1.2 * min(lowest, 0)  # The estimate errs high.
+    best = None
     for _ in range(_TRIES):
         turn.checkpoint()
         shifted = np.ceil(diagonal * (1 + shift)) + 1
-        if not shifted.sum() < 2.0**52:
+        if not shifted.sum() < _EXACT_LIMIT:
             break
-        if (needed := _factorise(inner, shifted, border, width)) < 2.0**52:
-            # The last pivot is this corner less `needed`, so the whole factorisation has succeeded.
-            size, trace = len(diagonal) + 1, int(shifted.sum()) + math.ceil(needed) + 1
-            trace += size * (_MARGIN * (size + 1) * trace // 2**53 + 1)
-            best = trace if best is None else min(best, trace)
-            if needed <= corner + 3 * shift * diagonal.sum() or trace > best:
+        needed_corner = _factorise(lower, shifted, border, width)
+        if needed_corner < _EXACT_LIMIT:
+            # The last pivot is this corner less the needed one, so the whole factorisation has succeeded.
+            trace = int(shifted.sum()) + math.ceil(needed_corner) + 1
+            trace += _rounding_margin(len(diagonal) + 1, trace)
+            if best is not None and trace > best:
                 break
-        shift *= 3
+            best = trace
+            # A nearly singular block needs a large corner, which a larger shift may lower by more than it costs.
+            if needed_corner <= corner + _SHIFT_GROWTH * shift * diagonal.sum():
+                break
+        shift *= _SHIFT_GROWTH
     return best
+
+
+def _rounding_margin(size: int, trace: int) -> int:
+    """Return the trace of cI, for an integer c above Rump's."""
+    return size * (_MARGIN * (size + 1) * trace // 2**53 + 1)
 
 
 def _factorise(lower: sparse.coo_matrix, diagonal: np.ndarray, border: np.ndarray, width: int) -> float:
     """Return |L^-1 border|^2 for the Cholesky factor L, or infinity if there is none."""
-    size, banded = len(diagonal), _banded(len(diagonal), width)
-    columns = np.zeros((size, width + 1 if banded else size))
-    columns[lower.col, lower.row - banded * lower.col] = lower.data
-    columns[np.arange(size), 0 if banded else np.arange(size)] = diagonal
+    size = len(diagonal)
+    banded = _banded(size, width)
+    if banded:
+        columns = np.zeros((size, width + 1))
+        columns[lower.col, lower.row - lower.col] = lower.data
+        columns[:, 0] = diagonal
+    else:
+        columns = np.zeros((size, size))
+        columns[lower.col, lower.row] = lower.data
+        np.fill_diagonal(columns, diagonal)
     solved = lapack.solve_by_cholesky_factor(columns, banded, border)
-    return math.inf if solved is None or not np.isfinite(solved).all() else float((solved * solved).sum())
+    if solved is None or not np.isfinite(solved).all():
+        return math.inf
+    return _squared_norm(solved)
+
+
+def _squared_norm(vector: np.ndarray) -> float:
+    return float((vector * vector).sum())
 
 
 def _lowest_eigenvalue(
     lower: sparse.coo_matrix, border: np.ndarray, diagonal: np.ndarray, corner: float, turn: Turn
 ) -> float:
     """Estimate that of the matrix scaled to a unit diagonal, by the Lanczos method."""
-    beside = sparse.bmat([[lower + lower.T, border[:, None]], [border[None], None]], format="csr")
+    off_diagonal = sparse.bmat([[lower + lower.T, border[:, None]], [border[None], None]], format="csr")
     scale = np.append(diagonal, max(corner, 1)) ** -0.5
-    vector, earlier = np.random.default_rng(0).standard_normal(len(scale)), np.zeros(len(scale))
+    vector = np.random.default_rng(0).standard_normal(len(scale))
+    earlier = np.zeros(len(scale))
     alphas: list[float] = []
-    betas = [math.sqrt(float((vector * vector).sum()))]
+    betas = [math.sqrt(_squared_norm(vector))]
     while len(alphas) < min(_LANCZOS_STEPS, len(scale)) and betas[-1] > 1e-9:
         turn.checkpoint()
         vector = vector / betas[-1]
-        image = scale * (beside @ (scale * vector)) - betas[-1] * earlier
+        image = scale * (off_diagonal @ (scale * vector)) - betas[-1] * earlier
         alphas.append(float((image * vector).sum()))
-        earlier, vector = vector, image - alphas[-1] * vector
-        betas.append(math.sqrt(float((vector * vector).sum())))
-    return 1 + float(eigh_tridiagonal(np.array(alphas), np.array(betas[1:-1]), eigvals_only=True)[0])
+        earlier = vector
+        vector = image - alphas[-1] * vector
+        betas.append(math.sqrt(_squared_norm(vector)))
+    ritz_values = eigh_tridiagonal(np.array(alphas), np.array(betas[1:-1]), eigvals_only=True)
+    return 1 + float(ritz_values[0])
 
 
 def _symmetric(ends: np.ndarray, entries: np.ndarray, size: int) -> sparse.csr_matrix:
@@ -145,7 +191,8 @@ def _symmetric(ends: np.ndarray, entries: np.ndarray, size: int) -> sparse.csr_m
 def _narrow_order(matrix: sparse.csr_matrix) -> tuple[np.ndarray, int]:
     """Return an order of small bandwidth, and that width."""
     order = reverse_cuthill_mckee(matrix, symmetric_mode=True) if matrix.nnz else np.arange(matrix.shape[0])
-    position, entries = np.argsort(order), matrix.tocoo()
+    position = np.argsort(order)
+    entries = matrix.tocoo()
     return order, int(np.abs(position[entries.row] - position[entries.col]).max(initial=0))
 
 

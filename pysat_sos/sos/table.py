@@ -17,13 +17,13 @@ class Table:
     def __init__(self, clauses: Clauses, basis: np.ndarray) -> None:
         self.clauses = clauses
         self.basis = basis
-        self.size = size = len(basis)
+        self.size = len(basis)
         order = clauses.variables + 1
-        self.group = np.empty(size * (size + 1) // 2, np.int32)
+        self.group = np.empty(self.size * (self.size + 1) // 2, np.int32)
         self.row_of = np.empty((order, order), np.int32)
         self.pair_group = np.empty((order, order), np.int32)
         arrays = basis, self.group, self.row_of, self.pair_group
-        self.native = ffi.new("sos_table *", (clauses.variables, size, 0, *map(pointer, arrays)))
+        self.native = ffi.new("sos_table *", (clauses.variables, self.size, 0, *map(pointer, arrays)))
         lib.sos_table_fill(self.native)
         self.groups: int = self.native.groups
 
