@@ -14,33 +14,40 @@ from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
 from pysat_sos.sos.table import Table
 
 
+def random_hypermetrics(rng, variables, count):
+    terms = np.zeros((count, MOST_TERMS + 1), np.int32)
+    for row in terms:
+        shuffled = rng.permutation(variables) + 1
+        chosen = shuffled[: rng.integers(MOST_TERMS)]
+        row[0] = 2 * rng.integers(-1, 1) + len(chosen) % 2 + 1  # This constant makes the sum odd.
+        row[1 : len(chosen) + 1] = chosen * rng.choice((1, -1), len(chosen))
+    return Hypermetrics(terms, rng.standard_normal(count))
+
+
 @pytest.mark.parametrize("seed", range(60))
 def test_any_definite_matrix_gives_a_true_inequality(seed):
-    clauses, rng = clauses_of(assorted_formula(seed, 6)), np.random.default_rng(seed)
+    clauses = clauses_of(assorted_formula(seed, 6))
+    rng = np.random.default_rng(seed)
     table = Table(clauses, basis_p(clauses) if seed % 2 else linear_basis(clauses.variables))
     half = rng.standard_normal((table.size, 2 * table.size)) * 10.0 ** rng.integers(-9, 9)
     order = np.array([0, *rng.permutation(clauses.variables) + 1], np.int32)
-    terms = np.zeros((12, MOST_TERMS + 1), np.int32)
-    for row in terms:
-        chosen = rng.permutation(clauses.variables)[: rng.integers(MOST_TERMS)] + 1
-        row[: len(chosen) + 1] = (
-            2 * rng.integers(-1, 1) + len(chosen) % 2 + 1,
-            *chosen * rng.choice((1, -1), len(chosen)),
-        )
-    sums = Hypermetrics(terms, rng.standard_normal(len(terms)))
+    sums = random_hypermetrics(rng, clauses.variables, 12)
     gram = (half @ half.T).astype(np.float32)
     certificate = certify(table, gram, rng.standard_normal(clauses.hard), order, sums)
-    soft, walk = clauses.as_tuples()[1], Decoder(certificate).walk()
+    _, soft = clauses.as_tuples()
+    enumeration = Decoder(certificate).walk()
     for values in every_assignment(clauses.variables):
-        if (cost := clauses.cost(values)) is None:
+        cost = clauses.cost(values)
+        if cost is None:
             continue
         rows = certificate.factor.astype(np.int64) @ monomials(certificate.basis, values)
         false = [all(values[abs(literal)] * literal < 0 for literal in clause) for clause in soft]
         total = certificate.floor + sum(row**2 for row in rows.tolist()) + int(certificate.charges[false].sum())
         assert total <= cost * Fraction(2) ** certificate.exponent
         assert certificate.bound <= cost
-        walk.start(sum(1 << level for level, v in enumerate(order[1:]) if values[v] > 0), clauses.variables)
-        assert np.array_equal(walk.advance(cost, 100), values)
+        prefix = sum(1 << level for level, variable in enumerate(order[1:]) if values[variable] > 0)
+        enumeration.start(prefix, clauses.variables)
+        assert np.array_equal(enumeration.advance(cost, 100), values)
 
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf, -np.inf, -1e6])
@@ -54,8 +61,6 @@ def test_a_broken_matrix_gives_no_certificate(poison, entry):
 
 @pytest.mark.parametrize("row", [[0, 1, 2, 0, 0, 0], [1, 1, 2, 3, 0, 0], [0, 1, -1, 2, 0, 0]])
 def test_a_sum_that_is_not_odd_or_repeats_a_variable_gives_no_certificate(row):
-    table, sums = (
-        Table(clauses_of(uniform_formula(0, 6, 20, 2)), linear_basis(6)),
-        Hypermetrics(np.int32([row]), np.ones(1)),
-    )
+    table = Table(clauses_of(uniform_formula(0, 6, 20, 2)), linear_basis(6))
+    sums = Hypermetrics(np.int32([row]), np.ones(1))
     assert certify(table, np.eye(7, dtype=np.float32), np.zeros(0), np.arange(7, dtype=np.int32), sums) is None

@@ -30,6 +30,16 @@ def random_definite(size, seed):
     return (half @ half.T / size).astype(np.float32)
 
 
+def leaves(enumeration, budget):
+    """Run a started enumeration to its end, pausing after every `budget` nodes."""
+    found = []
+    while not enumeration.done:
+        leaf = enumeration.advance(0, budget)
+        if leaf is not None:
+            found.append(leaf.tobytes())
+    return found
+
+
 def test_groups_are_symmetric_differences():
     clauses = clauses_of(uniform_formula(0, 14, 25, 3))
     table = Table(clauses, basis_p(clauses))
@@ -45,7 +55,9 @@ def test_projection_is_the_least_squares_solution(pinned, hard):
     formula = uniform_formula(1, 6, 20, 3, hard=hard, heaviest=4)
     clauses = clauses_of(formula)
     table = Table(clauses, basis_p(clauses))
-    size, aim, rng = table.size, 0.3, np.random.default_rng(0)
+    size = table.size
+    target = 0.3
+    rng = np.random.default_rng(0)
     scale = rng.uniform(1, 2, size).astype(np.float32)
     gram, cone, dual = (full(rng.standard_normal((size, size), np.float32)) for _ in range(3))
     half_dual = dual + 0.5 * (gram - cone)
@@ -60,25 +72,27 @@ def test_projection_is_the_least_squares_solution(pinned, hard):
     free = np.hstack([-1.0 * false[:, :hard], np.ones((len(z), 0 if pinned else 1))])
     linear_cost = np.zeros(free.shape[1])
     if not pinned:
-        linear_cost[-1] = -aim  # the bound is then a free unknown, and is rewarded
+        linear_cost[-1] = -target  # the bound is then a free unknown, and is rewarded
     system = np.block([[squares @ squares.T, -free], [-free.T, np.zeros((free.shape[1],) * 2)]])
-    wanted = np.concatenate([squares @ point - costs + (aim if pinned else 0), linear_cost])
-    expected = (point - squares.T @ np.linalg.lstsq(system, wanted, rcond=None)[0][: len(z)]).reshape(size, size)
+    wanted = np.concatenate([squares @ point - costs + (target if pinned else 0), linear_cost])
+    multipliers = np.linalg.lstsq(system, wanted, rcond=None)[0][: len(z)]
+    expected = (point - squares.T @ multipliers).reshape(size, size)
     expected_dual = half_dual + 1.4 * (expected - cone)
 
-    Projection(table, scale, pinned).step(gram, cone, dual, (0.5, 1.4), aim)
+    Projection(table, scale, pinned).step(gram, cone, dual, (0.5, 1.4), target)
     np.testing.assert_allclose(full(gram), expected, atol=2e-3)
     np.testing.assert_allclose(full(dual), expected_dual, atol=4e-3)
     np.testing.assert_allclose(full(cone), expected + expected_dual, atol=6e-3)
 
 
-@pytest.mark.parametrize(("poles", "softness", "tolerance"), [(0, 0, 1e-4), (0, 0.2, 1e-4), (4, 0.2, 5e-3)])
-def test_cone_steps_map_the_eigenvalues(poles, softness, tolerance):
+@pytest.mark.parametrize(("poles", "barrier", "tolerance"), [(0, 0, 1e-4), (0, 0.2, 1e-4), (4, 0.2, 5e-3)])
+def test_cone_steps_map_the_eigenvalues(poles, barrier, tolerance):
     matrix = random_definite(70, 0) - random_definite(70, 1)
     values, vectors = np.linalg.eigh(matrix.astype(float))
-    expected = vectors * (values + np.hypot(values, softness)) / 2 @ vectors.T
+    expected = vectors * (values + np.hypot(values, barrier)) / 2 @ vectors.T
     matrix = np.tril(matrix)
-    (RationalStep(np.zeros(70), poles, Workers(2)) if poles else exact_step)(matrix, softness)
+    cone_step = RationalStep(np.zeros(70), poles, Workers(2)) if poles else exact_step
+    cone_step(matrix, barrier)
     np.testing.assert_allclose(full(matrix), expected, atol=tolerance)
 
 
@@ -92,7 +106,8 @@ def test_a_team_squares_in_bands_and_leaves_the_upper_triangle(members, count):
 
 
 def test_emphasis_adds_to_the_square_under_the_root():
-    matrix, emphasis = random_definite(70, 0) - random_definite(70, 1), np.linspace(0, 20, 70)
+    matrix = random_definite(70, 0) - random_definite(70, 1)
+    emphasis = np.linspace(0, 20, 70)
     expected = (matrix + sqrtm(matrix.astype(float) @ matrix + 0.2**2 * np.diag(1 + emphasis))) / 2
     RationalStep(emphasis, 4, Workers(1))(matrix, 0.2)
     np.testing.assert_allclose(full(matrix), expected, atol=5e-3)
@@ -131,25 +146,25 @@ def test_decoder_lists_exactly_the_sphere(shape, each_isa):
     formula, certificate = random_certificate(*shape)
     values = every_assignment(formula.nv)
     false = np.array([(values[:, np.abs(c)] * np.sign(c) < 0).all(axis=1) for c in formula.hard + formula.soft])
-    rows = (values[:, certificate.basis[:, 0]] * values[:, certificate.basis[:, 1]]) @ certificate.factor.T.astype(
-        float
-    )
+    monomials = values[:, certificate.basis[:, 0]] * values[:, certificate.basis[:, 1]]
+    rows = monomials @ certificate.factor.T.astype(float)
     sums = (rows**2).sum(axis=1) + certificate.charges @ false[len(formula.hard) :]
     feasible = ~false[: len(formula.hard)].any(axis=0)
     radius = np.sort(sums[feasible])[40]
 
     decoder = Decoder(certificate)
     decoder.radius = lambda cost: radius
-    walk, found = decoder.walk(), []
+    enumeration = decoder.walk()
+    found = []
     for prefix in range(4):
-        walk.start(prefix, 2)
-        while not walk.done:
-            found += [leaf.tobytes() for leaf in [walk.advance(0, 50)] if leaf is not None]
-    inside, near = ({x.tobytes() for x in values[feasible & (sums <= radius * r)]} for r in (0.99999, 1.00001))
+        enumeration.start(prefix, 2)
+        found += leaves(enumeration, 50)
+    inside = {row.tobytes() for row in values[feasible & (sums <= radius * 0.99999)]}
+    near = {row.tobytes() for row in values[feasible & (sums <= radius * 1.00001)]}
     assert inside <= set(found) <= near
     assert len(found) == len(set(found))
     widths = decoder.estimate(0, 2**18, 0)
-    assert pytest.approx(walk.nodes, abs=16) in (widths.sum(), 4 * widths[::4].sum())  # the latter in blocks
+    assert pytest.approx(enumeration.nodes, abs=16) in (widths.sum(), 4 * widths[::4].sum())  # the latter in blocks
     assert np.mean([decoder.estimate(0, 32, seed).sum() for seed in range(60)]) == pytest.approx(widths.sum(), rel=0.25)
 
 
@@ -158,30 +173,40 @@ def test_decoder_lists_exactly_the_sphere(shape, each_isa):
 def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
     """Every monomial weighs on every later row, so one wrong bit in a queue changes the count of nodes."""
     _, certificate = random_certificate(variables, 2, 0, products)
-    random, basis = np.random.default_rng(variables), certificate.basis
+    random = np.random.default_rng(variables)
+    basis = certificate.basis
     level = np.argsort(certificate.order)[basis].max(axis=1)
     factor = np.tril(random.integers(-1, 2, (len(basis), len(basis)))).astype(np.float32)
-    nodes, sums, radius, total = np.ones((1, variables + 1), np.float32), np.zeros(1), 2**21, 0
     factor[0, 0] = 0
+    radius = 2**21
+    nodes = np.ones((1, variables + 1), np.float32)
+    sums = np.zeros(1)
+    total = 0
     for depth in range(1, variables + 1):
-        total += len(nodes) * (1 if products else 4 * (depth % 4 == 1))
-        nodes, sums, rows = np.repeat(nodes, 2, axis=0), np.repeat(sums, 2), level == depth
+        if products:
+            total += len(nodes)
+        elif depth % 4 == 1:
+            total += 4 * len(nodes)  # The linear basis expands four levels at once.
+        nodes = np.repeat(nodes, 2, axis=0)
         nodes[::2, certificate.order[depth]] = -1
-        added = (((nodes[:, basis[:, 0]] * nodes[:, basis[:, 1]]) @ factor[rows].T) ** 2).sum(axis=1)
+        sums = np.repeat(sums, 2)
+        rows = level == depth
+        monomials = nodes[:, basis[:, 0]] * nodes[:, basis[:, 1]]
+        added = ((monomials @ factor[rows].T) ** 2).sum(axis=1)
         # The heaviest rows that leave a few batches of nodes.
         scale = max(s for s in range(200) if np.count_nonzero(sums + s * s * added <= radius) >= min(len(sums), 1200))
         factor[rows] *= scale
         sums += scale * scale * added
-        nodes, sums = nodes[sums <= radius], sums[sums <= radius]
+        inside = sums <= radius
+        nodes = nodes[inside]
+        sums = sums[inside]
 
     decoder = Decoder(dataclasses.replace(certificate, factor=factor))
     decoder.radius = lambda cost: radius
-    walk, found = decoder.walk(), []
-    walk.start(0, 0)
-    while not walk.done:
-        found += [leaf.tobytes() for leaf in [walk.advance(0, 700)] if leaf is not None]
-    assert sorted(found) == sorted(node.tobytes() for node in nodes.astype(np.int8))
-    assert walk.nodes == total
+    enumeration = decoder.walk()
+    enumeration.start(0, 0)
+    assert sorted(leaves(enumeration, 700)) == sorted(node.tobytes() for node in nodes.astype(np.int8))
+    assert enumeration.nodes == total
 
 
 @pytest.mark.parametrize("shape", [(10, 150, 3, 0, 1), (11, 90, 2, 9, 7), (10, 60, 3, 30, 3)])

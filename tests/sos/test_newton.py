@@ -1,4 +1,4 @@
-"""The Newton method meets its program's optimality conditions, and its odd sums survive branching."""
+"""The Newton method meets its program's optimality conditions, and its hypermetric inequalities survive branching."""
 
 import itertools
 
@@ -17,9 +17,8 @@ from pysat_sos.sos.table import Table
 def solved(clauses, mu, rounds, order=None, early=None):
     size = clauses.variables + 1
     barrier = Barrier(mu, np.arange(size) if order is None else order, early or size, 0.5)
-    newton = Newton(
-        clauses, Unknowns(np.zeros(size), np.zeros(clauses.hard), Hypermetrics.none()), barrier, 1e-5, rounds
-    )
+    start = Unknowns(np.zeros(size), np.zeros(clauses.hard), Hypermetrics.none())
+    newton = Newton(clauses, start, barrier, 1e-5, rounds)
     while newton.advance(7) == 7:
         pass
     return newton
@@ -44,10 +43,13 @@ def triangles(variables):
 @pytest.mark.parametrize("rounds", [0, 25])
 @pytest.mark.parametrize(("variables", "hard", "early"), [(5, 0, 6), (37, 0, 38), (37, 0, 16), (50, 20, 24)])
 def test_newton_reaches_the_central_path(variables, hard, early, rounds, each_isa):
-    formula, mu = uniform_formula(2, variables, 8 * variables, 2, hard=hard), 0.05
+    formula = uniform_formula(2, variables, 8 * variables, 2, hard=hard)
+    mu = 0.05
     order = np.array([0, *np.random.default_rng(0).permutation(variables) + 1])
     newton = solved(clauses_of(formula), mu, rounds, order, early)
-    moments, sums, late = newton.moments, newton.unknowns.sums, np.ix_(order[early:], order[early:])
+    moments = newton.moments
+    sums = newton.unknowns.sums
+    late = np.ix_(order[early:], order[early:])
     expected = mu * np.linalg.inv(newton.gram.astype(float))
     np.testing.assert_allclose(newton.inverse, expected, atol=5e-3)
     expected[late] -= 0.5 * mu * np.linalg.inv(newton.gram[late].astype(float))
@@ -59,25 +61,36 @@ def test_newton_reaches_the_central_path(variables, hard, early, rounds, each_is
         assert abs(moment) < 0.1
     assert (sums.multipliers >= 0).all()
     assert (np.abs(slacks(moments, sums.terms)[sums.multipliers > 0]) < 0.05).all()
-    assert np.count_nonzero(sums.terms, axis=1).max(initial=0) == (5 if rounds else 0) or variables == 5
     worst = slacks(moments, triangles(variables)).min()
-    assert worst > -0.08 if rounds else (worst < -0.2 or variables == 5)
+    if rounds:
+        assert worst > -0.08
+    if variables == 5:
+        return  # So small a program need not violate any inequality.
+    longest = np.count_nonzero(sums.terms, axis=1).max(initial=0)
+    if rounds:
+        assert longest == 5
+    else:
+        assert longest == 0
+        assert worst < -0.2
 
 
 @pytest.mark.parametrize(("rounds", "expected"), [(0, 5 - 2.5 * (1 + np.cos(np.pi / 5))), (10, 1)])
 def test_triangles_close_the_gap_of_the_five_cycle(rounds, expected):
     edges = [(v, v % 5 + 1) for v in range(1, 6)]
     clauses = clauses_of(wcnf(soft=[([sign * a, sign * b], 1) for a, b in edges for sign in (1, -1)]))
-    newton, table = solved(clauses, 0.001, rounds), Table(clauses, linear_basis(5))
+    newton = solved(clauses, 0.001, rounds)
+    table = Table(clauses, linear_basis(5))
     certificate = certify(table, newton.gram, np.zeros(0), np.arange(6, dtype=np.int32), newton.unknowns.sums)
     assert expected - 0.05 < certificate.bound <= expected
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_restricted_sum_keeps_its_values(seed):
-    rng, clauses = np.random.default_rng(seed), clauses_of(uniform_formula(seed, 7, 60, 2))
+    rng = np.random.default_rng(seed)
+    clauses = clauses_of(uniform_formula(seed, 7, 60, 2))
     fives = np.array([(0, *five) for five in itertools.combinations(range(1, 8), 5)], np.int32)
-    terms, fixed = np.concatenate([triangles(7), fives * rng.choice((1, -1), fives.shape)]), clauses.free_values()
+    terms = np.concatenate([triangles(7), fives * rng.choice((1, -1), fives.shape)])
+    fixed = clauses.free_values()
     fixed[rng.choice(7, 2, replace=False) + 1] = rng.choice((1, -1), 2)
     rest = clauses.restrict(fixed)
     restricted = Hypermetrics(terms, np.arange(len(terms)) + 1).restricted(rest)
