@@ -4,6 +4,8 @@
 
 #include "refuter/short_formula.h"
 
+enum { NO_BRANCH = FALSE_LITERAL };
+
 /* A node's ranking starts from its parent's. */
 typedef struct {
     float *pressure;      /* by literal: how much its being false would hurt, with a mean of 1 */
@@ -17,8 +19,8 @@ typedef struct {
     int64_t *balances;
 } sos_ranker;
 
-/* Returns the literal to branch on, or 0 once all variables are set. It first sets, in the formula's `is_true` alone,
- * each literal that can do no harm. */
+/* Returns the literal to branch on, or NO_BRANCH once all variables are set. It first sets, in the formula's `is_true`
+ * alone, each literal that some best assignment makes true. */
 unsigned sos_rank(sos_ranker *ranker, short_formula *formula, const sos_ranking *parent, sos_ranking *ranking);
 
 #endif

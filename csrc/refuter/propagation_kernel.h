@@ -1,62 +1,91 @@
-/* Breadth-first unit propagation. Its only branches end its loops. */
+/* Breadth-first unit propagation. Its only branches end its loops, since no others could be predicted. */
+#include <assert.h>
+
 #include "refuter/propagation.h"
 
-enum { WORDS_AT_ONCE = 64 };
+enum { WORDS_AT_ONCE = 64 }; /* so that one word can say which of them are not empty */
 
-INLINED KERNEL int32_t propagate_in(size_t words, sos_propagation *p, unsigned literal, int32_t reason,
+/* Removes the first clause from a set, and returns its number. `filled` has a bit for each word that is not empty. */
+INLINED KERNEL int32_t take_first_clause(uint64_t *set, uint64_t *filled) {
+    const size_t word = (size_t)lowest_bit(*filled);
+    assert(set[word] != 0);
+    const int32_t clause = CLAUSES_IN_A_WORD * (int32_t)word + lowest_bit(set[word]);
+    set[word] &= set[word] - 1;
+    const uint64_t emptied_words = set[word] == 0 ? 1 : 0;
+    *filled &= *filled - emptied_words;
+    return clause;
+}
+
+/* Returns the one literal of a clause that is not false, or FALSE_LITERAL. There must not be two. */
+INLINED KERNEL size_t remaining_literal(const short_clause *clause, const uint16_t *unless_false) {
+    const uint16_t *literals = clause->literals;
+    return unless_false[literals[0]] | unless_false[literals[1]] | unless_false[literals[2]] |
+           unless_false[literals[3]];
+}
+
+/* Sets a free literal and all that follows from it. Returns a falsified clause, or NO_CONFLICT. The countdowns are read
+ * from `before` and written to `after`, which may be the same. */
+INLINED KERNEL int32_t propagate_in(size_t words, sos_propagation *propagation, unsigned literal, int32_t reason,
                                     const uint64_t *before, uint64_t *after) {
-    const short_clause *clauses = p->clauses;
-    const uint64_t *holding = p->holding;
-    uint16_t *trail = p->trail, *unless_false = p->unless_false;
-    int32_t *reasons = p->reasons;
-    size_t head = (size_t)p->assigned, assigned = head + 1;
+    const short_clause *clauses = propagation->clauses;
+    const uint64_t *holding = propagation->holding;
+    uint16_t *trail = propagation->trail;
+    uint16_t *unless_false = propagation->unless_false;
+    int32_t *reasons = propagation->reasons;
+    assert(words % BLOCK_WORDS == 0);
+    assert(unless_false[literal] && unless_false[complement(literal)]);
+
+    size_t head = (size_t)propagation->assigned;
+    size_t assigned = head + 1;
     trail[head] = (uint16_t)literal;
     reasons[head] = reason;
-    unless_false[literal ^ 1] = 0;
-    for (; head < assigned; head++, before = after) {
-        const uint64_t *satisfied = holding + trail[head] * words, *shortened = holding + (trail[head] ^ 1u) * words;
+    unless_false[complement(literal)] = FALSE_LITERAL;
+    for (; head < assigned; head++) {
+        const uint64_t *satisfied = holding + trail[head] * words;
+        const uint64_t *shortened = holding + complement(trail[head]) * words;
         for (size_t first = 0; first < words; first += WORDS_AT_ONCE) {
             const size_t count = words - first < WORDS_AT_ONCE ? words - first : WORDS_AT_ONCE;
-            uint64_t units[WORDS_AT_ONCE], filled = 0;
-            for (size_t at = 0; at < count; at += BLOCK_WORDS)
-                filled |= (uint64_t)count_down(before + first + at, after + first + at, words, satisfied + first + at,
-                                               shortened + first + at, units + at)
-                          << at;
+            uint64_t expired[WORDS_AT_ONCE]; /* the clauses that are now units, or false */
+            uint64_t filled = 0;
+            for (size_t at = 0; at < count; at += BLOCK_WORDS) {
+                const size_t word = first + at;
+                const uint64_t filled_in_block =
+                    count_down(before + word, after + word, words, satisfied + word, shortened + word, expired + at);
+                filled |= filled_in_block << at;
+            }
             while (filled) {
-                const size_t word = (size_t)lowest_bit(filled);
-                const int32_t clause = 64 * (int32_t)(first + word) + lowest_bit(units[word]);
-                filled &= filled - !(units[word] &= units[word] - 1);
-                const uint16_t *four = clauses[clause].literals;
-                const unsigned last =
-                    unless_false[four[0]] | unless_false[four[1]] | unless_false[four[2]] | unless_false[four[3]];
-                if (!last) {
-                    p->assigned = (int32_t)assigned;
+                const int32_t clause = CLAUSES_IN_A_WORD * (int32_t)first + take_first_clause(expired, &filled);
+                const size_t implied = remaining_literal(&clauses[clause], unless_false);
+                if (implied == FALSE_LITERAL) {
+                    propagation->assigned = (int32_t)assigned;
                     return clause;
                 }
-                trail[assigned] = (uint16_t)last;
+                /* The literal may be on the trail already, and waiting for its turn. */
+                const size_t is_new = unless_false[complement(implied)] != FALSE_LITERAL;
                 reasons[assigned] = clause;
-                assigned += unless_false[last ^ 1] != 0;
-                unless_false[last ^ 1] = 0;
+                assigned = append_if_wanted(trail, assigned, implied, is_new);
+                unless_false[complement(implied)] = FALSE_LITERAL;
             }
         }
+        before = after;
     }
-    p->assigned = (int32_t)assigned;
+    propagation->assigned = (int32_t)assigned;
     return NO_CONFLICT;
 }
 
 /* The usual sizes get unrolled copies. */
-KERNEL int32_t propagate(sos_propagation *p, unsigned literal, int32_t reason, const uint64_t *before,
+KERNEL int32_t propagate(sos_propagation *propagation, unsigned literal, int32_t reason, const uint64_t *before,
                          uint64_t *after) {
-    switch (p->words / BLOCK_WORDS) {
+    switch (propagation->words / BLOCK_WORDS) {
         case 1:
-            return propagate_in(1 * BLOCK_WORDS, p, literal, reason, before, after);
+            return propagate_in(1 * BLOCK_WORDS, propagation, literal, reason, before, after);
         case 2:
-            return propagate_in(2 * BLOCK_WORDS, p, literal, reason, before, after);
+            return propagate_in(2 * BLOCK_WORDS, propagation, literal, reason, before, after);
         case 3:
-            return propagate_in(3 * BLOCK_WORDS, p, literal, reason, before, after);
+            return propagate_in(3 * BLOCK_WORDS, propagation, literal, reason, before, after);
         case 4:
-            return propagate_in(4 * BLOCK_WORDS, p, literal, reason, before, after);
+            return propagate_in(4 * BLOCK_WORDS, propagation, literal, reason, before, after);
         default:
-            return propagate_in(p->words, p, literal, reason, before, after);
+            return propagate_in(propagation->words, propagation, literal, reason, before, after);
     }
 }

@@ -1,7 +1,8 @@
-/* A depth-first search under the bound of subsets.c, for subtrees too lightly constrained to pay for a program.
- * Each depth has its own copy of the formula, so nothing is ever undone. */
+/* A depth-first search under the bound of subsets.c, for subtrees with too few false clauses to be worth a semidefinite
+ * program. Each depth has its own copy of the formula, so nothing is ever undone. */
 #include "refuter/refuter.h"
 
+#include <assert.h>
 #include <math.h>
 
 #include "refuter/branching.h"
@@ -10,6 +11,7 @@
 enum {
     PROBING_MARGIN = 2, /* mean weights by which failed literals may add more than they last did */
     FEW_FORCED = 8,     /* if a bound forces more literals, it is found again */
+    FINISHED = -1,      /* the depth when no enumeration is under way */
 };
 
 typedef struct {
@@ -17,7 +19,7 @@ typedef struct {
     sos_ranking ranking;
     int64_t bound;
     int64_t probing_gain; /* what failed literals have added to the bound, at the last node above that tried them */
-    uint16_t branch;      /* the literal of the first child; 0 at a leaf */
+    uint16_t branch;      /* the literal of child 0, whose negation is that of child 1; NO_BRANCH at a leaf */
     int next_child, last_child;
 } frame;
 
@@ -26,159 +28,239 @@ struct sos_refuter {
     sos_shortener shortener;
     sos_subsets *subsets;
     sos_ranker ranker;
-    size_t indices;
+    size_t indices; /* the length of an array by literal */
     int64_t first_slack, mean_weight;
-    frame given, spare, *path;
+    frame given; /* the clauses as they came, whose only child is the root */
+    frame *path; /* by depth, from the root */
+    frame spare; /* for the second child in a dive */
     uint64_t prefix;
-    int32_t prefix_length, depth;
+    int32_t prefix_length;
+    int32_t depth; /* of the next node */
 };
 
-/* Probing is dear, and is left out where it is unlikely to prune. The last third of the candidates seldom fail. */
-static void find_bound(sos_refuter *r, const sos_ranking *ranking, int64_t slack, frame *node) {
-    short_formula *formula = &node->formula;
-    /* The bound's new clauses must leave room for the units and woken clauses of deeper nodes. */
-    const int32_t room = formula->capacity - (int32_t)r->indices - formula->dormant_count - formula->count;
-    const int64_t by_units = node->bound = sos_subsets_begin(r->subsets, formula, room > 0 ? room : 0, slack);
-    if (by_units > slack || by_units + node->probing_gain + PROBING_MARGIN * r->mean_weight < slack) return;
-    node->bound = sos_subsets_probe(r->subsets, slack, ranking->candidates, ranking->count - ranking->count / 3);
+/* Returns how many clauses a bound may add. Deeper nodes need the rest, for their units and the dormant clauses. */
+static int32_t room_for_clauses(const sos_refuter *refuter, const short_formula *formula) {
+    const int32_t room = formula->capacity - (int32_t)refuter->indices - formula->dormant_count - formula->count;
+    return room > 0 ? room : 0;
+}
+
+/* Probing is expensive, and is left out where it is unlikely to prune. */
+static void find_bound(sos_refuter *refuter, const sos_ranking *ranking, int64_t slack, frame *node) {
+    const int32_t room = room_for_clauses(refuter, &node->formula);
+    const int64_t by_units = sos_subsets_begin(refuter->subsets, &node->formula, room, slack);
+    const int64_t hoped_for = by_units + node->probing_gain + PROBING_MARGIN * refuter->mean_weight;
+    node->bound = by_units;
+    if (by_units > slack || hoped_for < slack) return;
+    const int32_t probes = ranking->count - ranking->count / 3; /* The last third of the candidates seldom fail. */
+    node->bound = sos_subsets_probe(refuter->subsets, slack, ranking->candidates, probes);
+    assert(node->bound >= by_units);
     node->probing_gain = node->bound - by_units;
 }
 
-/* Makes `child` the node below `parent` in which `literal` is true. Returns 0 if it is pruned. */
-static int descend(sos_refuter *r, const frame *parent, unsigned literal, int64_t slack, frame *child) {
+/* Makes `child` the node on this side, 0 or 1, of the parent's branch. Returns 0 if it is pruned. */
+static int descend(sos_refuter *refuter, const frame *parent, int side, int64_t slack, frame *child) {
+    assert(parent->branch != NO_BRANCH);
+    assert(side == 0 || side == 1);
+    const size_t literal = side == 0 ? parent->branch : complement(parent->branch);
+    assert(!parent->formula.is_true[literal] && !parent->formula.is_true[complement(literal)]);
     short_formula *formula = &child->formula;
-    memcpy(formula->is_true, parent->formula.is_true, r->indices);
+    memcpy(formula->is_true, parent->formula.is_true, refuter->indices);
     formula->is_true[literal] = 1;
     child->probing_gain = parent->probing_gain;
-    for (const short_formula *from = &parent->formula;; from = formula) {
-        sos_shorten(&r->shortener, from, slack, formula);
-        if (formula->paid > slack) return 0;
-        find_bound(r, &parent->ranking, slack, child);
+
+    const short_formula *from = &parent->formula;
+    int32_t forced;
+    do {
+        sos_shorten(&refuter->shortener, from, slack, formula);
+        if (formula->incurred > slack) return 0;
+        find_bound(refuter, &parent->ranking, slack, child);
         if (child->bound > slack) return 0;
-        if (sos_subsets_force(r->subsets, slack, formula->is_true) <= FEW_FORCED) break;
+        forced = sos_subsets_force(refuter->subsets, slack, formula->is_true);
+        from = formula;
+    } while (forced > FEW_FORCED);
+
+    child->branch = (uint16_t)sos_rank(&refuter->ranker, formula, &parent->ranking, &child->ranking);
+    if (child->branch == NO_BRANCH) {
+        sos_shorten(&refuter->shortener, formula, slack, formula); /* This prices the leaf. */
+        assert(formula->count == 0 && formula->dormant_count == 0);
     }
-    child->branch = (uint16_t)sos_rank(&r->ranker, formula, &parent->ranking, &child->ranking);
-    if (!child->branch) sos_shorten(&r->shortener, formula, slack, formula);
-    return formula->paid <= slack;
+    return formula->incurred <= slack;
 }
 
-static void take_frame(sos_refuter *r, frame *node, int32_t capacity) {
-    node->formula.clauses = TAKE(&r->arena, short_clause, node->formula.capacity = capacity);
-    node->formula.dormant = TAKE(&r->arena, int32_t, r->shortener.clauses->count);
-    node->formula.is_true = TAKE(&r->arena, uint8_t, r->indices);
-    node->ranking.pressure = TAKE(&r->arena, float, r->indices);
-    node->ranking.candidates = TAKE(&r->arena, uint16_t, r->indices / 2);
+static void allocate_frame(sos_refuter *refuter, frame *node, int32_t capacity) {
+    sos_arena *arena = &refuter->arena;
+    node->formula.capacity = capacity;
+    node->formula.clauses = TAKE(arena, short_clause, capacity);
+    node->formula.dormant = TAKE(arena, int32_t, refuter->shortener.clauses->count);
+    node->formula.is_true = TAKE(arena, uint8_t, refuter->indices);
+    node->ranking.pressure = TAKE(arena, float, refuter->indices);
+    node->ranking.candidates = TAKE(arena, uint16_t, refuter->indices / 2);
 }
 
-static void allocate(sos_refuter *r, sos_isa isa, const sos_clauses *clauses) {
-    sos_arena *arena = &r->arena;
-    const size_t indices = r->indices = 2 * (size_t)clauses->variables + 2;
+static void allocate(sos_refuter *refuter, sos_isa isa, const sos_clauses *clauses) {
+    sos_arena *arena = &refuter->arena;
+    const size_t indices = 2 * (size_t)clauses->variables + FIRST_LITERAL;
     const int32_t capacity = clauses->count + 2 * (int32_t)indices + 4 * SPARE_CLAUSES;
-    r->shortener = (sos_shortener){.clauses = clauses, .indices = indices};
-    r->shortener.weights = TAKE(arena, int32_t, clauses->count);
-    r->shortener.touched = TAKE(arena, short_clause, capacity);
-    r->shortener.places = TAKE(arena, uint16_t, capacity);
-    r->shortener.is_set = TAKE(arena, uint8_t, indices);
-    r->shortener.unit = TAKE(arena, int64_t, indices);
-    r->subsets = sos_subsets_new(arena, sos_kernels_for(isa), clauses->variables, capacity);
-    r->ranker.given = &r->shortener;
-    r->ranker.sums = TAKE(arena, float, indices);
-    r->ranker.scores = TAKE(arena, float, indices);
-    r->ranker.balances = TAKE(arena, int64_t, indices);
-    r->path = TAKE(arena, frame, clauses->variables + 2);
-    take_frame(r, &r->given, capacity);
-    take_frame(r, &r->spare, capacity);
-    for (int32_t depth = 0; depth < clauses->variables + 2 && !arena->failed; depth++)
-        take_frame(r, &r->path[depth], capacity);
+    assert(indices <= UINT16_MAX);
+    refuter->indices = indices;
+
+    sos_shortener *shortener = &refuter->shortener;
+    shortener->clauses = clauses;
+    shortener->indices = indices;
+    shortener->weights = TAKE(arena, int32_t, clauses->count);
+    shortener->touched = TAKE(arena, short_clause, capacity);
+    shortener->places = TAKE(arena, uint16_t, capacity);
+    shortener->is_set = TAKE(arena, uint8_t, indices);
+    shortener->unit_weight = TAKE(arena, int64_t, indices);
+
+    refuter->subsets = sos_subsets_new(arena, sos_kernels_for(isa), clauses->variables, capacity);
+
+    refuter->ranker.given = shortener;
+    refuter->ranker.sums = TAKE(arena, float, indices);
+    refuter->ranker.scores = TAKE(arena, float, indices);
+    refuter->ranker.balances = TAKE(arena, int64_t, indices);
+
+    const int32_t depths = clauses->variables + 2;
+    refuter->path = TAKE(arena, frame, depths);
+    allocate_frame(refuter, &refuter->given, capacity);
+    allocate_frame(refuter, &refuter->spare, capacity);
+    if (arena->failed) return;
+    for (int32_t depth = 0; depth < depths; depth++) allocate_frame(refuter, &refuter->path[depth], capacity);
+}
+
+/* A hard clause is one that is too heavy to be false. */
+static void set_weights(sos_refuter *refuter, const sos_clauses *clauses, const int32_t *soft_weights, int32_t slack) {
+    int32_t *weights = refuter->shortener.weights;
+    for (int32_t clause = 0; clause < clauses->hard; clause++) weights[clause] = slack + 1;
+    const int32_t soft = clauses->count - clauses->hard;
+    int64_t total = 0;
+    for (int32_t i = 0; i < soft; i++) {
+        assert(0 <= soft_weights[i] && soft_weights[i] <= slack + 1);
+        weights[clauses->hard + i] = soft_weights[i];
+        total += soft_weights[i];
+    }
+    refuter->mean_weight = total > soft ? total / soft : 1;
+}
+
+/* The frame above the root has all clauses dormant, and branches on TRUE_LITERAL. So the root needs no special case. */
+static void set_given_frame(sos_refuter *refuter, const sos_clauses *clauses) {
+    frame *given = &refuter->given;
+    for (int32_t clause = 0; clause < clauses->count; clause++) given->formula.dormant[clause] = clause;
+    given->formula.dormant_count = clauses->count;
+    for (size_t literal = 0; literal < refuter->indices; literal++) given->ranking.pressure[literal] = 1;
+    for (int32_t variable = 1; variable <= clauses->variables; variable++)
+        given->ranking.candidates[variable - 1] = (uint16_t)literal_index(variable);
+    given->ranking.count = clauses->variables;
+    given->branch = TRUE_LITERAL;
+    given->last_child = 0;
+    given->probing_gain = refuter->first_slack; /* so that the root probes */
 }
 
 sos_refuter *sos_refuter_new(sos_isa isa, const sos_clauses *clauses, const int32_t *weights, int32_t slack) {
-    sos_refuter *r = calloc(1, sizeof *r);
-    if (!r) return NULL;
-    allocate(r, isa, clauses);
-    if (r->arena.failed) {
-        sos_refuter_free(r);
+    assert(0 <= slack && slack < 1 << 30);
+    sos_refuter *refuter = calloc(1, sizeof *refuter);
+    if (!refuter) return NULL;
+    allocate(refuter, isa, clauses);
+    if (refuter->arena.failed) {
+        sos_refuter_free(refuter);
         return NULL;
     }
-    frame *given = &r->given;
-    int64_t soft_weight = 0;
-    for (int32_t clause = 0; clause < clauses->count; clause++) {
-        given->formula.dormant[given->formula.dormant_count++] = clause; /* the root wakes the short ones */
-        r->shortener.weights[clause] = clause < clauses->hard ? slack + 1 : weights[clause - clauses->hard];
-        soft_weight += clause < clauses->hard ? 0 : weights[clause - clauses->hard];
+    refuter->first_slack = slack;
+    refuter->depth = FINISHED;
+    set_weights(refuter, clauses, weights, slack);
+    set_given_frame(refuter, clauses);
+    return refuter;
+}
+
+void sos_refuter_free(sos_refuter *refuter) {
+    sos_arena_free(&refuter->arena);
+    free(refuter);
+}
+
+void sos_refuter_start(sos_refuter *refuter, uint64_t prefix, int32_t length) {
+    assert(0 <= length && length <= 64);
+    refuter->prefix = prefix;
+    refuter->prefix_length = length;
+    refuter->depth = 0;
+    refuter->given.next_child = 0;
+}
+
+static void write_values(const sos_refuter *refuter, const frame *leaf, int8_t *values) {
+    values[0] = 1;
+    for (int32_t variable = 1; variable <= refuter->shortener.clauses->variables; variable++) {
+        assert(leaf->formula.is_true[literal_index(variable)] != leaf->formula.is_true[literal_index(-variable)]);
+        values[variable] = leaf->formula.is_true[literal_index(variable)] ? 1 : -1;
     }
-    for (size_t index = 0; index < r->indices; index++) given->ranking.pressure[index] = 1;
-    for (size_t index = 2; index < r->indices; index += 2)
-        given->ranking.candidates[given->ranking.count++] = (uint16_t)index;
-    given->branch = 1; /* the padding's negation, so that the root is its only child */
-    given->probing_gain = r->first_slack = slack;
-    const int32_t soft = clauses->count - clauses->hard;
-    r->mean_weight = soft_weight > soft ? soft_weight / soft : 1;
-    r->depth = -1;
-    return r;
 }
 
-void sos_refuter_free(sos_refuter *r) {
-    sos_arena_free(&r->arena);
-    free(r);
-}
-
-void sos_refuter_start(sos_refuter *r, uint64_t prefix, int32_t length) {
-    r->prefix = prefix;
-    r->prefix_length = length;
-    r->depth = r->given.next_child = 0;
-}
-
-int sos_refuter_run(sos_refuter *r, int32_t slack, int64_t budget, int64_t *nodes, int8_t *values) {
-    for (; r->depth >= 0; budget--) {
-        frame *parent = r->depth ? &r->path[r->depth - 1] : &r->given, *child = &r->path[r->depth];
+int sos_refuter_run(sos_refuter *refuter, int32_t slack, int64_t budget, int64_t *nodes, int8_t *values) {
+    assert(slack <= refuter->first_slack);
+    for (; refuter->depth != FINISHED; budget--) {
+        const int32_t depth = refuter->depth;
+        assert(0 <= depth && depth <= refuter->shortener.clauses->variables);
+        frame *parent = depth > 0 ? &refuter->path[depth - 1] : &refuter->given;
+        frame *child = &refuter->path[depth];
         if (parent->next_child > parent->last_child || parent->bound > slack) {
-            r->depth--;
+            refuter->depth--;
             continue;
         }
         if (budget <= 0) return SOS_ENUMERATION_PAUSED;
-        ++*nodes;
+        *nodes += 1;
+        const int side = parent->next_child;
+        parent->next_child++;
+
         /* All slices must agree on the top of the tree, so there the slack stays as it first was. */
-        const int in_prefix = r->depth < r->prefix_length;
-        if (!descend(r, parent, parent->branch ^ (unsigned)parent->next_child++, in_prefix ? r->first_slack : slack,
-                     child))
-            continue;
-        if (!child->branch) {
-            for (size_t index = 0; index < r->indices; index += 2)
-                values[index / 2] = !index || child->formula.is_true[index] ? 1 : -1;
+        const int in_prefix = depth < refuter->prefix_length;
+        const int is_open = descend(refuter, parent, side, in_prefix ? refuter->first_slack : slack, child);
+        if (!is_open) continue;
+        if (child->branch == NO_BRANCH) {
+            write_values(refuter, child, values);
             return SOS_ENUMERATION_LEAF;
         }
-        child->next_child = in_prefix ? (int)(r->prefix >> r->depth & 1) : 0;
-        child->last_child = in_prefix ? child->next_child : 1;
-        r->depth++;
+        if (in_prefix) {
+            child->next_child = (int)(refuter->prefix >> depth & 1);
+            child->last_child = child->next_child;
+        } else {
+            child->next_child = 0;
+            child->last_child = 1;
+        }
+        refuter->depth++;
     }
     return SOS_ENUMERATION_DONE;
 }
 
-/* Knuth's estimator. A dive favours the child with more slack left, which tends to have the larger tree. */
-double sos_refuter_estimate(sos_refuter *r, int32_t dives, uint64_t seed) {
-    const int64_t slack = r->first_slack;
+/* Makes a child, and returns how much a dive favours it. One with more slack left tends to have the larger tree. */
+static double importance_of_child(sos_refuter *refuter, const frame *parent, int side, frame *child) {
+    const int64_t slack = refuter->first_slack;
+    if (!descend(refuter, parent, side, slack, child)) return 0;
+    return pow(1 + (double)(slack - child->bound) / (double)refuter->mean_weight, 2);
+}
+
+static void swap_frames(frame *one, frame *other) {
+    const frame kept = *one;
+    *one = *other;
+    *other = kept;
+}
+
+/* Knuth's estimator, with importance sampling: a node on a dive stands for 1 / (its probability) nodes. */
+double sos_refuter_estimate(sos_refuter *refuter, int32_t dives, uint64_t seed) {
+    assert(dives > 0);
+    refuter->depth = FINISHED;
+    frame *root = refuter->path;
+    if (!descend(refuter, &refuter->given, 0, refuter->first_slack, root)) return 1;
     double total = 0;
-    r->depth = -1;
-    if (!descend(r, &r->given, 1, slack, r->path)) return 1;
     for (int32_t dive = 0; dive < dives; dive++) {
-        double weight = 1;
-        for (frame *node = r->path; node->branch; node++) {
-            total += 2 * weight;
-            frame *children[2] = {node + 1, &r->spare};
-            double promise[2];
-            for (unsigned side = 0; side < 2; side++)
-                promise[side] = descend(r, node, node->branch ^ side, slack, children[side])
-                                    ? pow(1 + (double)(slack - children[side]->bound) / (double)r->mean_weight, 2)
-                                    : 0;
-            if (promise[0] + promise[1] == 0) break;
-            const int side = random_unit(&seed) * (promise[0] + promise[1]) >= promise[0] && promise[1] > 0;
-            weight *= (promise[0] + promise[1]) / promise[side];
-            if (side) {
-                const frame chosen = r->spare;
-                r->spare = node[1];
-                node[1] = chosen;
-            }
+        double stands_for = 1;
+        for (frame *node = root; node->branch != NO_BRANCH; node++) {
+            total += 2 * stands_for;
+            const double first = importance_of_child(refuter, node, 0, node + 1);
+            const double second = importance_of_child(refuter, node, 1, &refuter->spare);
+            const double both = first + second;
+            if (both == 0) break;
+            const double draw = random_unit(&seed) * both;
+            const int takes_second = draw >= first && second > 0;
+            stands_for *= both / (takes_second ? second : first);
+            if (takes_second) swap_frames(node + 1, &refuter->spare);
         }
     }
     return 1 + total / dives;

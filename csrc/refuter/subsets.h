@@ -10,7 +10,7 @@ typedef struct sos_subsets sos_subsets;
 sos_subsets *sos_subsets_new(sos_arena *arena, const sos_kernels *kernels, int32_t variables, int32_t capacity);
 
 /* Returns a lower bound on the cost from unit propagation, and stops once it exceeds `slack`. It may rewrite the
- * formula into one with the same costs and more paid, and adds at most `room` clauses. */
+ * formula into one with the same costs and more of them incurred, and adds at most `room` clauses. */
 int64_t sos_subsets_begin(sos_subsets *subsets, short_formula *formula, int32_t room, int64_t slack);
 
 /* Raises that bound by failed literals. `candidates` are those to probe, the likeliest to fail first. */
