@@ -15,22 +15,26 @@ from typing import IO, Any
 import numpy as np
 
 from pysat_sos.formula.formats.reader import read_formula
-from pysat_sos.proof.claim import Claim, Rejected, integers, require
+from pysat_sos.proof.claim import Claim, Rejected, integer, integers, require
 from pysat_sos.proof.leaf import check_certificate
-from pysat_sos.proof.rows import restricted
+from pysat_sos.proof.rows import Rows, restricted
 
 _FIRST_LINES = b"pysat-sos proof 1\n", b"pysat-sos proof 2\n"
+_LONGEST_FIRST_LINE = 100
 _LONGEST_RECORD = 2**28
+_MOST_LEAVES = 2**60
+_MOST_DECIMAL_PLACES = 10**4
 
 
 def verify(formula: Any, stream: IO[bytes]) -> Fraction | None:
     """Return the proven optimum, or None if the hard clauses are proven to have no model. Raises Rejected."""
     claim = Claim(formula)
     with _step("the header"):
-        require(stream.readline(100) in _FIRST_LINES, "this is not a proof of format version 1 or 2")
+        first_line = stream.readline(_LONGEST_FIRST_LINE)
+        require(first_line in _FIRST_LINES, "this is not a proof of format version 1 or 2")
         header = _record(stream)
         require(header["formula"] == claim.digest, "the proof is for another formula")
-        (leaf_count,) = integers([header["leaves"]], 1, 2**60, "the number of leaves")
+        leaf_count = integer(header["leaves"], 1, _MOST_LEAVES, "the number of leaves")
         derived = list(header["derived"])
     with _step("the model"):
         best = _cost(claim, header["model"])
@@ -40,23 +44,35 @@ def verify(formula: Any, stream: IO[bytes]) -> Fraction | None:
             require(claim.propagate(-literal for literal in clause) is None, "it does not follow by propagation")
             claim.add_hard(clause)
 
-    closed = set()
-    running: deque[tuple[int, list[Future[None]]]] = deque()  # a few leaves are enumerated while the next is read
-    threads = ThreadPoolExecutor(cores := os.cpu_count() or 1)
-    try:
-        for number in range(1, leaf_count + 1):
-            with _step(f"leaf {number}"):
-                record = _record(stream)
-                closed.add(tuple(_literals(record["decisions"], claim)))
-                running.append((number, _check_leaf(claim, record, stream, best, threads)))
-            while len(running) > (cores if number < leaf_count else 0):
-                _finish(*running.popleft())
-    finally:
-        threads.shutdown(cancel_futures=True)
+    closed = _check_leaves(claim, stream, leaf_count, best)
     with _step("the tree"):
         require(not stream.read(1), "there is data after the last leaf")
         _check_cover(closed)
-    return None if header["model"] is None else Fraction(best + claim.offset, claim.denominator)
+    if header["model"] is None:
+        return None
+    return Fraction(best + claim.offset, claim.denominator)
+
+
+def _check_leaves(claim: Claim, stream: IO[bytes], count: int, best: int) -> set[tuple[int, ...]]:
+    """Return the decisions of all leaves. A few leaves are enumerated while the next is read."""
+    closed = set()
+    running: deque[tuple[int, list[Future[None]]]] = deque()
+    cores = os.cpu_count() or 1
+    threads = ThreadPoolExecutor(cores)
+    try:
+        for number in range(1, count + 1):
+            with _step(f"leaf {number}"):
+                record = _record(stream)
+                closed.add(tuple(_literals(record["decisions"], claim)))
+                slices = _check_leaf(claim, record, stream, best, threads)
+            running.append((number, slices))
+            if len(running) > cores:
+                _finish(*running.popleft())
+        for number, slices in running:
+            _finish(number, slices)
+    finally:
+        threads.shutdown(cancel_futures=True)
+    return closed
 
 
 def _finish(leaf: int, slices: list[Future[None]]) -> None:
@@ -67,6 +83,7 @@ def _finish(leaf: int, slices: list[Future[None]]) -> None:
 
 @contextmanager
 def _step(name: str) -> Iterator[None]:
+    """Name the step in a rejection. A record of the wrong shape is rejected too."""
     try:
         yield
     except Rejected as failure:
@@ -78,7 +95,7 @@ def _step(name: str) -> Iterator[None]:
 def _record(stream: IO[bytes]) -> dict[str, Any]:
     line = stream.readline(_LONGEST_RECORD)
     require(line.endswith(b"\n"), "the file ends here")
-    return {**json.loads(line)}
+    return {**json.loads(line)}  # This raises TypeError unless the record is a JSON object.
 
 
 def _literals(value: Any, claim: Claim) -> list[int]:
@@ -93,7 +110,7 @@ def _cost(claim: Claim, model: Any) -> int:
         return sum(weight for _, weight in claim.soft) + 1
     require(isinstance(model, str) and set(model) <= set("01") and len(model) >= claim.variables, "it lacks a value")
     true = {variable if bit == "1" else -variable for variable, bit in enumerate(model, 1)}
-    require(not any(map(true.isdisjoint, claim.hard)), "it falsifies a hard clause")
+    require(not any(true.isdisjoint(clause) for clause in claim.hard), "it falsifies a hard clause")
     return sum(weight for clause, weight in claim.soft if true.isdisjoint(clause))
 
 
@@ -105,36 +122,54 @@ def _check_leaf(
     if true is None:
         require("order" not in record, "it has a certificate, but its decisions conflict")
         return []
-    false = {-literal for literal in true}
-    hard = {
-        at: [x for x in clause if x not in false] for at, clause in enumerate(claim.hard) if true.isdisjoint(clause)
-    }
-    values, literals = np.zeros(claim.variables + 1, np.int64), np.fromiter(true, np.int64)
-    values[np.abs(literals)] = np.sign(literals)
-    paid, soft = restricted(claim.soft_rows, values)
-    soft = [rows._replace(numbers=rows.numbers + len(claim.hard)) for rows in soft]
+    incurred, soft = _remaining_soft(claim, true)
     if "order" in record:
-        return check_certificate(record, stream, hard, soft, best - 1 - paid, threads)
-    require(paid >= best, "its decisions neither conflict nor cost as much as the model")
+        return check_certificate(record, stream, _remaining_hard(claim, true), soft, best - 1 - incurred, threads)
+    require(incurred >= best, "its decisions neither conflict nor cost as much as the model")
     return []
 
 
+def _remaining_hard(claim: Claim, true: set[int]) -> dict[int, list[int]]:
+    """Return the free literals of each hard clause that is not satisfied, by the clause's number."""
+    remaining = {}
+    for number, clause in enumerate(claim.hard):
+        if true.isdisjoint(clause):
+            remaining[number] = [literal for literal in clause if -literal not in true]
+    return remaining
+
+
+def _remaining_soft(claim: Claim, true: set[int]) -> tuple[int, list[Rows]]:
+    """Return the incurred cost, and the undecided soft clauses. They are numbered after the hard ones."""
+    literals = np.fromiter(true, np.int64)
+    values = np.zeros(claim.variables + 1, np.int64)
+    values[np.abs(literals)] = np.sign(literals)
+    incurred, soft = restricted(claim.soft_rows, values)
+    return incurred, [rows._replace(numbers=rows.numbers + len(claim.hard)) for rows in soft]
+
+
 def _check_cover(closed: set[tuple[int, ...]]) -> None:
-    """A node is closed if it is a leaf, or if both its children on some variable are."""
+    """A node is closed if it is a leaf, or if both its children on some variable are. The root must be."""
     pending = list(closed)
     while pending:
         node = pending.pop()
-        if node and (*node[:-1], -node[-1]) in closed and node[:-1] not in closed:
-            closed.add(node[:-1])
-            pending.append(node[:-1])
+        if not node:
+            continue
+        parent = node[:-1]
+        if _sibling(node) in closed and parent not in closed:
+            closed.add(parent)
+            pending.append(parent)
     if () not in closed:
-        lonely = min(closed, key=len)
-        raise Rejected(f"no leaf covers the assignments with {[*lonely[:-1], -lonely[-1]]}")
+        highest = min(closed, key=len)
+        raise Rejected(f"no leaf covers the assignments with {list(_sibling(highest))}")
+
+
+def _sibling(node: tuple[int, ...]) -> tuple[int, ...]:
+    return (*node[:-1], -node[-1])
 
 
 def _as_text(cost: Fraction) -> str:
     """A file's weights are decimals, so this is exact."""
-    places = next(places for places in range(10**4) if 10**places % cost.denominator == 0)
+    places = next(places for places in range(_MOST_DECIMAL_PLACES) if 10**places % cost.denominator == 0)
     sign, digits, _ = Decimal(int(cost * 10**places)).as_tuple()
     return format(Decimal((sign, digits, -places)), "f")
 
@@ -153,7 +188,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (OSError, ValueError, MemoryError) as error:
         print(f"pysat-sos-check: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2
-    print("s VERIFIED", "c the hard clauses have no model" if optimum is None else f"o {_as_text(optimum)}", sep="\n")
+    print("s VERIFIED")
+    print("c the hard clauses have no model" if optimum is None else f"o {_as_text(optimum)}")
     return 0
 
 

@@ -26,57 +26,78 @@ def integers(value: Any, least: int, most: int, name: str) -> list[int]:
     return list(value)
 
 
+def integer(value: Any, least: int, most: int, name: str) -> int:
+    """Return a number from the proof, which must be an integer in this range."""
+    return integers([value], least, most, name)[0]
+
+
 class Claim:
     """cost = (offset + the weight of the false `soft` clauses) / denominator, with every weight positive."""
 
     def __init__(self, formula: Any) -> None:
         require(not getattr(formula, "atms", None), "proofs do not cover cardinality constraints")
         self.variables: int = formula.nv
-        weights = list(map(Fraction, formula.wght))
-        leads = ["h"] * len(formula.hard) + [f"{weight.numerator:x}/{weight.denominator:x}" for weight in weights]
-        rows = zip(leads, formula.hard + formula.soft, strict=True)
-        text = "".join(" ".join([lead, *map(str, clause)]) + "\n" for lead, clause in rows)
-        self.digest = hashlib.sha256(text.encode()).hexdigest()
+        weights = [Fraction(weight) for weight in formula.wght]
+        self.digest = _digest(formula, weights)
 
         self.hard: list[list[int]] = []
-        self._holding: dict[int, list[list[int]]] = defaultdict(list)
-        self._short: list[list[int]] = []
+        self._hard_with: dict[int, list[list[int]]] = defaultdict(list)  # by literal
+        self._unit_or_empty: list[list[int]] = []
         for clause in formula.hard:
             if not _is_tautology(clause):
                 self.add_hard(clause)
+
         self.denominator = math.lcm(*(weight.denominator for weight in weights))
         self.offset = 0
         self.soft: list[tuple[list[int], int]] = []
-        for clause, fraction in zip(formula.soft, weights, strict=True):
-            literals, weight = list(dict.fromkeys(clause)), int(fraction * self.denominator)
-            if _is_tautology(literals) or not weight:
-                continue
-            if weight > 0 and literals:
-                self.soft.append((literals, weight))
-            else:  # pay always, and refund by the first true literal
-                self.offset += weight
-                self.soft += [([*literals[:at], -literal], -weight) for at, literal in enumerate(literals)]
+        for clause, weight in zip(formula.soft, weights, strict=True):
+            if weight and not _is_tautology(clause):
+                self._add_soft(_without_repeats(clause), int(weight * self.denominator))
         self.soft_rows = by_length(self.soft)
 
     def add_hard(self, clause: list[int]) -> None:
-        self.hard.append(list(dict.fromkeys(clause)))
-        for literal in self.hard[-1]:
-            self._holding[literal].append(self.hard[-1])
-        if len(self.hard[-1]) < 2:
-            self._short.append(self.hard[-1])
+        literals = _without_repeats(clause)
+        self.hard.append(literals)
+        for literal in literals:
+            self._hard_with[literal].append(literals)
+        if len(literals) < 2:
+            self._unit_or_empty.append(literals)
+
+    def _add_soft(self, literals: list[int], weight: int) -> None:
+        if weight > 0 and literals:
+            self.soft.append((literals, weight))
+            return
+        # The weight is always incurred, and taken back by a clause that is false where this literal is the first true.
+        self.offset += weight
+        for at, literal in enumerate(literals):
+            self.soft.append(([*literals[:at], -literal], -weight))
 
     def propagate(self, literals: Iterable[int]) -> set[int] | None:
         """Return the literals that follow from these by unit propagation, or None on a conflict."""
         true: set[int] = set()
-        pending = [[literal] for literal in literals] + self._short
+        pending = [[literal] for literal in literals] + self._unit_or_empty
         while pending:
-            alive = [literal for literal in pending.pop() if -literal not in true]
-            if not alive:
+            clause = pending.pop()
+            not_false = [literal for literal in clause if -literal not in true]
+            if not not_false:
                 return None
-            if len(alive) == 1 and alive[0] not in true:
-                true.add(alive[0])
-                pending += self._holding.get(-alive[0], [])
+            if len(not_false) == 1 and not_false[0] not in true:
+                true.add(not_false[0])
+                pending += self._hard_with.get(-not_false[0], [])
         return true
+
+
+def _digest(formula: Any, weights: list[Fraction]) -> str:
+    leads = ["h"] * len(formula.hard) + [f"{weight.numerator:x}/{weight.denominator:x}" for weight in weights]
+    digest = hashlib.sha256()
+    for lead, clause in zip(leads, formula.hard + formula.soft, strict=True):
+        line = " ".join([lead, *map(str, clause)]) + "\n"
+        digest.update(line.encode())
+    return digest.hexdigest()
+
+
+def _without_repeats(clause: list[int]) -> list[int]:
+    return list(dict.fromkeys(clause))
 
 
 def _is_tautology(clause: list[int]) -> bool:

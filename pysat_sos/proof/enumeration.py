@@ -1,6 +1,7 @@
 """Lists the assignments whose squares and charges are within a radius, through the checker's C."""
 
 import itertools
+import math
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, Future
 from typing import Any
@@ -10,8 +11,15 @@ import numpy as np
 from pysat_sos._checker import ffi, lib
 from pysat_sos.proof.claim import require
 
+_FIRST_CAPACITY = 256  # survivors of a slice; with more, it is enumerated again
+_CAPACITY_GROWTH = 16
 _MOST_SURVIVOR_BYTES = 2**28
-_SPLIT_FROM, _SPLIT_BITS = 10**7, 8  # a longer enumeration is shared among the threads
+
+_SPLIT_FROM = 10**7  # nodes; a longer enumeration is shared among the threads
+_MOST_PREFIX = 8
+
+_NODE_ALLOWANCE = 4  # times the nodes that the proof claims
+_SPARE_NODES = 100  # for each slice, beyond one path to a leaf
 
 
 class Enumeration:
@@ -27,7 +35,8 @@ class Enumeration:
     ) -> None:
         self._variables = variables
         self._check_survivor = check_survivor
-        self._lent: list[Any] = []
+        self._nodes_left = 0
+        self._lent: list[Any] = []  # This keeps alive the arrays that C points to.
         clauses = hard + [clause for clause, _ in charges]
         clauses_with: list[list[int]] = [[] for _ in range(2 * variables + 1)]
         for number, clause in enumerate(clauses):
@@ -47,41 +56,65 @@ class Enumeration:
 
     def start(self, claimed_nodes: int, threads: Executor) -> list[Future[None]]:
         """The claimed count only limits the time that a bad proof can take."""
-        length = min(_SPLIT_BITS, self._variables, 2 * (claimed_nodes // _SPLIT_FROM).bit_length())
-        self._nodes_left = 4 * claimed_nodes + (self._variables + 100 << length)
-        return [threads.submit(self._run_slice, prefix, length) for prefix in range(1 << length)]
+        wanted_length = 2 * (claimed_nodes // _SPLIT_FROM).bit_length()
+        length = min(wanted_length, _MOST_PREFIX, self._variables)
+        slices = 1 << length
+        self._nodes_left = _NODE_ALLOWANCE * claimed_nodes + (self._variables + _SPARE_NODES) * slices
+        return [threads.submit(self._run_slice, prefix, length) for prefix in range(slices)]
 
     def _run_slice(self, prefix: int, length: int) -> None:
-        capacity, outcome = 16, lib.CHECK_TOO_MANY_SURVIVORS
-        while outcome == lib.CHECK_TOO_MANY_SURVIVORS:
-            capacity *= 16
+        capacity = _FIRST_CAPACITY
+        while True:
             require(capacity * self._variables <= _MOST_SURVIVOR_BYTES, "too many assignments survive the certificate")
-            survivors = np.empty((capacity, self._variables + 1), np.int8)
-            allowed = self._nodes_left
-            nodes, room = ffi.new("int64_t *", allowed), ffi.new("int64_t *", capacity)
-            outcome = lib.check_enumerate(
-                self._problem, prefix, length, nodes, room, ffi.from_buffer("int8_t[]", survivors)
-            )
-            for values in survivors[room[0] :]:
-                self._check_survivor(values.tolist())
+            outcome, nodes = self._try_slice(prefix, length, capacity)
+            if outcome != lib.CHECK_TOO_MANY_SURVIVORS:
+                break
+            capacity *= _CAPACITY_GROWTH
         if outcome == lib.CHECK_NO_MEMORY:
             raise MemoryError
-        self._nodes_left -= allowed - nodes[0]
+        self._nodes_left -= nodes
         require(outcome == lib.CHECK_DONE, "the enumeration needs more nodes than the proof claims")
 
+    def _try_slice(self, prefix: int, length: int, capacity: int) -> tuple[int, int]:
+        """Check up to so many survivors. Return C's outcome, and the nodes that it took."""
+        survivors = np.empty((capacity, self._variables + 1), np.int8)
+        allowed = self._nodes_left
+        nodes_left = ffi.new("int64_t *", allowed)
+        free_rows = ffi.new("int64_t *", capacity)
+        buffer = ffi.from_buffer("int8_t[]", survivors)
+        outcome = lib.check_enumerate(self._problem, prefix, length, nodes_left, free_rows, buffer)
+        for values in survivors[free_rows[0] :]:
+            self._check_survivor(values.tolist())
+        return outcome, allowed - nodes_left[0]
+
     def _level(self, k: int, basis: np.ndarray, columns: np.ndarray) -> tuple[int, Any]:
-        """Lay a level's rows out as checker.h says."""
+        """Lay the rows of level k out as checker.h says. They have only the monomials up to that level."""
         first, end = np.searchsorted(basis[:, 1], [k, k + 1]).tolist()
+        rows = end - first
         low, high = basis[:end].T.astype(np.int64)
-        width = (end - first + 7) // 8 * 8 if low.any() else 1
-        parts = np.zeros((k + 1 if width == 1 else k * (k + 3) // 2 + 1, width), np.int32)
-        places = np.where(high, low * (2 * k + 3 - low) // 2 + high - low - 1, k)
-        parts[places, : end - first] = columns[:end, first:end]
+        if low.any():
+            width = math.ceil(rows / lib.CHECK_LANES) * lib.CHECK_LANES
+            column_count = _columns_before_part(k, k) + 1
+        else:
+            width = 1
+            column_count = k + 1
+        # The monomial x_low x_high is in part `low`. The constant is the last column of part 0.
+        places = np.where(high > 0, _columns_before_part(k, low) + high - low - 1, k)
+        parts = np.zeros((column_count, width), np.int32)
+        parts[places, :rows] = columns[:end, first:end]
         return width, self._lend(parts)
 
     def _lend(self, numbers: Any, kind: str = "int32") -> Any:
-        self._lent.append(ffi.from_buffer(f"{kind}_t[]", np.ascontiguousarray(numbers, kind)))
-        return self._lent[-1]
+        buffer = ffi.from_buffer(f"{kind}_t[]", np.ascontiguousarray(numbers, kind))
+        self._lent.append(buffer)
+        return buffer
 
     def _lists(self, lists: Sequence[list[int]]) -> tuple[Any, Any]:
-        return self._lend(np.cumsum([0, *map(len, lists)])), self._lend(list(itertools.chain(*lists)))
+        starts = np.cumsum([0, *map(len, lists)])
+        items = list(itertools.chain.from_iterable(lists))
+        return self._lend(starts), self._lend(items)
+
+
+def _columns_before_part(k: int, part: Any) -> Any:
+    """Part u of level k has k + 1 - u columns. This takes one part, or an array of them."""
+    return part * (2 * k + 3 - part) // 2

@@ -10,7 +10,7 @@ from typing import IO, Any
 
 import numpy as np
 
-from pysat_sos.proof.claim import integers, require
+from pysat_sos.proof.claim import integer, integers, require
 from pysat_sos.proof.enumeration import Enumeration
 from pysat_sos.proof.floor import floor_of
 from pysat_sos.proof.rows import Rows, by_length, by_literal, restricted
@@ -18,47 +18,47 @@ from pysat_sos.proof.rows import Rows, by_length, by_literal, restricted
 Hard = dict[int, list[int]]  # by clause number
 
 _MOST_VARIABLES = 5000  # so that four levels fit a 64-bit key, and the C recursion fits a stack
-_MOST_SUMMANDS = 64
+_MOST_SUMMANDS = 64  # in a hypermetric inequality
+_LONGEST_EXPRESSED = 4  # literals in a clause of the polynomial
+
+# The ranges of the numbers in a record.
+_MOST_NUMBER = 2**31  # of a variable or a clause
+_MOST_EXPONENT = 10**6
+_MOST_NODES = 2**60
+_MOST_MULTIPLIER = 2**62
+
+# Within these limits, a row of Lz fits 32 bits, and every other sum 63.
+_ROW_LIMIT = 2**29
+_SUM_LIMIT = 2**62
+_RADIUS_LIMIT = 2**61
+
+_ENTRY_BYTES = 4  # in the factor
 
 
 def check_certificate(
     record: dict[str, Any], stream: IO[bytes], hard: Hard, soft: list[Rows], slack: int, threads: Executor
 ) -> list[Future[None]]:
     """Raise Rejected, here or in a future, unless every assignment that satisfies `hard` costs more than `slack`."""
-    order = integers(record["order"], 1, 2**31, "the order")
-    named = {abs(literal) for clause in hard.values() for literal in clause}
-    named.update(*(np.unique(np.abs(rows.entries)).tolist() for rows in soft))
-    require(sorted(order) == sorted(named), "the order does not list exactly the remaining variables")
-    require(len(order) <= _MOST_VARIABLES, f"the order has more than {_MOST_VARIABLES} variables")
-    level = {sign * variable: sign * at for at, variable in enumerate(order, 1) for sign in (1, -1)}
-    hard = {number: [level[x] for x in clause] for number, clause in hard.items()}
-    levels = np.zeros(max(order, default=0) + 1, np.int64)
-    levels[order] = range(1, len(order) + 1)
-    soft = [rows._replace(entries=by_literal(levels, rows.entries)) for rows in soft]
+    order = _read_order(record, hard, soft)
+    variables = len(order)
+    level_of = _levels_by_literal(order)
+    hard = {number: [level_of[literal] for literal in clause] for number, clause in hard.items()}
+    soft = _renamed_to_levels(soft, order)
 
-    basis, columns = _read_factor(record, stream, len(order))
-    (exponent,) = integers([record["exponent"]], -(10**6), 10**6, "the exponent")
-    (nodes,) = integers([record["nodes"]], 0, 2**60, "the node count")
+    basis, columns = _read_factor(record, stream, variables)
+    exponent = integer(record["exponent"], -_MOST_EXPONENT, _MOST_EXPONENT, "the exponent")
+    nodes = integer(record["nodes"], 0, _MOST_NODES, "the node count")
+    soft_terms, charges = _read_soft_terms(record, soft, exponent)
+    # A hard clause is never false, so any multiple of it adds nothing.
+    terms = by_length(_read_multiples(record, hard)) + soft_terms
+    hypermetrics = _read_hypermetrics(record, level_of)
+    _require_small(columns, terms, hypermetrics, sum(charge for _, charge in charges))
 
-    def times_k(cost: Any) -> Any:
-        return cost << exponent if exponent >= 0 else cost >> -exponent
-
-    # Every rounding and the cap lower a weight. A hard clause is never false, so any multiple of it adds nothing.
-    cap, charged = max(int(record["cap"], 16), 0), integers(record["charged"], 0, 2**31, "the charged clauses")
-    terms = by_length(_read_multiples(record, hard))
-    charges: list[tuple[list[int], int]] = []
-    for rows in soft:
-        scaled = rows._replace(weights=times_k(np.minimum(rows.weights, np.array(cap, object))))
-        is_charged = np.isin(rows.numbers, charged)
-        charges += zip(scaled.entries[is_charged].tolist(), scaled.weights[is_charged], strict=True)
-        if not is_charged.all():
-            terms.append(scaled._replace(weights=scaled.weights >> rows.entries.shape[1]).chosen(~is_charged))
-    sums = _read_sums(record, level)
-    _require_small(columns, terms, sums, sum(charge for _, charge in charges))
-
-    radius = times_k(slack) - floor_of(basis, columns, terms, sums, len(order))
-    radius -= 0 if basis[0].any() else int(columns[0, 0]) ** 2
-    require(radius < 2**61, "the certificate is too weak to enumerate")
+    radius = _scaled(slack, exponent) - floor_of(basis, columns, terms, hypermetrics, variables)
+    first_row_is_constant = not basis[0].any()
+    if first_row_is_constant:  # The enumeration starts at level 1, and so does not add this square.
+        radius -= int(columns[0, 0]) ** 2
+    require(radius < _RADIUS_LIMIT, "the certificate is too weak to enumerate")
     if radius < 0:
         return []
 
@@ -66,50 +66,129 @@ def check_certificate(
         cost, _ = restricted(soft, np.array(values))
         require(cost > slack, "it holds an assignment that is cheaper than the claimed optimum")
 
-    return Enumeration(len(order), basis, columns, list(hard.values()), charges, radius, check_survivor).start(
-        nodes, threads
-    )
+    enumeration = Enumeration(variables, basis, columns, list(hard.values()), charges, radius, check_survivor)
+    return enumeration.start(nodes, threads)
+
+
+def _scaled(cost: Any, exponent: int) -> Any:
+    """Multiply one cost, or an array of them, by K and round down."""
+    return cost << exponent if exponent >= 0 else cost >> -exponent
+
+
+def _read_order(record: dict[str, Any], hard: Hard, soft: list[Rows]) -> list[int]:
+    order = integers(record["order"], 1, _MOST_NUMBER, "the order")
+    remaining = {abs(literal) for clause in hard.values() for literal in clause}
+    for rows in soft:
+        remaining.update(np.unique(np.abs(rows.entries)).tolist())
+    require(sorted(order) == sorted(remaining), "the order does not list exactly the remaining variables")
+    require(len(order) <= _MOST_VARIABLES, f"the order has more than {_MOST_VARIABLES} variables")
+    return order
+
+
+def _levels_by_literal(order: list[int]) -> dict[int, int]:
+    level_of = {}
+    for level, variable in enumerate(order, 1):
+        level_of[variable] = level
+        level_of[-variable] = -level
+    return level_of
+
+
+def _renamed_to_levels(clauses: list[Rows], order: list[int]) -> list[Rows]:
+    levels = np.zeros(max(order, default=0) + 1, np.int64)
+    levels[order] = range(1, len(order) + 1)
+    return [rows._replace(entries=by_literal(levels, rows.entries)) for rows in clauses]
+
+
+def _read_soft_terms(
+    record: dict[str, Any], soft: list[Rows], exponent: int
+) -> tuple[list[Rows], list[tuple[list[int], int]]]:
+    """Return the soft clauses of the polynomial with their coefficients, and the others with their charges.
+
+    The cap and every rounding lower a weight, which keeps the bound true.
+    """
+    cap = np.array(max(int(record["cap"], 16), 0), object)
+    charged = integers(record["charged"], 0, _MOST_NUMBER, "the charged clauses")
+    terms = []
+    charges: list[tuple[list[int], int]] = []
+    for rows in soft:
+        weights = _scaled(np.minimum(rows.weights, cap), exponent)
+        is_charged = np.isin(rows.numbers, charged)
+        charges += zip(rows.entries[is_charged].tolist(), weights[is_charged], strict=True)
+        if not is_charged.all():
+            coefficients = weights >> rows.length  # A false clause's product is 2^length.
+            terms.append(rows._replace(weights=coefficients).chosen(~is_charged))
+    return terms, charges
 
 
 def _read_multiples(record: dict[str, Any], hard: Hard) -> Iterator[tuple[list[int], int]]:
     for pair in record["multipliers"]:
-        number, multiplier = integers(pair, -(2**62), 2**62, "a multiplier")
+        number, multiplier = integers(pair, -_MOST_MULTIPLIER, _MOST_MULTIPLIER, "a multiplier")
         require(number in hard, f"clause {number} has a multiplier, but is not an open hard clause")
         yield hard[number], multiplier
 
 
-def _read_sums(record: dict[str, Any], level: dict[int, int]) -> list[Rows]:
-    """Version 1 has only triangles, whose first member may be 0 for the constant."""
-    triangles = [[m, 0, a, b, c] if a else [m, 1, b, c] for a, b, c, m in record.get("triangles", [])]
-    sums = []
-    for row in [*triangles, *record.get("sums", [])]:
-        multiplier, constant, *literals = integers(row, -(2**62), 2**62, "a sum")
+def _read_hypermetrics(record: dict[str, Any], level_of: dict[int, int]) -> list[Rows]:
+    """Return rows of a constant and literals, weighted by their multipliers."""
+    hypermetrics = []
+    for row in [*_triangles_as_sums(record), *record.get("sums", [])]:
+        multiplier, constant, *literals = integers(row, -_MOST_MULTIPLIER, _MOST_MULTIPLIER, "a sum")
         require(multiplier >= 0, "a sum has a negative multiplier")
-        require((constant + len(literals)) % 2, "a sum is not odd")
+        require((constant + len(literals)) % 2 == 1, "a sum is not odd")
         require(abs(constant) + len(literals) <= _MOST_SUMMANDS, f"a sum has more than {_MOST_SUMMANDS} terms")
-        sums.append(([constant, *map(level.__getitem__, literals)], multiplier))
-    return by_length(sums)
+        levels = [level_of[literal] for literal in literals]
+        hypermetrics.append(([constant, *levels], multiplier))
+    return by_length(hypermetrics)
+
+
+def _triangles_as_sums(record: dict[str, Any]) -> Iterator[list[Any]]:
+    """Version 1 has only triangle inequalities, whose first member may be 0 for the constant 1."""
+    for first, second, third, multiplier in record.get("triangles", []):
+        if first:
+            yield [multiplier, 0, first, second, third]
+        else:
+            yield [multiplier, 1, second, third]
+
+
+def _read_basis(record: dict[str, Any], variables: int) -> np.ndarray:
+    pairs = [integers(pair, 0, variables, "a monomial") for pair in record["basis"]]
+    require(pairs and all(_is_monomial(pair) for pair in pairs), "bad monomial")
+    basis = np.array(pairs, np.int32)
+    require((np.diff(basis[:, 1]) >= 0).all(), "the basis is not sorted by level")
+    require(len({tuple(pair) for pair in pairs}) == len(pairs), "the basis has a monomial twice")
+    return basis
+
+
+def _is_monomial(pair: list[int]) -> bool:
+    return len(pair) == 2 and (pair[0] < pair[1] or pair == [0, 0])
 
 
 def _read_factor(record: dict[str, Any], stream: IO[bytes], variables: int) -> tuple[np.ndarray, np.ndarray]:
-    pairs = [integers(pair, 0, variables, "a monomial") for pair in record["basis"]]
-    require(pairs and all(len(pair) == 2 and (pair[0] < pair[1] or pair == [0, 0]) for pair in pairs), "bad monomial")
-    basis = np.array(pairs, np.int32)
-    require((np.diff(basis[:, 1]) >= 0).all(), "the basis is not sorted by level")
-    require(len({*map(tuple, pairs)}) == len(pairs), "the basis has a monomial twice")
-    rows = [stream.read(4 * length) for length in range(1, len(basis) + 1)]
-    require(len(rows[-1]) == 4 * len(basis), "the file ends inside the factor")
-    columns = np.zeros((len(basis), len(basis)), np.int32)
+    """Return the basis, and the transpose of L."""
+    basis = _read_basis(record, variables)
+    size = len(basis)
+    # The rows are read first, so that a short file cannot make the checker allocate a large matrix.
+    rows = [stream.read(_ENTRY_BYTES * length) for length in range(1, size + 1)]
+    require(len(rows[-1]) == _ENTRY_BYTES * size, "the file ends inside the factor")
+    columns = np.zeros((size, size), np.int32)
     for index, row in enumerate(rows):
         columns[: index + 1, index] = np.frombuffer(row, "<i4")
     return basis, columns
 
 
-def _require_small(columns: np.ndarray, terms: list[Rows], sums: list[Rows], charges: int) -> None:
-    """Rule out overflow. With n_i the 1-norm of row i, |(Lz)_i| <= n_i, and L'L's entries add up to at most the
-    sum of n_i^2 in absolute value. So rows fit 32 bits, and all other sums 63."""
+def _require_small(columns: np.ndarray, terms: list[Rows], hypermetrics: list[Rows], total_charge: int) -> None:
+    """Rule out overflow, by bounding the sum of all absolute coefficients in Python's integers.
+
+    With n_i the 1-norm of row i, |(Lz)_i| <= n_i, and L'L's entries add up to at most the sum of n_i^2 in absolute
+    value. A clause has 2^length terms. A hypermetric inequality's add up to at most half the square of its largest sum.
+    """
+    is_expressible = all(rows.length <= _LONGEST_EXPRESSED for rows in terms)
+    require(is_expressible, "a clause of more than four literals is not charged")
     norms = np.abs(columns.astype(np.int64)).sum(axis=0).tolist()
-    require(all(rows.entries.shape[1] <= 4 for rows in terms), "a clause of more than four literals is not charged")
-    mass = charges + sum(sum(abs(rows.weights)) << rows.entries.shape[1] for rows in terms)
-    mass += sum(sum(rows.weights * (abs(rows.entries[:, 0]) + rows.entries.shape[1] - 1) ** 2) for rows in sums) // 2
-    require(max(norms) < 2**29 and sum(norm**2 for norm in norms) + mass < 2**62, "the numbers are too large")
+    of_squares = sum(norm**2 for norm in norms)
+    of_clauses = sum(sum(abs(rows.weights)) << rows.length for rows in terms)
+    twice_of_hypermetrics = 0
+    for rows in hypermetrics:
+        largest_sums = abs(rows.entries[:, 0]) + rows.length - 1
+        twice_of_hypermetrics += sum(rows.weights * largest_sums**2)
+    total = of_squares + of_clauses + twice_of_hypermetrics // 2 + total_charge
+    require(max(norms) < _ROW_LIMIT and total < _SUM_LIMIT, "the numbers are too large")

@@ -35,21 +35,34 @@ def certificate_record(decisions: Sequence[int], rest: Restriction, certificate:
     """Put a node's certificate into the root's numbering."""
     clauses = certificate.clauses
     used = np.flatnonzero(certificate.multipliers)
-    sums = certificate.sums.renamed(rest.variables)
+    levels = np.argsort(certificate.order)
     record = {
         "decisions": decisions,
         "order": rest.variables[certificate.order[1:]].tolist(),
-        "basis": np.sort(np.argsort(certificate.order)[certificate.basis], axis=1).tolist(),
+        "basis": np.sort(levels[certificate.basis], axis=1).tolist(),
         "exponent": certificate.exponent,
         "cap": hex(int(clauses.weights.max(initial=0))),
         "multipliers": np.column_stack([rest.origin[used], certificate.multipliers[used]]).tolist(),
-        "sums": [
-            [*row[:2], *filter(None, row[2:])] for row in np.column_stack([sums.multipliers, sums.terms]).tolist()
-        ],
+        "sums": _hypermetric_rows(rest, certificate),
         "charged": rest.origin[clauses.hard :][certificate.charged].tolist(),
         "nodes": nodes,
     }
-    return _line(record) + certificate.factor[np.tri(len(certificate.basis), dtype=bool)].astype("<i4").tobytes()
+    lower_triangle = certificate.factor[np.tri(len(certificate.basis), dtype=bool)]
+    return _line(record) + lower_triangle.astype("<i4").tobytes()
+
+
+def _hypermetric_rows(rest: Restriction, certificate: Certificate) -> list[list[int]]:
+    """Return each inequality's multiplier, constant and literals, without the zeros that pad them."""
+    hypermetrics = certificate.sums.renamed(rest.variables)
+    rows = []
+    for multiplier, constant, *padded in np.column_stack([hypermetrics.multipliers, hypermetrics.terms]).tolist():
+        literals = [literal for literal in padded if literal]
+        rows.append([multiplier, constant, *literals])
+    return rows
+
+
+def _model_text(values: Any) -> str:
+    return "".join("1" if value > 0 else "0" for value in values[1:])
 
 
 class ProofWriter:
@@ -99,11 +112,11 @@ class ProofWriter:
                     raise ProofWriteError(*error.args) from error
 
     def _write(self, values: Any) -> None:
-        if not self._written:  # there was no search: the cost is the least conceivable, or a hard clause is empty
+        if not self._written:  # There was no search: the cost is the least conceivable, or a hard clause is empty.
             self._add(Leaf((), "cost"))
         header = {
             "formula": self._digest(),
-            "model": None if values is None else "".join("01"[value > 0] for value in values[1:]),
+            "model": None if values is None else _model_text(values),
             "derived": self._log.derived,
             "leaves": len(self._written),
         }
@@ -114,11 +127,12 @@ class ProofWriter:
 
     def _digest(self) -> str:
         formula = self._formula
-        leads = ["h"] * len(formula.hard) + [
-            "{:x}/{:x}".format(*weight.as_integer_ratio()) for weight in formula.weights
-        ]
-        lines = (
-            " ".join([lead, *map(str, clause)]) + "\n"
-            for lead, clause in zip(leads, [*formula.hard, *formula.soft], strict=True)
-        )
-        return hashlib.sha256("".join(lines).encode()).hexdigest()
+        leads = ["h"] * len(formula.hard)
+        for weight in formula.weights:
+            numerator, denominator = weight.as_integer_ratio()
+            leads.append(f"{numerator:x}/{denominator:x}")
+        digest = hashlib.sha256()
+        for lead, clause in zip(leads, [*formula.hard, *formula.soft], strict=True):
+            line = " ".join([lead, *map(str, clause)]) + "\n"
+            digest.update(line.encode())
+        return digest.hexdigest()

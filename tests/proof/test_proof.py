@@ -63,7 +63,8 @@ def test_a_stored_proof_still_opens(name):
 
 @pytest.fixture(params=[{"decode_budget": 12}, {"basis": "p"}], ids=["tree", "root"])
 def case(request, prove):
-    formula = uniform_formula(1, 11, 150, 2 + ("basis" in request.param), hard=6, heaviest=5)
+    length = 3 if "basis" in request.param else 2
+    formula = uniform_formula(1, 11, 150, length, hard=6, heaviest=5)
     header, leaves = parse(prove(formula, **request.param))
     assert verify(formula, assemble(formula, header, leaves)) == optimum(formula)
     return formula, header, leaves
@@ -71,29 +72,38 @@ def case(request, prove):
 
 def second_best(formula):
     costs = all_costs(formula)
-    model = min((model for model in costs if costs[model] > min(costs.values())), key=costs.get)
-    return "".join("01"[literal > 0] for literal in model)
+    best = min(costs.values())
+    model = min((model for model in costs if costs[model] > best), key=costs.get)
+    return "".join("1" if literal > 0 else "0" for literal in model)
 
 
 def damage_randomly(rng, header, leaves):
     leaf = rng.choice([leaf for leaf in leaves if "order" in leaf])
-    [
+    first = leaf["order"][0]
+
+    def drop_certificate():
+        del leaf["order"]
+        del leaf["factor"]
+
+    damages = [
         lambda: leaf.update(factor=leaf["factor"] * rng.choice((0, 0.5, 0.99, 1.01, 2, 200))),
         lambda: leaf.update(exponent=leaf["exponent"] + rng.choice((-9, -1, 1, 40))),
         lambda: leaf.update(cap=hex(rng.choice((-5, 0, 10**30)))),
         lambda: leaf.update(multipliers=[[rng.randrange(40), rng.choice((-1, 1)) * 2 ** rng.randrange(63)]]),
         lambda: leaf.update(charged=rng.sample(range(200), 30) * 2),
         lambda: leaf.update(triangles=[[0, *leaf["order"][:2], rng.choice((-1, 1)) * 2 ** rng.randrange(63)]]),
-        lambda: leaf.update(triangles=[[leaf["order"][0]] * 3 + [2 ** rng.randrange(50)]]),
+        lambda: leaf.update(triangles=[[first, first, first, 2 ** rng.randrange(50)]]),
         lambda: leaf.update(sums=[[2 ** rng.randrange(63), rng.randint(-3, 3), *rng.choices(leaf["order"], k=4)]]),
-        lambda: leaf.update(sums=[[2 ** rng.randrange(63), 0, (v := leaf["order"][0]), -v] for _ in range(50)]),
+        lambda: leaf.update(sums=[[2 ** rng.randrange(63), 0, first, -first] for _ in range(50)]),
         lambda: rng.shuffle(leaf["order"]),
         lambda: leaf.update(nodes=rng.choice((0, 10**9))),
         lambda: leaf.update(decisions=leaf["decisions"][:-1]),
-        lambda: leaf.pop("order") and leaf.pop("factor"),
+        drop_certificate,
         lambda: header["derived"].append([rng.choice((1, -1)) * rng.randint(1, 11)]),
         lambda: leaves.remove(leaf),
-    ][rng.randrange(15)]()
+    ]
+    damage = rng.choice(damages)
+    damage()
 
 
 def test_no_damage_gets_a_worse_model_through(case):
@@ -110,13 +120,18 @@ def test_no_damage_gets_a_worse_model_through(case):
 
 @pytest.mark.parametrize("seed", range(24))
 def test_the_enumeration_lists_exactly_the_sphere(seed):
-    rng, variables = np.random.default_rng(seed), 9
+    rng = np.random.default_rng(seed)
+    variables = 9
+    share_of_products = seed % 3 / 2.2
     pairs = [(u, v) for v in range(variables + 1) for u in range(max(v, 1))]
-    basis = np.array([pair for pair in pairs if rng.random() < (seed % 3 / 2.2 if pair[0] else 0.9)], np.int32)
+    basis = np.array([pair for pair in pairs if rng.random() < (share_of_products if pair[0] else 0.9)], np.int32)
     factor = np.tril(rng.integers(-50, 50, (len(basis), len(basis)))).astype(np.int32)
     points = np.array(list(itertools.product((1,), *[(1, -1)] * variables)))
-    squares = ((points[:, basis[:, 0]] * points[:, basis[:, 1]] @ factor[basis[:, 1] > 0].T) ** 2).sum(axis=1)
-    radius, listed = int(np.sort(squares)[60]), []
+    monomials = points[:, basis[:, 0]] * points[:, basis[:, 1]]
+    rows_with_variables = factor[basis[:, 1] > 0]
+    squares = ((monomials @ rows_with_variables.T) ** 2).sum(axis=1)
+    radius = int(np.sort(squares)[60])
+    listed = []
     with ThreadPoolExecutor(2) as threads:
         enumeration = Enumeration(variables, basis, factor.T, [[1, -5]], [], radius, listed.append)
         for future in enumeration.start(10 ** (seed % 5 + 5), threads):
@@ -129,10 +144,13 @@ def test_a_changed_weight_or_clause_never_verifies_a_wrong_cost(case):
     formula, header, leaves = case
     rejected = 0
     for seed in range(40):
-        rng, changed = random.Random(seed), copy.deepcopy(formula)
+        rng = random.Random(seed)
+        changed = copy.deepcopy(formula)
         for index in rng.sample(range(150), 4):
-            changed.wght[index] = rng.randint(1, 30) if seed % 2 else changed.wght[index]
-            changed.soft[index][0] *= 1 if seed % 2 else -1
+            if seed % 2:
+                changed.wght[index] = rng.randint(1, 30)
+            else:
+                changed.soft[index][0] *= -1
         try:
             assert verify(changed, assemble(changed, header, leaves)) == optimum(changed)
         except Rejected:
@@ -147,7 +165,7 @@ def test_each_kind_of_damage_is_named(prove):
     scaled = [{**leaf, "factor": leaf["factor"] * 1.5} for leaf in leaves]
     negated = [{**leaf, "sums": [[-m, *row] for m, *row in leaf.get("sums", [])]} for leaf in leaves]
     even = [{**leaf, "sums": [row[:-1] for row in leaf.get("sums", [])]} for leaf in leaves]
-    falsifying = "".join("01"[-v in formula.hard[0]] for v in range(1, 31))
+    falsifying = "".join("1" if -variable in formula.hard[0] else "0" for variable in range(1, 31))
     for stream, message in [
         (assemble(formula, header, leaves[1:]), "the tree: no leaf covers"),
         (assemble(formula, header, negated), r"leaf \d+: a sum has a negative"),
@@ -165,15 +183,18 @@ def test_each_kind_of_damage_is_named(prove):
 
 
 def test_the_command_lines(tmp_path, capsys):
-    formula, proof = tmp_path / "in.wcnf", tmp_path / "out"
+    formula = tmp_path / "in.wcnf"
+    proof = tmp_path / "out"
     formula.write_text("h 1 2 0\n0.25 -1 0\n1.5 -2 0\n")
     assert cli.main([str(formula), "--proof", str(proof)]) == 30
     capsys.readouterr()
-    assert (check.main([str(formula), str(proof)]), capsys.readouterr().out) == (0, "s VERIFIED\no 0.25\n")
+    assert check.main([str(formula), str(proof)]) == 0
+    assert capsys.readouterr().out == "s VERIFIED\no 0.25\n"
     before = proof.read_bytes()
     formula.write_text(dimacs(uniform_formula(0, 260, 5000, 2)))
     assert cli.main([str(formula), "--proof", str(proof), "--time-limit", "1"]) == 10
-    assert proof.read_bytes() == before and sorted(tmp_path.iterdir()) == [formula, proof]
+    assert proof.read_bytes() == before
+    assert sorted(tmp_path.iterdir()) == [formula, proof]
     assert check.main([str(formula), str(proof)]) == 1
 
 
