@@ -24,6 +24,7 @@ flops: Counter[str] = Counter()
 
 
 def watch(kernel: str, owner: object, name: str, count_flops=lambda *_: 0) -> None:
+    """Wrap a function or method, so that its time and its operations are added to a kernel's."""
     function = getattr(owner, name)
 
     def timed(*arguments):
@@ -38,7 +39,8 @@ def watch(kernel: str, owner: object, name: str, count_flops=lambda *_: 0) -> No
 
 
 def peak_flops() -> float:
-    matrix, product = np.ones((3000, 3000), np.float32, order="F"), np.ones((3000, 3000), np.float32, order="F")
+    matrix = np.ones((3000, 3000), np.float32, order="F")
+    product = np.ones_like(matrix)
     best = float("inf")
     with lapack.blas_threads(1):
         for _ in range(15):
@@ -51,13 +53,17 @@ def peak_flops() -> float:
 def profile(name: str, peak: float) -> None:
     seconds.clear()
     flops.clear()
-    stats = pysat_sos.SOSMS(pysat_sos.read_formula(collection() / name), engine="sos", threads=1).solve().stats
-    walked = stats.get("decoder_nodes", 0) + stats.get("refuter_nodes", 0)
+    formula = pysat_sos.read_formula(collection() / name)
+    stats = pysat_sos.SOSMS(formula, engine="sos", threads=1).solve().stats
+    nodes = stats.get("decoder_nodes", 0) + stats.get("refuter_nodes", 0)
     print(f"{name}: {stats['seconds']:.1f} s")
     for kernel, spent in seconds.most_common():
-        speed = f"{flops[kernel] / spent / peak:.0%} of the peak" if flops[kernel] else ""
-        if kernel == "walks":
-            speed = f"{1e9 * spent / walked:.1f} ns a node"
+        if kernel == "enumeration":
+            speed = f"{1e9 * spent / nodes:.1f} ns a node"
+        elif flops[kernel]:
+            speed = f"{flops[kernel] / spent / peak:.0%} of the peak"
+        else:
+            speed = ""
         print(f"  {kernel:<14}{spent / stats['seconds']:5.0%}  {speed}", flush=True)
 
 
@@ -69,7 +75,7 @@ if __name__ == "__main__":
     watch("certificates", linear_sdp, "certify")
     watch("certificates", product_sdp, "certify")
     watch("estimates", Decoder, "estimate")
-    watch("walks", Enumeration, "advance")
+    watch("enumeration", Enumeration, "advance")
     peak = peak_flops()
     print(f"peak: {peak / 1e9:.0f} float32 GFLOP/s on one core")
     for name in sys.argv[1:]:

@@ -54,12 +54,13 @@ def test_larger_formulas_agree_with_rc2(shape, each_isa):
 
 @pytest.mark.parametrize("basis", ["auto", "p"])
 def test_no_node_is_bounded_above_its_best_assignment(basis, monkeypatch):
-    prune, seen = Visit.prune, []
+    prune = Visit.prune
+    depths = []
 
     def checked_prune(visit, certificate):
         inside = [cost for model, cost in costs.items() if set(visit.node.decisions) <= set(model)]
         assert visit.rest.incurred + certificate.bound <= min(inside, default=math.inf)
-        seen.append(len(visit.node.decisions))
+        depths.append(len(visit.node.decisions))
         return prune(visit, certificate)
 
     monkeypatch.setattr(Visit, "prune", checked_prune)
@@ -67,7 +68,7 @@ def test_no_node_is_bounded_above_its_best_assignment(basis, monkeypatch):
         formula = uniform_formula(seed, 10, 120, 2 + seed % 2, hard=seed, heaviest=1 + seed)
         costs = all_costs(formula)
         check(formula, min(costs.values()), basis=basis, decode=False, local_search=False)
-    assert max(seen) > 0
+    assert max(depths) > 0
 
 
 def test_a_tiny_budget_forces_deep_branching():

@@ -13,7 +13,8 @@ from pysat_sos.proof.check import verify
 
 
 def skewed(seed, variables=11, clauses=300):
-    formula, rng = uniform_formula(seed, variables, clauses, 3), random.Random(seed)
+    formula = uniform_formula(seed, variables, clauses, 3)
+    rng = random.Random(seed)
     formula.wght = [1000 if rng.random() < 0.04 else 1 for _ in formula.soft]
     formula.topw = sum(formula.wght) + 1
     return formula

@@ -17,17 +17,19 @@ from pysat_sos.proof.check import verify
 
 
 @pytest.fixture(autouse=True)
-def always_climb(monkeypatch):
+def always_deepen(monkeypatch):
     monkeypatch.setattr(deepening, "_LEAST_WORK", 0)
-    monkeypatch.setattr(deepening, "_LONG_WALK", 0)
+    monkeypatch.setattr(deepening, "_LONG_ENUMERATION", 0)
 
 
 def test_the_least_open_bound_nears_the_optimum_long_before_the_end(monkeypatch):
-    bounds, put = [], Frontier._put
+    bounds = []
+    put = Frontier._put
 
     def watched(frontier, node, children):
         put(frontier, node, children)
-        bounds.extend(sorted(node.lower for node in frontier._waiting)[:1])
+        if frontier._waiting:
+            bounds.append(min(node.lower for node in frontier._waiting))
 
     formula = uniform_formula(0, 100, 1500, 2, heaviest=20)
     best = SOSMS(formula, engine="sos").solve().cost
@@ -35,18 +37,20 @@ def test_the_least_open_bound_nears_the_optimum_long_before_the_end(monkeypatch)
     monkeypatch.setattr(LinearSdp, "patience", 1e-4)
     monkeypatch.setattr("pysat_sos.engines.branch_and_bound.tree.frontier._ALLOWANCE", 1e-4)
     assert SOSMS(formula, engine="sos", threads=1).solve().cost == best
-    assert len(bounds) > 20 and bounds == sorted(bounds) and bounds[-1] <= best
+    assert len(bounds) > 20
+    assert bounds == sorted(bounds)
+    assert bounds[-1] <= best
     assert best - bounds[len(bounds) // 2] < (best - bounds[0]) / 2
 
 
 @pytest.mark.parametrize("patience", [1e-9, 1])
 @pytest.mark.parametrize("seed", range(12))
-def test_a_rung_may_pass_the_optimum_of_a_poor_incumbent(seed, patience, monkeypatch, tmp_path):
+def test_a_threshold_may_pass_the_optimum_of_a_poor_incumbent(seed, patience, monkeypatch, tmp_path):
     for program in LinearSdp, ProductSdp:
         monkeypatch.setattr(program, "patience", patience)
-    monkeypatch.setattr(deepening, "_SHARE", 0.6)
+    monkeypatch.setattr(deepening, "_DEEPENING_SHARE", 0.6)
     monkeypatch.setattr(policy, "_round", lambda visit, program: None)
-    formula = uniform_formula(seed, 10, 140, 2 + seed % 2, seed % 3 * 3, 9)
+    formula = uniform_formula(seed, 10, 140, length=2 + seed % 2, hard=seed % 3 * 3, heaviest=9)
     result = SOSMS(formula, local_search=False, threads=1).solve(proof=tmp_path / "proof")
     assert result.cost == optimum(formula) == verify(formula, io.BytesIO((tmp_path / "proof").read_bytes()))
 
@@ -54,7 +58,8 @@ def test_a_rung_may_pass_the_optimum_of_a_poor_incumbent(seed, patience, monkeyp
 @pytest.mark.parametrize("foreseen", [True, False])
 @pytest.mark.parametrize("refute", [True, False])
 def test_a_hopeless_deadline_is_spent_on_the_bound(refute, foreseen, monkeypatch):
-    reached, decode = [], Visit.decode
+    reached = []
+    decode = Visit.decode
 
     def watched(visit, *arguments):
         reached.append(visit.node.lower)
@@ -68,4 +73,6 @@ def test_a_hopeless_deadline_is_spent_on_the_bound(refute, foreseen, monkeypatch
     monkeypatch.setattr(decoding, "_HOPELESS", 0)
     monkeypatch.setattr(Context, "work_left", lambda context: 1e9)
     assert SOSMS(formula, engine="sos", refute=refute, threads=1).solve(time_limit=1000).cost == best
-    assert len(reached) == 3 - foreseen and reached[0] < reached[-1] == best - 1
+    # The first solve enumerates once. The second does too, after an abandoned attempt unless it foresees the failure.
+    assert len(reached) == (2 if foreseen else 3)
+    assert reached[0] < reached[-1] == best - 1

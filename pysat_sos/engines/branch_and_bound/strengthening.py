@@ -14,9 +14,11 @@ def strengthened(clauses: Clauses, options: Options, products: bool) -> Clauses:
     """Append hard clauses that follow from the earlier ones by unit propagation."""
     if not clauses.hard:
         return clauses
-    hard = clauses.as_tuples()[0]
+    hard, _ = clauses.as_tuples()
+    longest = LONGEST_EXPRESSED if products else 2  # The basis must be able to express a resolvent.
     most = min(_RESOLVENTS_FOR_EACH_VARIABLE * clauses.variables, _MOST_RESOLVENTS)
-    hard += resolvents(hard, LONGEST_EXPRESSED if products else 2, most)
+    hard += resolvents(hard, longest, most)
     if options.q:
-        hard += extensions(hard, heaviest_variables(clauses.with_hard(hard), options.q).tolist())
+        heaviest = heaviest_variables(clauses.with_hard(hard), options.q)
+        hard += extensions(hard, heaviest.tolist())
     return clauses.with_hard(hard)

@@ -1,8 +1,11 @@
-"""A walk proves nothing until it ends. So that a stopped run has a bound, easier walks first rule out lower costs."""
+"""Iterative deepening on the bound.
+
+An enumeration proves nothing until it ends. So that a stopped run has a bound, cheaper enumerations first rule out
+the costs up to lower thresholds.
+"""
 
 import math
 from bisect import bisect_left
-from contextlib import suppress
 
 from pysat_sos.engines.branch_and_bound.tree.decoding import Enumerable, OutOfTime
 from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
@@ -10,57 +13,83 @@ from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.sos.decoder import Decoder
 
-_LEAST_WORK = 2e6  # with less, finding the rung costs as much as walking it
-_REFUTER_RUNGS, _FINE_RUNGS, _DECODER_RUNGS = 10, 40, 64
-_LONG_WALK, _SHARE = 5e9, 0.025  # a longer walk at the root gives this share of its work to easier ones
-_LATE = 3  # work that is predicted to take this many times what is left will surely not end in time
-_SAMPLES = 48
+# Work is in nominal nanoseconds.
+_LEAST_WORK = 2e6  # With less, choosing a threshold costs as much as the enumeration up to it.
+_LONG_ENUMERATION = 5e9  # A longer one at the root is preceded by deepening,
+_DEEPENING_SHARE = 0.025  # which gets this share of its work.
+_LATE = 3  # Work that is predicted to take this many times what is left will surely not end in time.
+
+# The thresholds divide the gap between the bounds into so many equal steps.
+_REFUTER_STEPS = 10
+_LATE_REFUTER_STEPS = 40
+_DECODER_STEPS = 64
+
+# The size of a tree is estimated from so many samples, and it is abandoned at this multiple of the nodes allowed.
+_REFUTER_DIVES, _REFUTER_OVERRUN = 8, 2
+_DECODER_SAMPLES, _DECODER_OVERRUN = 48, 3
 
 
 def is_too_late(visit: Visit, work: float) -> bool:
     """Whether this is the root, and closing it by so much work is hopeless. Then only the bound matters."""
-    return not visit.node.decisions and work > _LATE * visit.context.work_left()
+    return visit.node.is_root and work > _LATE * visit.context.work_left()
 
 
-def climb_and_walk(visit: Visit, tree: Enumerable, nodes: float, budget: float) -> bool:
-    """Return whether a walk of about so many nodes closed the node, within the budget."""
+def deepen_and_enumerate(visit: Visit, tree: Enumerable, nodes: float, budget: float) -> bool:
+    """Return whether an enumeration of about so many nodes closed the node, within the budget."""
     work = nodes * tree.node_work
-    if visit.node.decisions or work <= _LONG_WALK:
+    if not visit.node.is_root or work <= _LONG_ENUMERATION:
         return visit.decode(tree, nodes, budget)
+
     if not is_too_late(visit, work):
         if isinstance(tree, Refuter):
-            _climb_refuters(visit, tree.clauses, _REFUTER_RUNGS, _SHARE * nodes)
+            _deepen_with_refuters(visit, tree.clauses, _REFUTER_STEPS, _DEEPENING_SHARE * nodes)
         else:
-            climb_decoder(visit, tree, _SHARE * work)
-        with suppress(OutOfTime):
-            return visit.closed or visit.decode(tree, nodes, budget, visit.context.deadline)
+            deepen_with_decoder(visit, tree, _DEEPENING_SHARE * work)
+        if visit.closed:
+            return True
+        try:
+            return visit.decode(tree, nodes, budget, visit.context.deadline)
+        except OutOfTime:
+            pass
+
+    # The enumeration will not end in time, so much of what is left goes into the bound.
     if isinstance(tree, Refuter):
-        _climb_refuters(visit, tree.clauses, _FINE_RUNGS, math.inf)
+        _deepen_with_refuters(visit, tree.clauses, _LATE_REFUTER_STEPS, math.inf)
     else:
-        climb_decoder(visit, tree, visit.context.work_left() / 2)
-    return visit.closed or visit.decode(tree, nodes, budget)
+        deepen_with_decoder(visit, tree, visit.context.work_left() / 2)
+    if visit.closed:
+        return True
+    return visit.decode(tree, nodes, budget)
 
 
-def _climb_refuters(visit: Visit, clauses: Clauses, rungs: int, most_nodes: float) -> None:
-    """Take each rung in turn, while it promises at most so many nodes."""
-    for slack in sorted({max(visit.slack(), 0) * rung // rungs for rung in range(1, rungs)}):
-        if visit.rest.incurred + slack < visit.node.lower:
+def _deepen_with_refuters(visit: Visit, clauses: Clauses, steps: int, most_nodes: float) -> None:
+    """Rule out each threshold in turn, while that promises at most so many nodes."""
+    slack = max(visit.slack(), 0)
+    for threshold in sorted({slack * step // steps for step in range(1, steps)}):
+        if visit.rest.incurred + threshold < visit.node.lower:
             continue
-        refuter = Refuter(clauses, slack)
-        nodes = refuter.estimate_nodes(8, visit.seed)
-        if nodes > most_nodes or not visit.rule_out(refuter, slack, nodes, 2 * most_nodes) or visit.closed:
+        refuter = Refuter(clauses, threshold)
+        nodes = refuter.estimate_nodes(_REFUTER_DIVES, visit.seed)
+        if nodes > most_nodes:
+            return
+        finished = visit.rule_out(refuter, threshold, nodes, _REFUTER_OVERRUN * most_nodes)
+        if not finished or visit.closed:
             return
 
 
-def climb_decoder(visit: Visit, decoder: Decoder, work: float) -> None:
-    """Take the highest rung that promises at most so much work."""
-    lowest, most_nodes = visit.node.lower - visit.rest.incurred, work / decoder.node_work
-    if work < _LEAST_WORK or (gap := min(visit.slack(), visit.clauses.total_weight) - lowest) <= 0:
+def deepen_with_decoder(visit: Visit, decoder: Decoder, work: float) -> None:
+    """Rule out the highest threshold that promises at most so much work."""
+    lowest = visit.node.lower - visit.rest.incurred
+    gap = min(visit.slack(), visit.clauses.total_weight) - lowest
+    if work < _LEAST_WORK or gap <= 0:
         return
+    most_nodes = work / decoder.node_work
 
-    def too_high(slack: int) -> bool:
-        return bool(decoder.estimate(slack, _SAMPLES, visit.seed).sum() > most_nodes)
+    def is_too_high(threshold: int) -> bool:
+        return bool(decoder.estimate(threshold, _DECODER_SAMPLES, visit.seed).sum() > most_nodes)
 
-    rungs = sorted({lowest + gap * rung // _DECODER_RUNGS for rung in range(_DECODER_RUNGS)})
-    if not too_high(rungs[0]):
-        visit.rule_out(decoder, rungs[bisect_left(rungs, True, lo=1, key=too_high) - 1], most_nodes, 3 * most_nodes)
+    thresholds = sorted({lowest + gap * step // _DECODER_STEPS for step in range(_DECODER_STEPS)})
+    if is_too_high(thresholds[0]):
+        return
+    first_too_high = bisect_left(thresholds, True, lo=1, key=is_too_high)
+    visit.rule_out(decoder, thresholds[first_too_high - 1], most_nodes, _DECODER_OVERRUN * most_nodes)

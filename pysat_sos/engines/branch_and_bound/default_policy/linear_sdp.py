@@ -1,4 +1,4 @@
-"""A node's program in the linear basis, strengthened by odd sums. It costs some milliseconds."""
+"""A node's program in the linear basis, with hypermetric inequalities. It costs some milliseconds."""
 
 from __future__ import annotations
 
@@ -14,14 +14,22 @@ from pysat_sos.sos.newton import Barrier, Newton, Unknowns
 from pysat_sos.sos.ordering import linear_order
 from pysat_sos.sos.table import Table
 
-_BARRIER = 4.8  # mu times the size, in standard deviations of one variable's local field
-_SHALLOWNESS = 0.4  # a tree that is widest sooner gains more from the barrier, by this power
-_EARLY_NODES = 0.9  # the early levels are those that hold this share of the parent's decoder nodes
-_RELIEF = 0.87  # the share of the barrier that the others are spared
-_TOLERANCE = 0.05
-_FIRST_ROUNDS, _WARM_ROUNDS = 12, 3
+_BARRIER = 4.8  # the barrier parameter times the matrix's order, in standard deviations of one variable's local field
+_SHALLOWNESS = 0.4  # A tree that is widest sooner gains more from the barrier, by this power.
+_EARLY_NODES = 0.9  # The early levels are those that hold this share of the parent's decoder nodes,
+_EARLY_MARGIN = 4  # and this many more.
+_RELIEF = 0.87  # the share of the barrier that the later levels are spared
+_TOLERANCE = 0.05  # as a share of the barrier
+_FIRST_ROUNDS, _WARM_ROUNDS = 12, 3  # of separating violated inequalities
 _MOST_STEPS = 80
 _WORK_BETWEEN_POLLS = 2e8
+
+# The work of a Newton step, and of a warm-started program with its certificate, in nominal nanoseconds.
+# benchmarks/fits/linear_program.py fits these.
+STEP_WORK_PER_CUBED_ROW = 0.1
+STEP_WORK_PER_SQUARED_UNKNOWN = 1.2
+PROGRAM_FIXED_WORK = 1e6
+PROGRAM_STEPS = 5
 
 
 @dataclass(frozen=True)
@@ -41,44 +49,54 @@ class LinearSdp:
 
     def __init__(self, visit: Visit) -> None:
         self._visit = visit
-        clauses, rest, start = visit.clauses, visit.rest, visit.node.warm_start
-        size, weights = clauses.variables + 1, clauses.relative_weights()
-        self._field = field = max(float(weights @ weights) / size, 1) ** 0.5
+        clauses = visit.clauses
+        size = clauses.variables + 1
+        weights = clauses.relative_weights()
+        # The standard deviation of a local field is the unit in which parents and children have like unknowns.
+        self._field = max(float(weights @ weights) / size, 1) ** 0.5
+
+        start = visit.node.warm_start
         if isinstance(start, LinearStart):
-            diagonal, hard, sums = start.unknowns
-            diagonal, hard, sums = diagonal[rest.variables], hard[rest.origin[: clauses.hard]], sums.restricted(rest)
-            self._order, early = np.argsort(start.levels[rest.variables]), min(max(start.early, size // 4), size)
-            barrier, rounds = _BARRIER * (size / early / 2) ** _SHALLOWNESS, _WARM_ROUNDS
+            diagonal = start.unknowns.diagonal[visit.rest.variables]
+            hard_multipliers = start.unknowns.hard_multipliers[visit.rest.origin[: clauses.hard]]
+            inequalities = start.unknowns.sums.restricted(visit.rest)
+            self._order = np.argsort(start.levels[visit.rest.variables])
+            early = min(max(start.early, size // 4), size)
+            strength = _BARRIER * (size / early / 2) ** _SHALLOWNESS
+            rounds = _WARM_ROUNDS
         else:
-            diagonal, hard, sums = np.ones(size), np.zeros(clauses.hard), Hypermetrics.none()
-            self._order, early, barrier, rounds = np.arange(size), size, _BARRIER, _FIRST_ROUNDS
-        barrier *= field * visit.context.objective_share
-        shape = Barrier(barrier / size, self._order, early, _RELIEF)
-        unknowns = Unknowns(diagonal * field, hard * field, sums.scaled(field))
-        self._newton = Newton(clauses, unknowns, shape, _TOLERANCE * barrier, rounds)
-        self.moments, self._early = self._newton.moments, size
+            diagonal = np.ones(size)
+            hard_multipliers = np.zeros(clauses.hard)
+            inequalities = Hypermetrics.none()
+            self._order = np.arange(size)
+            early = size
+            strength = _BARRIER
+            rounds = _FIRST_ROUNDS
+
+        strength *= self._field * visit.context.objective_share
+        barrier = Barrier(strength / size, self._order, early, _RELIEF)
+        unknowns = Unknowns(diagonal * self._field, hard_multipliers * self._field, inequalities.scaled(self._field))
+        self._newton = Newton(clauses, unknowns, barrier, _TOLERANCE * strength, rounds)
+        self.moments = self._newton.moments
+        self._early_for_children = size
 
     @property
     def work(self) -> float:
-        return 1e6 + (_WARM_ROUNDS + 2) * self._step_work()
+        return PROGRAM_FIXED_WORK + PROGRAM_STEPS * self._step_work()
 
     def improve(self) -> Certificate | None:
-        newton, visit = self._newton, self._visit
-        steps_left = _MOST_STEPS
-        while steps_left:
-            visit.turn.checkpoint()
-            most = int(min(max(_WORK_BETWEEN_POLLS / self._step_work(), 1), steps_left))
-            steps = newton.advance(most)
-            visit.stats.count("iterations", steps)
-            steps_left = steps_left - steps if steps == most else 0
+        self._run_newton()
+        newton = self._newton
         clauses = self._visit.clauses
         table = Table(clauses, linear_basis(clauses.variables))
-        self._order, (_, hard, sums) = linear_order(newton.inverse), newton.unknowns
-        return certify(table, newton.gram, hard, self._order, sums)
+        self._order = linear_order(newton.inverse)
+        _, hard_multipliers, inequalities = newton.unknowns
+        return certify(table, newton.gram, hard_multipliers, self._order, inequalities)
 
     def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:
         """More rounds gain little, but the children learn which levels matter."""
-        self._early = int(np.searchsorted(widths.cumsum(), _EARLY_NODES * widths.sum())) + 4
+        last_early = int(np.searchsorted(widths.cumsum(), _EARLY_NODES * widths.sum()))
+        self._early_for_children = last_early + _EARLY_MARGIN
         return False
 
     def branching_literal(self) -> int:
@@ -90,13 +108,32 @@ class LinearSdp:
         return variable + 1 if means[variable] >= 0 else -variable - 1
 
     def warm_start(self) -> LinearStart:
-        root, rest, newton = self._visit.context.clauses, self._visit.rest, self._newton
-        (diagonal, levels), hard, mine = np.zeros((2, root.variables + 1)), np.zeros(root.hard), newton.unknowns
-        diagonal[rest.variables] = mine.diagonal / self._field
-        hard[rest.origin[: rest.clauses.hard]] = mine.hard_multipliers / self._field
+        root = self._visit.context.clauses
+        rest = self._visit.rest
+        unknowns = self._newton.unknowns
+
+        diagonal = np.zeros(root.variables + 1)
+        diagonal[rest.variables] = unknowns.diagonal / self._field
+        hard_multipliers = np.zeros(root.hard)
+        hard_multipliers[rest.origin[: rest.clauses.hard]] = unknowns.hard_multipliers / self._field
+        inequalities = unknowns.sums.renamed(rest.variables).scaled(1 / self._field)
+        levels = np.zeros(root.variables + 1)
         levels[rest.variables] = np.argsort(self._order)
-        sums = mine.sums.renamed(rest.variables).scaled(1 / self._field)
-        return LinearStart(Unknowns(diagonal, hard, sums), levels, self._early)
+        return LinearStart(Unknowns(diagonal, hard_multipliers, inequalities), levels, self._early_for_children)
+
+    def _run_newton(self) -> None:
+        """Take steps until the method converges, in batches between which the search can be stopped."""
+        steps_left = _MOST_STEPS
+        while steps_left > 0:
+            self._visit.turn.checkpoint()
+            steps_between_polls = max(_WORK_BETWEEN_POLLS / self._step_work(), 1)
+            batch = int(min(steps_between_polls, steps_left))
+            steps = self._newton.advance(batch)
+            self._visit.stats.count("iterations", steps)
+            if steps < batch:
+                return
+            steps_left -= steps
 
     def _step_work(self) -> float:
-        return 0.1 * len(self.moments) ** 3 + 1.2 * self._newton.size**2
+        rows = len(self.moments)
+        return STEP_WORK_PER_CUBED_ROW * rows**3 + STEP_WORK_PER_SQUARED_UNKNOWN * self._newton.size**2

@@ -13,31 +13,58 @@ from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.engines.local_search.tabu import round_moments
+from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.memory import basis_bytes
 from pysat_sos.sos.basis import LONGEST_EXPRESSED, MOST_LINEAR_VARIABLES, with_pairs
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.emphasis import decoding_basis, guess_levels
 
-_CHECKING_WORK = 20  # added to a decoder node that a proof checker must repeat
-_OVERRUN = 4  # a decode is abandoned at this multiple of what it was allowed to cost
-_LATE_SHARE = 0.25  # of a program's work, goes into the bound after each certificate, if the deadline looks hopeless
+# Work is in nominal nanoseconds.
+CHECKING_WORK = 20  # of a proof's checker on a decoder node; benchmarks/fits/decoder.py fits it
+_OVERRUN = 4  # An enumeration is abandoned at this multiple of what it was allowed to cost.
+_LATE_SHARE = 0.25  # If the deadline looks hopeless, this share of a program's work goes into each deepening.
+
+_FIRST_DIVES = 4  # for estimating the refuter's tree
+_CAREFUL_DIVES = 48  # if the first estimate is too close to decide by,
+_CLOSE_FACTOR = 8  # which is within this factor
+
+# Rounding follows a program that is expensive or near the root, and one in so many of the others.
+_EXPENSIVE_PROGRAM = 2e8
+_SHALLOW_DEPTH = 3
+_ROUNDING_STRIDE = 32
+
+# The tabu search after a rounding gets a flip for so much of the program's work, within these limits.
+_WORK_FOR_A_FLIP = 1e5
+_LEAST_FLIPS_PER_VARIABLE = 4
+_MOST_FLIPS = 1e5
 
 
 class Program(Protocol):
-    """A node's semidefinite program. Work is in nominal nanoseconds."""
+    """A node's semidefinite program."""
 
-    patience: float  # branching is predicted to cost this many programs
+    patience: float  # Branching is predicted to cost this many programs.
     samples: int  # for estimating the decoder's tree
 
     @property
-    def work(self) -> float: ...  # of solving one like it
+    def work(self) -> float:
+        """The predicted work of solving a program like this one."""
+
     @property
-    def moments(self) -> np.ndarray: ...
-    def improve(self) -> Certificate | None: ...
-    def worth_improving(self, widths: np.ndarray, node_work: float) -> bool: ...  # given the decoder's tree
-    def branching_literal(self) -> int: ...
-    def warm_start(self) -> Any: ...
+    def moments(self) -> np.ndarray:
+        """The moment matrix of the constant and the variables."""
+
+    def improve(self) -> Certificate | None:
+        """Iterate for a round, and return a certificate unless the iterate gives none."""
+
+    def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:
+        """Whether another round saves more than it costs, given the decoder's nodes on each level."""
+
+    def branching_literal(self) -> int:
+        """Return the literal that is true in the first child."""
+
+    def warm_start(self) -> Any:
+        """Return what the children's programs start from."""
 
 
 def expand(visit: Visit) -> list[Node]:
@@ -48,83 +75,132 @@ def expand(visit: Visit) -> list[Node]:
         return visit.branch_blindly()
     visit.stats.count("programs")
     _try_to_close(visit, program)
-    return [] if visit.closed else visit.branch(program.branching_literal(), program.warm_start())
+    if visit.closed:
+        return []
+    return visit.branch(program.branching_literal(), program.warm_start())
 
 
 def _try_to_close(visit: Visit, program: Program) -> None:
-    options = visit.context.options
-    late = isinstance(program, ProductSdp) and deepening.is_too_late(visit, predicted_work(visit.clauses))
-    while not visit.closed and (certificate := program.improve()):
+    """Improve the program while that pays, and then decode its certificate if that is cheaper than branching."""
+    may_decode = visit.context.options.decode
+    is_late = isinstance(program, ProductSdp) and deepening.is_too_late(visit, predicted_work(visit.clauses))
+    while not visit.closed:
+        certificate = program.improve()
+        if certificate is None:
+            return
         _round(visit, program)
         if visit.prune(certificate):
             return
         visit.turn.checkpoint()
         decoder = Decoder(certificate)
         widths = decoder.estimate(visit.slack(), program.samples, visit.seed)
-        nodes, node_work = float(widths.sum()), _burden(visit, decoder)
-        if program.worth_improving(widths, node_work):
-            if late and options.decode and deepening.is_too_late(visit, nodes * decoder.node_work):
-                deepening.climb_decoder(visit, decoder, _LATE_SHARE * program.work)
-            continue
-        affordable = program.patience * program.work / node_work
-        if options.decode and options.decode_budget:
-            visit.decode(decoder, nodes, options.decode_budget)
-        elif options.decode and nodes <= affordable:
-            deepening.climb_and_walk(visit, decoder, nodes, _OVERRUN * affordable)
-        elif options.decode:
-            deepening.climb_decoder(visit, decoder, (_LATE_SHARE if late else visit.node.allowance) * program.work)
-        if visit.closed and not visit.node.decisions:
-            work = program.work + nodes * decoder.node_work
-            visit.context.root_certificate = RootCertificate(certificate, visit.rest, work)
-        return
+        nodes = float(widths.sum())
+        decoding_work = nodes * decoder.node_work
+        if not program.worth_improving(widths, _effective_node_work(visit, decoder)):
+            if may_decode:
+                _decode_or_deepen(visit, program, decoder, nodes, is_late)
+            if visit.closed and visit.node.is_root:
+                visit.context.root_certificate = RootCertificate(certificate, visit.rest, program.work + decoding_work)
+            return
+        if is_late and may_decode and deepening.is_too_late(visit, decoding_work):
+            deepening.deepen_with_decoder(visit, decoder, _LATE_SHARE * program.work)
 
 
-def _burden(visit: Visit, decoder: Decoder) -> float:
+def _decode_or_deepen(visit: Visit, program: Program, decoder: Decoder, nodes: float, is_late: bool) -> None:
+    """Decode a tree of about so many nodes. If branching is cheaper, only raise the bound that the children inherit."""
+    fixed_budget = visit.context.options.decode_budget
+    affordable = program.patience * program.work / _effective_node_work(visit, decoder)
+    if fixed_budget:
+        visit.decode(decoder, nodes, fixed_budget)
+    elif nodes <= affordable:
+        deepening.deepen_and_enumerate(visit, decoder, nodes, _OVERRUN * affordable)
+    else:
+        share = _LATE_SHARE if is_late else visit.node.allowance
+        deepening.deepen_with_decoder(visit, decoder, share * program.work)
+
+
+def _effective_node_work(visit: Visit, decoder: Decoder) -> float:
     """Return what a decoder node weighs against programs, which are solved here while slices may go elsewhere."""
     context = visit.context
-    work = decoder.node_work + (_CHECKING_WORK if visit.context.log.proving else 0)
-    return work * min(context.workers.size / context.remote.cores, 1) if context.remote else work
+    work = decoder.node_work
+    if context.log.proving:
+        work += CHECKING_WORK
+    if context.remote:
+        work *= min(context.workers.size / context.remote.cores, 1)
+    return work
 
 
 def _try_refuter(visit: Visit) -> bool:
-    """Walk the subtree under the combinatorial bound, if that promises to be cheaper than a program."""
-    clauses, options, slack = visit.clauses, visit.context.options, visit.slack()
-    if not (options.refute and options.decode and options.basis == "auto") or visit.context.log.proving:
+    """Search the subtree with the refuter, if that promises to be cheaper than a program. Return whether it closed."""
+    if not _may_refute(visit):
         return False
-    if not beyond_linear(clauses) or visit.context.shift:  # it skips ties, which rounded weights need
-        return False
-    given = clauses.with_first_hard(int(np.searchsorted(visit.rest.origin, visit.context.given_hard)))
+    slack = visit.slack()
+    # The derived hard clauses help a program, but only slow unit propagation.
+    given_hard = int(np.searchsorted(visit.rest.origin, visit.context.given_hard))
+    given = visit.clauses.with_first_hard(given_hard)
     if not Refuter.suits(given, slack):
         return False
     refuter = Refuter(given, slack)
-    # No basis expresses the longest clauses, so where they weigh much, the decoder nears brute force.
-    hopeless = beyond_linear(clauses, shortest=LONGEST_EXPRESSED + 1)
-    affordable = (predicted_work(clauses) + hopeless * 2.0**clauses.variables) / refuter.node_work
-    nodes = refuter.estimate_nodes(4, visit.seed)
-    if affordable / 8 < nodes < 8 * affordable:
-        nodes = refuter.estimate_nodes(48, visit.seed)
+    affordable = _work_without_refuter(visit.clauses) / refuter.node_work
+    nodes = refuter.estimate_nodes(_FIRST_DIVES, visit.seed)
+    if affordable / _CLOSE_FACTOR < nodes < _CLOSE_FACTOR * affordable:
+        nodes = refuter.estimate_nodes(_CAREFUL_DIVES, visit.seed)
     if nodes >= affordable:
         return False
-    return deepening.climb_and_walk(visit, refuter, nodes, options.decode_budget or _OVERRUN * affordable)
+    budget = visit.context.options.decode_budget or _OVERRUN * affordable
+    return deepening.deepen_and_enumerate(visit, refuter, nodes, budget)
+
+
+def _may_refute(visit: Visit) -> bool:
+    options = visit.context.options
+    if not (options.refute and options.decode and options.basis == "auto"):
+        return False
+    if visit.context.log.proving:  # A proof cannot hold the refuter's reasoning.
+        return False
+    if visit.context.shift:  # The refuter skips ties, which may differ in the weights before rounding.
+        return False
+    return beyond_linear(visit.clauses)
+
+
+def _work_without_refuter(clauses: Clauses) -> float:
+    work = predicted_work(clauses)
+    # No basis expresses the longest clauses, so where they weigh much, the decoder nears brute force.
+    if beyond_linear(clauses, shortest=LONGEST_EXPRESSED + 1):
+        work += 2.0**clauses.variables
+    return work
 
 
 def _round(visit: Visit, program: Program) -> None:
-    """Cheap programs are many and alike, so only a few of them are rounded."""
-    if program.work > 2e8 or len(visit.node.decisions) < 3 or visit.seed % 32 == 0:
+    """Round the moments to an assignment. Cheap programs are many and alike, so only a few of them are rounded."""
+    is_expensive = program.work > _EXPENSIVE_PROGRAM
+    is_shallow = len(visit.node.decisions) < _SHALLOW_DEPTH
+    is_sampled = visit.seed % _ROUNDING_STRIDE == 0
+    if is_expensive or is_shallow or is_sampled:
         values = round_moments(program.moments, np.random.default_rng(visit.seed))
-        visit.polish(values, int(min(max(program.work / 1e5, len(values) * 4), 1e5)))
+        flips = max(program.work / _WORK_FOR_A_FLIP, _LEAST_FLIPS_PER_VARIABLE * len(values))
+        visit.polish(values, int(min(flips, _MOST_FLIPS)))
 
 
 def _choose_program(visit: Visit) -> Program | None:
-    clauses, options = visit.clauses, visit.context.options
-    if wants_products(clauses, options):
-        if isinstance(start := visit.node.warm_start, ProductStart):
-            levels = np.argsort(np.argsort(start.levels[visit.rest.variables]))
-            basis = with_pairs(clauses.variables, start.warm.image(visit.rest)[0])
-        else:
-            levels = guess_levels(clauses)
-            basis = decoding_basis(clauses, levels) if options.basis == "auto" else requested_basis(visit)
+    """Return None if not even the linear basis fits."""
+    clauses = visit.clauses
+    if wants_products(clauses, visit.context.options):
+        basis, levels = _product_basis(visit)
         if fits(basis, visit.context):
             return ProductSdp(visit, basis, levels)
-    small = clauses.variables <= MOST_LINEAR_VARIABLES
-    return LinearSdp(visit) if small and basis_bytes(clauses.variables) <= visit.context.memory else None
+    if clauses.variables <= MOST_LINEAR_VARIABLES and basis_bytes(clauses.variables) <= visit.context.memory:
+        return LinearSdp(visit)
+    return None
+
+
+def _product_basis(visit: Visit) -> tuple[np.ndarray, np.ndarray]:
+    """Return a basis and each variable's level. A child keeps what is left of its parent's, to suit the warm start."""
+    start = visit.node.warm_start
+    if isinstance(start, ProductStart):
+        order = np.argsort(start.levels[visit.rest.variables])
+        monomials, _ = start.warm.image(visit.rest)
+        return with_pairs(visit.clauses.variables, monomials), np.argsort(order)
+    levels = guess_levels(visit.clauses)
+    if visit.context.options.basis == "auto":
+        return decoding_basis(visit.clauses, levels), levels
+    return requested_basis(visit), levels

@@ -1,8 +1,8 @@
 """A node's program in a basis with products, solved roughly by the barrier PRSM.
 
-The bound is pinned below the incumbent, which leaves a feasibility problem. The PRSM solves that without the slow
-swings of the trace that it shows when the bound is free. The barrier weighs far more on the early rows: that gives
-away much of the bound, which the decoder regains before its tree is widest.
+The bound is pinned at a target below the incumbent, which leaves a feasibility problem. The PRSM solves that without
+the slow swings of the trace that it shows when the bound is free. The barrier weighs far more on the early rows: that
+gives away much of the bound, which the decoder regains before its tree is widest.
 """
 
 from __future__ import annotations
@@ -26,24 +26,49 @@ from pysat_sos.sos.prsm import Prsm
 from pysat_sos.sos.spectrum import lanczos
 from pysat_sos.sos.table import Table
 
-_STEPS = (0.95, 1.0)  # nearly full reflections, which converge thanks to the barrier
+# The iteration.
+_STEPS = (0.95, 1.0)  # These are nearly full reflections, which converge thanks to the barrier.
 _EXACT_UP_TO = 150  # rows; beyond, the rational cone step is faster
-_POLES, _FINE_POLES = 2, 4  # in the first round, and in later ones, where the fit's error would stop the progress
-_FINE_WORK = 1.5  # of an iteration with more poles
-_FIRST_ROUND, _WARM_ROUND = 9, 8  # iterations before the first certificate
-_HEAD_START = 5  # the iterations that a warm start is worth
-_USUAL_ITERATIONS = 16  # the work of a program, with its certificates
+_FIRST_POLES = 2  # of the rational cone step in the first round
+_FINE_POLES = 4  # in later rounds, where the error of fewer would stop the progress
+_BARRIER_SHARE = 0.1  # the barrier parameter, as a share of the Gram matrix's mean diagonal entry
+_EARLY_BARRIER = 20  # Early rows have this much more of the barrier.
+
+# The target bound lies a gap below the incumbent. Gaps are in standard deviations of the cost.
+_FIRST_GAP = 0.75
+_FIRST_GAP_VARIABLES = 70  # The first gap is in proportion to the variables, and has that value at so many.
+_BALANCED_MULTIPLIER = 1.2  # If the trace multiplier exceeds so many barrier parameters, the target is too high.
+_STEERING = 0.07  # the gap's change in an iteration, for each barrier parameter of that excess
+_SETTLING = 5  # iterations before the trace multiplier means anything
+
+# Rounds, in iterations.
+_FIRST_ROUND, _WARM_ROUND = 9, 8  # before the first certificate
+_HEAD_START = 5  # what a warm start is worth
 _MOST_ITERATIONS = 200
-_CERTIFYING = 2  # a certificate costs this many iterations
-_BITS_TO_GAIN = 50  # after k iterations, the tree is about 2^(this / k) times its final size
-_SOFTNESS = 0.1  # over the mean diagonal entry
-_EARLY_BARRIER = 20  # early rows have this much more of the barrier,
-_EARLY_SHIFT = 6  # and of the shift that makes the matrix definite
-_GAP = 0.75  # the first aim is this many standard deviations of the cost below the slack, at 70 variables
-_FAIR_PRICE = 1.2  # of the trace, over the softness; a higher price means too high an aim
-_STEERING = 0.07  # the gap's change in an iteration, in standard deviations for each unit of that ratio
-_SETTLING = 5  # iterations before the price means anything
 _MOST_STORED = 6  # warm starts on a path; deeper nodes start from the last of them
+
+# A certificate needs a definite matrix, so the diagonal is shifted by a multiple of the lowest eigenvalue plus a
+# multiple of the barrier parameter. After a failure, the last shift takes the eigenvalue's place.
+_LANCZOS_STEPS = 60
+_FIRST_SHIFT_FACTOR, _FIRST_SHIFT_MARGIN = 1.05, 0.015
+_NEXT_SHIFT_FACTOR, _NEXT_SHIFT_MARGIN = 1.4, 0.05
+_MOST_SHIFTS = 8
+_EARLY_SHIFT = 6  # Early rows have this much more of the shift.
+
+_UNDECIDED_BONUS = 1.2  # A variable's branching score has this less its squared mean as a factor.
+
+# The models of work, in nominal nanoseconds. benchmarks/fits/product_program.py fits all of these.
+ITERATION_FIXED_WORK = 3e5
+ITERATION_WORK_PER_SQUARED_ROW = 40
+ITERATION_WORK_PER_CUBED_ROW = 0.035
+FINE_ITERATION_COST = 1.5  # in iterations of the first round
+CERTIFICATE_COST = 2  # likewise
+USUAL_ITERATIONS = 16  # the work of a program, with its certificates
+BITS_TO_GAIN = 50  # After k iterations, the decoder's tree is about 2^(this / k) times its final size.
+OPTIONAL_PAIRS = 0.76  # the share of all pairs that the basis has only if they meet in a clause
+TREE_BITS_PER_VARIABLE = 0.27  # The logarithm of the decoder's nodes is linear in the variables.
+TREE_FIXED_BITS = 8.2
+NODE_WORK_PER_VARIABLE = 0.65  # as in `Decoder.node_work`, which benchmarks/fits/decoder.py fits
 
 
 @dataclass(frozen=True)
@@ -51,18 +76,26 @@ class ProductStart:
     warm: WarmStart
     levels: np.ndarray  # by the root's variables
     gap: float  # in standard deviations
-    stored: int
+    stored: int  # the warm starts on the path to here
 
 
-def _iteration_work(size: float) -> float:
-    return 3e5 + 40 * size**2 + 0.035 * size**3
+def _iteration_work(rows: float) -> float:
+    return ITERATION_FIXED_WORK + ITERATION_WORK_PER_SQUARED_ROW * rows**2 + ITERATION_WORK_PER_CUBED_ROW * rows**3
+
+
+def _predicted_rows(clauses: Clauses) -> float:
+    """Predict the size of the decoding basis. In random clauses, how often two variables meet is Poisson."""
+    pairs = clauses.variables**2 / 2
+    meetings = float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2
+    share_never_meeting = math.exp(-meetings / pairs)
+    return pairs * (1 - OPTIONAL_PAIRS * share_never_meeting)
 
 
 def predicted_work(clauses: Clauses) -> float:
-    """Predict the work of closing a node by programs and decoding, as fitted to random MAX-3-SAT."""
-    variables, pairs = clauses.variables, clauses.variables**2 / 2
-    size = pairs * (1 - 0.76 * math.exp(-float((clauses.lengths * (clauses.lengths - 1)).sum()) / 2 / pairs))
-    return _USUAL_ITERATIONS * _iteration_work(size) + 0.65 * variables * 2 ** (0.27 * variables + 8.2)
+    """Predict the work of closing a node by a program and decoding, as fitted to random MAX-3-SAT."""
+    program_work = USUAL_ITERATIONS * _iteration_work(_predicted_rows(clauses))
+    nodes = 2 ** (TREE_BITS_PER_VARIABLE * clauses.variables + TREE_FIXED_BITS)
+    return program_work + NODE_WORK_PER_VARIABLE * clauses.variables * nodes
 
 
 class ProductSdp:
@@ -74,104 +107,129 @@ class ProductSdp:
     def __init__(self, visit: Visit, basis: np.ndarray, levels: np.ndarray) -> None:
         self._visit = visit
         self._levels = levels
-        self._table = table = Table(without_outliers(visit), basis)
-        self._early = early_rows(basis, levels) * visit.context.options.decode
-        step: ConeStep = exact_step
-        if table.size > _EXACT_UP_TO:
-            step = RationalStep(_EARLY_BARRIER * self._early, _POLES, visit.context.workers)
-        self._step = step
-        self._prsm = prsm = Prsm(table, decoding_scale(basis, levels), step, _STEPS, pinned=True)
-        self._iteration_work = _iteration_work(table.size)
-        self.work = _USUAL_ITERATIONS * self._iteration_work
+        self._table = Table(without_outliers(visit), basis)
+        self._earliness = early_rows(basis, levels)
+        if not visit.context.options.decode:  # Only the decoder gains from favouring the early rows.
+            self._earliness = np.zeros_like(self._earliness)
+        self._cone_step: ConeStep = exact_step
+        if self._table.size > _EXACT_UP_TO:
+            self._cone_step = RationalStep(_EARLY_BARRIER * self._earliness, _FIRST_POLES, visit.context.workers)
+        self._prsm = Prsm(self._table, decoding_scale(basis, levels), self._cone_step, _STEPS, pinned=True)
+        self._iteration_work = _iteration_work(self._table.size)
+        self.work = USUAL_ITERATIONS * self._iteration_work
         self._order: np.ndarray | None = None
         self._random = np.random.default_rng(visit.seed)
 
-        self._gap = _GAP * prsm.projection.spread * visit.clauses.variables / 70
-        self._round, self._head_start = _FIRST_ROUND, 0
-        if isinstance(start := visit.node.warm_start, ProductStart):
-            start.warm.load(prsm, visit.rest, merge=True)
-            self._gap, self._round, self._head_start = start.gap * prsm.projection.spread, _WARM_ROUND, _HEAD_START
-        self._take_aim()
-        prsm.start()
+        start = visit.node.warm_start
+        if isinstance(start, ProductStart):
+            start.warm.load(self._prsm, visit.rest, merge=True)
+            self._gap = start.gap * self._prsm.projection.spread
+            self._next_round = _WARM_ROUND
+            self._head_start = _HEAD_START
+        else:
+            self._gap = _FIRST_GAP * self._prsm.projection.spread * visit.clauses.variables / _FIRST_GAP_VARIABLES
+            self._next_round = _FIRST_ROUND
+            self._head_start = 0
+        self._set_target_bound()
+        self._prsm.start()
 
     @property
     def moments(self) -> np.ndarray:
         return self._prsm.moments(self._table.clauses.variables + 1)
 
     def improve(self) -> Certificate | None:
-        prsm, projection = self._prsm, self._prsm.projection
-        for _ in range(self._round):
+        for _ in range(self._next_round):
             self._visit.turn.checkpoint()
-            self._take_aim()
-            prsm.iterate()
+            self._set_target_bound()
+            self._prsm.iterate()
             self._visit.stats.count("iterations")
-            if prsm.iterations + self._head_start // 2 >= _SETTLING:
-                dearness = min(max(projection.trace_multiplier / prsm.barrier_parameter - _FAIR_PRICE, -1), 1)
-                self._gap += _STEERING * dearness * projection.spread
-        if isinstance(self._step, RationalStep):
-            self._step.release()
-            self._step.poles = _FINE_POLES
+            if self._prsm.iterations + self._head_start // 2 >= _SETTLING:
+                self._steer_gap()
+        if isinstance(self._cone_step, RationalStep):
+            self._cone_step.release()
+            self._cone_step.poles = _FINE_POLES
         return self._certify()
 
     def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:
         """Plan the round that saves most, and return whether it saves anything."""
-        done, decode_work = self._prsm.iterations + self._head_start, float(widths.sum()) * node_work
-        rounds = np.arange(1, done + 1)
-        shrinkage = 1 - 2 ** (-_BITS_TO_GAIN * (1 / done - 1 / (done + rounds)))
+        done = self._prsm.iterations + self._head_start
+        decoding_work = float(widths.sum()) * node_work
         # A tree that is too large to decode is halved by branching, and the children profit less.
         affordable = self.patience * self.work
-        at_stake = min(decode_work, math.sqrt(decode_work * affordable))
-        savings = shrinkage * at_stake - (_FINE_WORK * rounds + _CERTIFYING) * self._iteration_work
-        self._round = int(rounds[np.argmax(savings)])
+        at_stake = min(decoding_work, math.sqrt(decoding_work * affordable))
+
+        lengths = np.arange(1, done + 1)
+        shares_saved = 1 - 2 ** (-BITS_TO_GAIN * (1 / done - 1 / (done + lengths)))
+        costs = (FINE_ITERATION_COST * lengths + CERTIFICATE_COST) * self._iteration_work
+        savings = shares_saved * at_stake - costs
+        self._next_round = int(lengths[np.argmax(savings)])
         return done < _MOST_ITERATIONS and savings.max() > 0
 
     def branching_literal(self) -> int:
-        size = self._table.clauses.variables + 1
+        """Choose a variable whose row is heavy, and whose value the moments leave open."""
+        rows = slice(1, self._table.clauses.variables + 1)
         means = np.clip(self.moments[0, 1:], -1, 1)
-        score = self._prsm.gram.diagonal()[1:size] * self._prsm.scale[1:size] ** 2 * (1.2 - means**2)
-        variable = int(np.argmax(score))
-        return variable + 1 if means[variable] >= 0 else -variable - 1
+        diagonal = self._prsm.gram.diagonal()[rows] * self._prsm.scale[rows] ** 2
+        best = int(np.argmax(diagonal * (_UNDECIDED_BONUS - means**2)))
+        variable = best + 1
+        return variable if means[best] >= 0 else -variable
 
     def warm_start(self) -> ProductStart:
-        inherited, rest = self._visit.node.warm_start, self._visit.rest
+        inherited = self._visit.node.warm_start
         stored = inherited.stored if isinstance(inherited, ProductStart) else 0
         if stored >= _MOST_STORED:
             return inherited
+        rest = self._visit.rest
         levels = np.zeros(len(rest.values), int)
         levels[rest.variables] = self._levels
         warm = WarmStart(self._prsm.iterates(), rest.variables)
         return ProductStart(warm, levels, self._gap / self._prsm.projection.spread, stored + 1)
 
-    def _take_aim(self) -> None:
-        prsm, clauses, spread = self._prsm, self._table.clauses, self._prsm.projection.spread
+    def _set_target_bound(self) -> None:
+        """Pin the bound a gap below the incumbent, and scale the barrier to the trace that this leaves."""
+        prsm = self._prsm
+        clauses = self._table.clauses
+        spread = prsm.projection.spread
         mean_cost = float(prsm.projection.wanted[0])
         incumbent = clauses.relative(min(self._visit.slack(), clauses.total_weight) + 1)
-        prsm.target_bound = min(incumbent, mean_cost + clauses.hard * spread) - self._gap
-        prsm.barrier_parameter = _SOFTNESS * max(mean_cost - prsm.target_bound, spread) / float(prsm.scale @ prsm.scale)
+        # A poor incumbent is no guide. Only hard clauses can lift the optimum above the mean cost.
+        ceiling = mean_cost + clauses.hard * spread
+        prsm.target_bound = min(incumbent, ceiling) - self._gap
+        trace = max(mean_cost - prsm.target_bound, spread)
+        prsm.barrier_parameter = _BARRIER_SHARE * trace / float(prsm.scale @ prsm.scale)
+
+    def _steer_gap(self) -> None:
+        """Lower the target bound if the trace multiplier shows that it is hard to reach, and raise it if easy."""
+        projection = self._prsm.projection
+        excess = projection.trace_multiplier / self._prsm.barrier_parameter - _BALANCED_MULTIPLIER
+        self._gap += _STEERING * min(max(excess, -1), 1) * projection.spread
 
     def _certify(self) -> Certificate | None:
-        prsm, size = self._prsm, self._table.size
-        shares = 1 + _EARLY_SHIFT * self._early
-        start = self._random.standard_normal(size, np.float32)
-        lowest = float(lanczos(prsm.gram, start, 60, shares**-0.5)[0][0])
-        shift = max(-1.05 * lowest + 0.015 * prsm.barrier_parameter, 0)
-        for _ in range(8):  # the estimate of the lowest eigenvalue can only be too high
+        prsm = self._prsm
+        shares = 1 + _EARLY_SHIFT * self._earliness
+        start = self._random.standard_normal(self._table.size, np.float32)
+        eigenvalues = lanczos(prsm.gram, start, _LANCZOS_STEPS, shares**-0.5)[0]
+        shift = max(-_FIRST_SHIFT_FACTOR * float(eigenvalues[0]) + _FIRST_SHIFT_MARGIN * prsm.barrier_parameter, 0)
+        # Lanczos's estimate of the lowest eigenvalue can only be too high, so the shift may have to grow.
+        for _ in range(_MOST_SHIFTS):
             self._visit.turn.checkpoint()
             gram = prsm.unscaled_gram(shift * shares)
-            order = self._order_for(gram)
+            if self._order is None:
+                self._order = self._find_order(gram)
             self._visit.turn.checkpoint()
-            if order is not None and (certificate := certify(self._table, gram, prsm.projection.multipliers, order)):
-                return certificate
-            shift = 1.4 * shift + 0.05 * prsm.barrier_parameter
+            if self._order is not None:
+                certificate = certify(self._table, gram, prsm.projection.multipliers, self._order)
+                if certificate is not None:
+                    return certificate
+            shift = _NEXT_SHIFT_FACTOR * shift + _NEXT_SHIFT_MARGIN * prsm.barrier_parameter
         return None
 
-    def _order_for(self, gram: np.ndarray) -> np.ndarray | None:
-        if self._order is None:
-            inverse = gram.copy()
-            try:
-                lapack.invert_lower(inverse)
-                lib.sos_mirror(len(inverse), pointer(inverse))
-                self._order = greedy_order(self._table, inverse)
-            except np.linalg.LinAlgError:
-                return None
-        return self._order
+    def _find_order(self, gram: np.ndarray) -> np.ndarray | None:
+        """Order the variables for the decoder. Returns None if the matrix is not definite."""
+        inverse = gram.copy()
+        try:
+            lapack.invert_lower(inverse)
+            lib.sos_mirror(len(inverse), pointer(inverse))
+            return greedy_order(self._table, inverse)
+        except np.linalg.LinAlgError:
+            return None

@@ -38,39 +38,55 @@ class PaperSdp:
 
     def probing_order(self) -> list[int]:
         """The paper's sigma: literals that all best roundings falsify, the likeliest to be pruned first."""
-        table, visit = self._prsm.table, self._visit
-        variables = np.arange(1, table.clauses.variables + 1)
-        literals = np.concatenate([variables, -variables])
-        best = [values for values in self._roundings if visit.rest.clauses.cost(values) == visit.slack() + 1]
-        if best:
-            unanimous = literals[np.mean(best, axis=0)[np.abs(literals)] == -np.sign(literals)]
-            literals = unanimous if len(unanimous) else literals
+        table = self._prsm.table
+        literals = self._literals_to_probe()
+        variables = np.abs(literals)
         linear_terms = self._prsm.projection.wanted[table.pair_group[0]]
+        # Fixing a variable deletes its rows, and with them their part of the trace.
         deleted_trace = np.bincount(table.basis.ravel(), np.repeat(self._prsm.gram.diagonal(), 2))
-        gains = np.sign(literals) * linear_terms[np.abs(literals)] + deleted_trace[np.abs(literals)]
+        gains = np.sign(literals) * linear_terms[variables] + deleted_trace[variables]
         return literals[np.argsort(-gains, kind="stable")].tolist()
 
+    def _literals_to_probe(self) -> np.ndarray:
+        """Return the literals that are false in every rounding as good as the incumbent, or if none is, all."""
+        visit = self._visit
+        variables = np.arange(1, visit.clauses.variables + 1)
+        literals = np.concatenate([variables, -variables])
+        best = [values for values in self._roundings if visit.rest.clauses.cost(values) == visit.slack() + 1]
+        if not best:
+            return literals
+        mean_values = np.mean(best, axis=0)
+        always_false = literals[mean_values[np.abs(literals)] == -np.sign(literals)]
+        return always_false if len(always_false) else literals
+
     def _solve(self) -> None:
-        estimates: list[float] = []
-        while len(estimates) < _MOST_ROUNDS:
-            for _ in range(_ROUND):
-                self._visit.turn.checkpoint()
-                self._prsm.iterate()
-            self._visit.stats.count("iterations", _ROUND)
+        best_so_far: list[float] = []  # the highest estimate up to each round
+        for _ in range(_MOST_ROUNDS):
+            self._iterate_for_a_round()
             self.bound = self._prsm.estimated_bound()
-            if self.gap < 0 and self._check():
-                return
-            estimates.append(max([self.bound, *estimates[-1:]]))
-            if len(estimates) > _LOOK_BACK and _HOPE * (estimates[-1] - estimates[-1 - _LOOK_BACK]) < self.gap:
-                break
+            if self.gap < 0:
+                self._check()  # This replaces the estimate by the exact bound.
+                if self._visit.closed:
+                    return
+            best_so_far.append(max(self.bound, best_so_far[-1]) if best_so_far else self.bound)
+            if len(best_so_far) > _LOOK_BACK:
+                recent_progress = best_so_far[-1] - best_so_far[-1 - _LOOK_BACK]
+                if _HOPE * recent_progress < self.gap:
+                    break
         self._check()
 
-    def _check(self) -> bool:
+    def _iterate_for_a_round(self) -> None:
+        for _ in range(_ROUND):
+            self._visit.turn.checkpoint()
+            self._prsm.iterate()
+        self._visit.stats.count("iterations", _ROUND)
+
+    def _check(self) -> None:
+        """Round the iterate to assignments, and prune the node if its exact certificate suffices."""
         certificate, vectors = self._prsm.check()
         self._roundings = round_eigenvectors(self._prsm.table, vectors, np.random.default_rng(self._visit.seed))
         for values in self._roundings:
             self._visit.offer(values)
-        if certificate is None:
-            return False
-        self.bound = self._visit.clauses.relative(certificate.bound)
-        return self._visit.prune(certificate)
+        if certificate is not None:
+            self.bound = self._visit.clauses.relative(certificate.bound)
+            self._visit.prune(certificate)

@@ -15,6 +15,7 @@ from pysat_sos.sos.named_bases import listed_basis, named_basis
 _TINY = 20  # variables that the decoder enumerates faster than a quadratic program is solved
 _MOST_QUADRATIC_VARIABLES = 220
 _MOST_ROWS = 6000  # beyond, one iteration takes longer than a time limit may be overrun
+_NEGLIGIBLE_SHARE = 0.1  # of the weight, which the linear basis may leave to the decoder's charges
 
 
 def wants_products(clauses: Clauses, options: Options) -> bool:
@@ -28,19 +29,22 @@ def beyond_linear(clauses: Clauses, longest: float = math.inf, shortest: int = 3
     """Whether the linear basis would miss much weight, in clauses of these lengths, of a formula not tiny."""
     lengths = clauses.lengths[clauses.hard :]
     missed = (lengths >= shortest) & (lengths <= longest)
-    return bool(
-        clauses.variables > _TINY and missed.any() and clauses.relative_weights()[missed].sum() > 0.1 * len(lengths)
-    )
+    if clauses.variables <= _TINY or not missed.any():
+        return False
+    return bool(clauses.relative_weights()[missed].sum() > _NEGLIGIBLE_SHARE * len(lengths))
 
 
 def requested_basis(visit: Visit) -> np.ndarray:
     """Return the caller's basis at this node. The search needs every variable's own row, and adds it."""
-    options, variables = visit.context.options, visit.clauses.variables
+    options = visit.context.options
     if isinstance(options.basis, str):
         return named_basis(visit.clauses, options)
-    return with_pairs(variables, visit.rest.renumbered(listed_basis(options.basis, visit.context.clauses.variables)))
+    at_root = listed_basis(options.basis, visit.context.clauses.variables)
+    return with_pairs(visit.clauses.variables, visit.rest.renumbered(at_root))
 
 
 def fits(basis: np.ndarray, context: Context) -> bool:
-    reasonable = len(basis) <= _MOST_ROWS or context.options.basis != "auto"
-    return reasonable and basis_bytes(len(basis)) <= context.memory
+    """Whether a program in this basis may be solved. Only the memory limits a basis that the caller has asked for."""
+    if context.options.basis == "auto" and len(basis) > _MOST_ROWS:
+        return False
+    return basis_bytes(len(basis)) <= context.memory

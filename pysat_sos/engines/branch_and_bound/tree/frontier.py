@@ -6,8 +6,9 @@ from operator import attrgetter
 from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.runtime.workers import WorkStack
 
-_WEAKEST_TAKES = 8  # times the square root of all takes; each keeps one more warm start in memory
-_ALLOWANCE = 0.04  # for each node taken
+# Of t selections, this many times the square root of t are best-first. Each keeps one more warm start in memory.
+_BEST_FIRST_FACTOR = 8
+_ALLOWANCE = 0.04  # Each selection earns this share of a program's work for deepening at the next best-first node.
 
 
 class Frontier(WorkStack[Node]):
@@ -19,20 +20,29 @@ class Frontier(WorkStack[Node]):
     def __init__(self, best_first: bool) -> None:
         super().__init__([Node(allowance=_ALLOWANCE)])
         self._best_first = best_first
-        self._takes = self._weakest_takes = self._last_weakest = 0
+        self._selections = 0
+        self._best_first_selections = 0
+        self._last_best_first = 0  # the number of that selection
 
     def _take(self) -> Node:
-        self._takes += 1
-        if not self._best_first or self._weakest_takes**2 > _WEAKEST_TAKES**2 * self._takes:
-            return super()._take()
+        self._selections += 1
+        if self._best_first_is_due():
+            return self._take_least_bound()
+        return super()._take()
+
+    def _best_first_is_due(self) -> bool:
+        return self._best_first and self._best_first_selections**2 <= _BEST_FIRST_FACTOR**2 * self._selections
+
+    def _take_least_bound(self) -> Node:
         node = min(self._waiting, key=attrgetter("lower"))
         self._waiting.remove(node)
-        node.allowance = _ALLOWANCE * (self._takes - self._last_weakest)
-        self._weakest_takes, self._last_weakest = self._weakest_takes + 1, self._takes
+        node.allowance = _ALLOWANCE * (self._selections - self._last_best_first)
+        self._best_first_selections += 1
+        self._last_best_first = self._selections
         return node
 
     def _put(self, item: Node, successors: Sequence[Node]) -> None:
-        if item.allowance:  # at the far end, so as not to break off the dive
+        if item.allowance:  # A best-first node's children go to the far end, so as not to break off the dive.
             self._waiting.extend(successors)
         else:
             super()._put(item, successors)

@@ -19,11 +19,16 @@ class Node:
     allowance: float = 0.0  # the programs' worth of work that may go into raising `lower` alone
 
     @property
+    def is_root(self) -> bool:
+        return not self.decisions
+
+    @property
     def share(self) -> float:
+        """The share of all assignments that lies below this node."""
         return 0.5 ** len(self.decisions)
 
     def share_done(self) -> float:
-        decode = self.decode
+        decode = self.decode  # It is read once, since another thread may clear it.
         return decode.share_done if decode else 0
 
     def grounds(self) -> Leaf:

@@ -1,4 +1,7 @@
-"""A search whose bound costs microseconds, for subtrees in which few clauses must be falsified."""
+"""Branch and bound on disjoint inconsistent subsets, as in MaxSatz.
+
+That bound costs microseconds, and suits subtrees in which few clauses must be falsified.
+"""
 
 import numpy as np
 
@@ -6,7 +9,14 @@ from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import instruction_set, lib, owned, pointer
 from pysat_sos.sos.enumeration import Enumeration
 
-_MOST_VARIABLES, _MOST_CLAUSES, _MOST_SLACK = 400, 20_000, 2**30  # which keep C's small integers in range
+# These keep C's small integers in range.
+_MOST_VARIABLES = 400
+_MOST_CLAUSES = 20_000
+_MOST_SLACK = 2**30
+
+# The work of a node for each clause, in nominal nanoseconds. benchmarks/fits/refuter.py fits these.
+UNWEIGHTED_WORK_PER_CLAUSE = 22.0
+WEIGHTED_WORK_PER_CLAUSE = 42.0
 
 
 class Refuter:
@@ -16,7 +26,9 @@ class Refuter:
         self.clauses = clauses.capped(slack + 1)
         self.slack = slack
         self.variables = clauses.variables
-        self.node_work = (22.0 if len(np.unique(clauses.weights)) < 2 else 42.0) * clauses.count  # nominal nanoseconds
+        is_weighted = len(np.unique(clauses.weights)) > 1
+        work_per_clause = WEIGHTED_WORK_PER_CLAUSE if is_weighted else UNWEIGHTED_WORK_PER_CLAUSE
+        self.node_work = work_per_clause * clauses.count
 
     @staticmethod
     def suits(clauses: Clauses, slack: int) -> bool:
@@ -24,13 +36,15 @@ class Refuter:
         return small and 0 <= slack < _MOST_SLACK
 
     def walk(self) -> Enumeration:
+        """Return a new enumeration, for one thread."""
         weights = self.clauses.weights.astype(np.int32)
         handle = lib.sos_refuter_new(instruction_set(), self.clauses.native, pointer(weights), self.slack)
         native = owned(handle, lib.sos_refuter_free)
         return Enumeration(native, lib.sos_refuter_start, lib.sos_refuter_run, self._limit, self.variables)
 
     def estimate_nodes(self, dives: int, seed: int) -> float:
-        return float(lib.sos_refuter_estimate(self.walk().native, dives, seed))
+        enumeration = self.walk()
+        return float(lib.sos_refuter_estimate(enumeration.native, dives, seed))
 
     def _limit(self, cost: int) -> int:
         return min(max(cost, -1), self.slack)

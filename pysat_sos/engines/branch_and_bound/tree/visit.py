@@ -33,7 +33,8 @@ class Visit:
         self.context = context
         self.node = node
         self.rest = rest
-        self.turn, self.stats = context.workers.turn, context.stats
+        self.turn = context.workers.turn
+        self.stats = context.stats
         # Capping keeps one heavy clause from drowning the others in floating point.
         self.clauses = rest.clauses.capped(max(self.slack(), 0) + 1)
         self.seed = hash((context.options.seed, *node.decisions)) % 2**63
@@ -44,16 +45,19 @@ class Visit:
         """Propagate the node's decisions. Returns None if that alone closes it."""
         context.workers.turn.checkpoint()
         context.stats.count("nodes")
-        values, decisions = context.clauses.free_values(), np.array(node.decisions, int)
+        decisions = np.array(node.decisions, int)
+        values = context.clauses.free_values()
         values[np.abs(decisions)] = np.sign(decisions)
         rest = context.clauses.restrict(values)
         if rest is None:
             context.log.record(Leaf(node.decisions, "conflict"))
             return None
-        if rest.incurred >= node.lower or not rest.clauses.variables:
-            node.lower, node.bounded_by = rest.incurred, None
-        if not rest.clauses.variables:
-            _offer(context, rest, values[:1], 0)
+        is_fully_assigned = rest.clauses.variables == 0
+        if rest.incurred >= node.lower or is_fully_assigned:
+            node.lower = rest.incurred
+            node.bounded_by = None  # The decisions alone show this bound.
+        if is_fully_assigned:
+            _offer(context, rest, values[:1], 0)  # Only the constant is left.
         elif node.lower <= context.target:
             return cls(context, node, rest)
         context.log.record(node.grounds())
@@ -73,42 +77,53 @@ class Visit:
         """Offer an assignment, improved by local search if that is on."""
         if not self.context.options.local_search:
             self.offer(values)
-        elif (best := tabu_search(self.clauses, values, flips, self.seed, self.turn)) is not None:
+            return
+        best = tabu_search(self.clauses, values, flips, self.seed, self.turn)
+        if best is not None:
             self.offer(best)
 
     def prune(self, certificate: Certificate) -> bool:
         """Raise the node's bound, and return whether that closes it."""
-        node, lower = self.node, self.rest.incurred + math.ceil(certificate.bound)
+        node = self.node
+        lower = self.rest.incurred + math.ceil(certificate.bound)
         if lower > node.lower:
-            node.lower, node.bounded_by = lower, self._leaf("bound", certificate, 0)
+            node.lower = lower
+            node.bounded_by = self._leaf("bound", certificate, 0)
         if node.lower > self.context.target:
             self._close(node.grounds())
         return self.closed
 
     def decode(self, tree: Enumerable, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
-        """Walk a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
-        decode = self.node.decode = Decode(tree, self.rest.clauses, self.slack, self.offer, self.context)
+        """Enumerate a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
+        decode = Decode(tree, self.rest.clauses, self.slack, self.offer, self.context)
+        self.node.decode = decode
         try:
             finished = decode.run(expected_nodes, budget, deadline)
         finally:
             self.node.decode = None
         if finished:
-            self._close(self._walked(tree, decode.nodes))
+            self._close(self._enumerated(tree, decode.nodes))
         self.stats.count("decodes" if finished else "abandoned_decodes")
         return finished
 
-    def rule_out(self, tree: Enumerable, slack: int, expected_nodes: float, budget: float) -> bool:
-        """Raise the node's bound above a smaller slack, and return whether the budget sufficed for that."""
-        decode = Decode(tree, self.rest.clauses, lambda: min(self.slack(), slack), self.offer, self.context)
-        finished = decode.run(expected_nodes, budget)
-        if finished and self.slack() <= slack:
-            self._close(self._walked(tree, decode.nodes))
-        elif finished and (lower := self.rest.incurred + slack + 1) > self.node.lower:
-            self.node.lower, self.node.bounded_by = lower, self._walked(tree, decode.nodes)
-        return finished
+    def rule_out(self, tree: Enumerable, threshold: int, expected_nodes: float, budget: float) -> bool:
+        """Raise the node's bound above a threshold within the slack, and return whether the budget sufficed."""
+        decode = Decode(tree, self.rest.clauses, lambda: min(self.slack(), threshold), self.offer, self.context)
+        if not decode.run(expected_nodes, budget):
+            return False
+        lower = self.rest.incurred + threshold + 1
+        if self.slack() <= threshold:  # A better incumbent has brought the slack down to what was enumerated.
+            self._close(self._enumerated(tree, decode.nodes))
+        elif lower > self.node.lower:
+            leaf = self._enumerated(tree, decode.nodes)
+            self.node.lower = lower
+            self.node.bounded_by = leaf
+        return True
 
     def root_literal(self, literal: int) -> int:
-        return int(self.rest.variables[abs(literal)]) * (1 if literal > 0 else -1)
+        """Translate a literal of the remaining formula into the root's numbering."""
+        variable = int(self.rest.variables[abs(literal)])
+        return variable if literal > 0 else -variable
 
     def branch(self, literal: int, warm_start: Any) -> list[Node]:
         """Split on a literal of the remaining formula. The child in which it is true comes first."""
@@ -117,14 +132,16 @@ class Visit:
 
     def branch_blindly(self) -> list[Node]:
         """Split on the heaviest variable, where no program can guide the choice."""
-        return self.branch(int(np.argmax(variable_weights(self.clauses)[1:])) + 1, None)
+        heaviest = int(np.argmax(variable_weights(self.clauses)[1:])) + 1
+        return self.branch(heaviest, None)
 
     def _leaf(self, reason: str, certificate: Certificate, nodes: int) -> Leaf:
         decisions = self.node.decisions
-        record = certificate_record(decisions, self.rest, certificate, nodes) if self.context.log.proving else None
-        return Leaf(decisions, reason, record)
+        if not self.context.log.proving:
+            return Leaf(decisions, reason)
+        return Leaf(decisions, reason, certificate_record(decisions, self.rest, certificate, nodes))
 
-    def _walked(self, tree: Enumerable, nodes: int) -> Leaf:
+    def _enumerated(self, tree: Enumerable, nodes: int) -> Leaf:
         if isinstance(tree, Decoder):
             return self._leaf("decoded", tree.certificate, nodes)
         self.context.ties.may_miss_some()

@@ -9,6 +9,8 @@ import numpy as np
 from pysat_sos.formula.clauses import Restriction
 from pysat_sos.sos.prsm import Iterates, Prsm
 
+_DELETED = -1  # in place of a row's new number
+
 
 @dataclass(frozen=True)
 class WarmStart:
@@ -18,12 +20,15 @@ class WarmStart:
     def image(self, rest: Restriction) -> tuple[np.ndarray, np.ndarray]:
         """Return what each row's monomial becomes at a node further down, and with which sign."""
         pairs = self.variables[self.iterates.basis]
-        return np.sort(rest.renumbered(pairs), axis=1), np.where(rest.values[pairs] < 0, -1, 1).prod(axis=1)
+        monomials = np.sort(rest.renumbered(pairs), axis=1)
+        signs = np.where(rest.values[pairs] < 0, -1, 1).prod(axis=1)
+        return monomials, signs
 
     def load(self, prsm: Prsm, rest: Restriction, merge: bool) -> None:
         """Rows that hold a fixed variable are merged into the rows that they become, or else deleted."""
         pairs, signs = self.image(rest)
         rows = prsm.table.row_of[pairs[:, 0], pairs[:, 1]]
         if not merge:
-            rows[np.count_nonzero(pairs, axis=1) < np.count_nonzero(self.iterates.basis, axis=1)] = -1
+            has_lost_a_variable = np.count_nonzero(pairs, axis=1) < np.count_nonzero(self.iterates.basis, axis=1)
+            rows[has_lost_a_variable] = _DELETED
         prsm.take_over(self.iterates, rows, signs)
