@@ -14,6 +14,7 @@ enum { SOS_OK = 0, SOS_NO_MEMORY = -1, SOS_FAILED = -2 };
 
 enum { SOS_MOST_TERMS = 5 }; /* in an odd sum */
 
+/* A resumable search has ended, has used up its budget, or has found something that the caller must look at. */
 enum { SOS_ENUMERATION_DONE, SOS_ENUMERATION_PAUSED, SOS_ENUMERATION_LEAF };
 
 /* Clause c is literals[starts[c] .. starts[c + 1]), with no variable twice. Hard clauses come first. */

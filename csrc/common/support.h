@@ -39,23 +39,27 @@ typedef struct {
 /* Covers the first `count` clauses. */
 sos_occurrences sos_list_occurrences(sos_arena *arena, const sos_clauses *clauses, int32_t count);
 
-/* SplitMix64. */
+/* Steele, Lea and Flood's SplitMix64. */
 static inline uint64_t next_random(uint64_t *state) {
-    uint64_t mixed = *state += 0x9e3779b97f4a7c15u;
+    *state += 0x9e3779b97f4a7c15u;
+    uint64_t mixed = *state;
     mixed = (mixed ^ (mixed >> 30)) * 0xbf58476d1ce4e5b9u;
     mixed = (mixed ^ (mixed >> 27)) * 0x94d049bb133111ebu;
     return mixed ^ (mixed >> 31);
 }
 
+/* Scales 32 random bits by the limit, as Lemire does to save a division. */
 static inline int32_t random_below(uint64_t *state, int32_t limit) {
     return (int32_t)(((next_random(state) >> 32) * (uint64_t)limit) >> 32);
 }
 
+/* Returns a number of at least 0 and below 1. */
 static inline double random_unit(uint64_t *state) { return (double)(next_random(state) >> 11) * 0x1p-53; }
 
 /* Where row i starts in a lower triangle packed by rows. */
 static inline size_t triangle(int32_t i) { return (size_t)i * (size_t)(i + 1) / 2; }
 
+/* Returns the index of the lowest set bit. The word must not be 0. */
 #ifdef _MSC_VER
 #include <intrin.h>
 static inline int32_t lowest_bit(uint64_t word) {

@@ -6,10 +6,14 @@
 #ifndef SOS_CDCL_H
 #define SOS_CDCL_H
 
-#include "common/support.h"
+#include "common/literal_index.h"
+
+/* A binary clause is not stored. Its watches have this in the place of a clause, and the other literal as blocker. */
+enum { BINARY_CLAUSE = -1 };
 
 typedef struct {
-    int32_t blocker, clause; /* a binary clause is its blocker alone, with a clause of -1 */
+    int32_t blocker; /* another literal of the clause; while that is true, the clause need not be read */
+    int32_t clause;
 } cdcl_watch;
 
 typedef struct {
@@ -17,57 +21,84 @@ typedef struct {
     int32_t count, capacity;
 } cdcl_watches;
 
+/* A reason is a stored clause, one of these two, or for a binary clause BY_BOUND minus its other literal. */
+enum { DECIDED = -1, BY_BOUND = -2 };
+
 typedef struct {
-    int32_t level, position;
-    int32_t reason; /* a clause, DECIDED, BY_BOUND, or for a binary clause BY_BOUND - its other literal */
+    int32_t level;
+    int32_t position; /* in the trail */
+    int32_t reason;
 } cdcl_origin;
 
-enum { DECIDED = -1, BY_BOUND = -2 };
 enum { CDCL_UNKNOWN, CDCL_MODEL, CDCL_REFUTED };
 
 typedef struct {
+    /* The assignment. */
     int32_t variables;
     int8_t *value; /* by literal */
     int8_t *phase; /* by variable: the value that a decision gives it */
     int saves_phases;
-    cdcl_origin *origin;
-    int32_t *trail, assigned, propagated, *level_starts, level;
+    cdcl_origin *origin; /* by variable */
+    int32_t *trail;      /* the true literals, in the order of their assignment */
+    int32_t assigned;    /* the trail's length */
+    int32_t propagated;  /* how much of the trail has had its watches visited */
+    int32_t level;
+    int32_t *level_ends; /* by level below the present one: the trail's length when the next was opened */
 
-    cdcl_watches *watches;                          /* by literal: the clauses to visit when it becomes false */
-    int32_t *store, stored, capacity, first_learnt; /* each clause is its length, its glue and its literals */
+    /* The clauses. */
+    cdcl_watches *watches; /* by literal: the clauses to visit when it becomes false */
+    int32_t *store;        /* each clause is its length, its glue and its literals */
+    int32_t stored, capacity;
+    int32_t first_learnt; /* where the learnt clauses start in the store */
     int32_t learnt_count, most_learnt;
 
-    int64_t *penalty;                 /* by literal: what its being true costs */
-    int32_t *costly, costly_count;    /* the literals with a penalty, the heaviest first */
-    int32_t *paid, paid_count;        /* those of them that are true, in the trail's order */
-    int32_t checked, *checked_before; /* how many of `costly` are known to be assigned; and that, by level */
+    /* The cost. */
+    int64_t *penalty; /* by literal: what its being true costs */
+    int32_t *costly;  /* the literals with a penalty, the heaviest first */
+    int32_t costly_count;
+    int32_t *incurred; /* those of them that are true, in the trail's order */
+    int32_t incurred_count;
+    int32_t checked;           /* how many of `costly` are known to be assigned */
+    int32_t *checked_by_level; /* what that was when the next level was opened */
     int64_t cost, bound;
 
+    /* The order of decisions. */
     double *activity, bump;
-    int32_t *heap, *heap_place, heap_count;
-    int8_t *seen;
-    int32_t *learnt, *scratch, *conflict, conflict_length;
-    int64_t *level_stamp, conflicts, work;
+    int32_t *heap;       /* counts from 1, and holds at least the free variables, the most active on top */
+    int32_t *heap_place; /* by variable, or 0 if it is not in the heap */
+    int32_t heap_count;
+
+    /* Conflict analysis. */
+    int8_t *seen; /* by variable; all 0 between two analyses */
+    int32_t *conflict, conflict_length;
+    int32_t *learnt, *scratch;
+    int64_t *level_stamp; /* by level: the last conflict whose learnt clause had a literal there */
+
+    int64_t conflicts, work;
     int refuted, out_of_memory;
 } cdcl;
 
 /* The caller then sets `penalty` and `costly`, and adds the clauses. */
-void cdcl_init(cdcl *s, sos_arena *arena, int32_t variables);
-void cdcl_release(cdcl *s);
-void cdcl_add(cdcl *s, const int32_t *literals, int32_t length);
+void cdcl_init(cdcl *solver, sos_arena *arena, int32_t variables);
+void cdcl_release(cdcl *solver);
 
-void cdcl_open_level(cdcl *s);
-void cdcl_assign(cdcl *s, int32_t literal, int32_t reason);
-void cdcl_backtrack(cdcl *s, int32_t level);
+/* All clauses must be added before the first propagation. */
+void cdcl_add(cdcl *solver, const int32_t *literals, int32_t length);
+
+void cdcl_open_level(cdcl *solver);
+
+/* The literal must be free. */
+void cdcl_assign(cdcl *solver, int32_t literal, int32_t reason);
+void cdcl_backtrack(cdcl *solver, int32_t level);
 
 /* Returns 0 on a conflict. */
-int cdcl_propagate(cdcl *s);
+int cdcl_propagate(cdcl *solver);
 
-/* Searches above the present level, whose literals stay. `wishes` are decided first, in order, where still free.
- * CDCL_REFUTED means that no model within the bound has the present literals. */
-int cdcl_search(cdcl *s, const int32_t *wishes, int32_t wish_count, int64_t conflicts);
+/* Searches above the present level, whose literals stay. The `preferred` literals are decided first, in order, where
+ * they are still free. CDCL_REFUTED means that no model within the bound has the present literals. */
+int cdcl_search(cdcl *solver, const int32_t *preferred, int32_t preferred_count, int64_t most_conflicts);
 
-/* At level 0: forgets the worse learnt clauses, if there are too many. */
-void cdcl_reduce(cdcl *s);
+/* Forgets the worse learnt clauses, if there are too many. The level must be 0, as the others move in the store. */
+void cdcl_reduce(cdcl *solver);
 
 #endif
