@@ -18,9 +18,10 @@ struct sos_annealer {
     /* A lane flips if that raises the energy by at most twice its threshold, which is -T/2 log(uniform). Each spin
      * reads its lanes' from a random offset, so no sweep draws more than one random number for a spin. */
     void *thresholds;
-    float *exponentials;
-    int32_t *cluster;
-    int8_t *replica, *visited;
+    float *exponentials; /* samples of -log(uniform), which the temperature scales into thresholds */
+    int32_t *cluster;    /* the spins of the cluster that a harvest is growing */
+    int8_t *replica;     /* by spin: the lane that is being harvested */
+    int8_t *visited;     /* by spin: whether it has been in one of that lane's clusters */
     uint64_t random;
 };
 

@@ -1,75 +1,127 @@
 /* A start for local search, after Cai, Luo and Zhang's decimation by unit propagation. */
-#include "common/support.h"
+#include <assert.h>
+
+#include "common/literal_index.h"
 #include "local_search/local_search.h"
 
 enum { SATISFIED = -1, SOFT_SAMPLES = 15 };
 
+/* Clauses that have had one free literal. That may have been assigned since. */
+typedef struct {
+    int32_t *clauses, count;
+} unit_list;
+
 typedef struct {
     const sos_clauses *clauses;
+    const int64_t *weights;
     sos_occurrences lists;
     int8_t *values;
-    int32_t *free_count;              /* by clause */
-    int32_t *units[2], unit_count[2]; /* soft and hard clauses that have had one free literal */
-} decimator;
+    int32_t *free_count; /* by clause: its free literals, or SATISFIED or less once one is true */
+    unit_list hard_units, soft_units;
+    int32_t *order; /* in which the variables are decided */
+    uint64_t random;
+} decimation;
 
-static void note_if_unit(decimator *d, int32_t clause) {
-    const int hard = clause < d->clauses->hard;
-    if (d->free_count[clause] == 1) d->units[hard][d->unit_count[hard]++] = clause;
+static void note_if_unit(decimation *state, int32_t clause) {
+    if (state->free_count[clause] != 1) return;
+    unit_list *units = clause < state->clauses->hard ? &state->hard_units : &state->soft_units;
+    units->clauses[units->count] = clause;
+    units->count++;
 }
 
-static void assign(decimator *d, int32_t literal) {
-    const int32_t index = literal_index(literal), *starts = d->lists.starts;
-    d->values[abs(literal)] = literal > 0 ? 1 : -1;
-    for (int32_t at = starts[index]; at < starts[index + 1]; at++) d->free_count[d->lists.clauses[at]] = SATISFIED;
-    for (int32_t at = starts[index ^ 1]; at < starts[(index ^ 1) + 1]; at++) {
-        d->free_count[d->lists.clauses[at]]--;
-        note_if_unit(d, d->lists.clauses[at]);
+static void assign(decimation *state, int32_t literal) {
+    assert(!state->values[abs(literal)]);
+    const int32_t *starts = state->lists.starts;
+    const int32_t now_true = literal_index(literal);
+    const int32_t now_false = negate(now_true);
+    state->values[abs(literal)] = satisfying_value(now_true);
+    for (int32_t at = starts[now_true]; at < starts[now_true + 1]; at++)
+        state->free_count[state->lists.clauses[at]] = SATISFIED;
+    for (int32_t at = starts[now_false]; at < starts[now_false + 1]; at++) {
+        const int32_t clause = state->lists.clauses[at];
+        state->free_count[clause]--;
+        note_if_unit(state, clause);
     }
 }
 
-/* Takes a hard unit clause if there is one, or else the heaviest of some soft ones. Returns its free literal, or 0. */
-static int32_t take_unit(decimator *d, const int64_t *weights, uint64_t *random) {
-    const int hard = d->unit_count[1] > 0;
-    int32_t *units = d->units[hard], chosen = random_below(random, d->unit_count[hard]);
-    for (int sample = 0; !hard && sample < SOFT_SAMPLES; sample++) {
-        const int32_t other = random_below(random, d->unit_count[0]);
-        if (weights[units[other] - d->clauses->hard] > weights[units[chosen] - d->clauses->hard]) chosen = other;
+static int32_t remove_unit(unit_list *units, int32_t at) {
+    assert(at < units->count);
+    const int32_t clause = units->clauses[at];
+    units->count--;
+    units->clauses[at] = units->clauses[units->count];
+    return clause;
+}
+
+static int64_t weight_of_soft_unit(const decimation *state, int32_t at) {
+    return state->weights[state->soft_units.clauses[at] - state->clauses->hard];
+}
+
+/* Takes a random hard unit clause if there is one, or else the heaviest of some random soft ones. */
+static int32_t take_unit(decimation *state) {
+    if (state->hard_units.count > 0)
+        return remove_unit(&state->hard_units, random_below(&state->random, state->hard_units.count));
+    int32_t heaviest = random_below(&state->random, state->soft_units.count);
+    for (int sample = 0; sample < SOFT_SAMPLES; sample++) {
+        const int32_t other = random_below(&state->random, state->soft_units.count);
+        if (weight_of_soft_unit(state, other) > weight_of_soft_unit(state, heaviest)) heaviest = other;
     }
-    const int32_t clause = units[chosen];
-    units[chosen] = units[--d->unit_count[hard]];
-    for (int32_t at = d->clauses->starts[clause]; d->free_count[clause] == 1; at++)
-        if (!d->values[abs(d->clauses->literals[at])]) return d->clauses->literals[at];
-    return 0;
+    return remove_unit(&state->soft_units, heaviest);
+}
+
+static int32_t free_literal(const decimation *state, int32_t clause) {
+    int32_t at = state->clauses->starts[clause];
+    while (state->values[abs(state->clauses->literals[at])]) at++;
+    assert(at < state->clauses->starts[clause + 1]);
+    return state->clauses->literals[at];
+}
+
+static void propagate(decimation *state) {
+    while (state->hard_units.count > 0 || state->soft_units.count > 0) {
+        const int32_t clause = take_unit(state);
+        if (state->free_count[clause] == 1) assign(state, free_literal(state, clause));
+    }
+}
+
+/* This is the inside-out form of the Fisher-Yates shuffle. */
+static void shuffle_variables(decimation *state) {
+    for (int32_t at = 0; at < state->clauses->variables; at++) {
+        const int32_t other = random_below(&state->random, at + 1);
+        state->order[at] = state->order[other];
+        state->order[other] = at + 1;
+    }
+}
+
+static void decimate(decimation *state, const int8_t *preferred) {
+    for (int32_t clause = 0; clause < state->clauses->count; clause++) {
+        state->free_count[clause] = clause_length(state->clauses, clause);
+        note_if_unit(state, clause);
+    }
+    shuffle_variables(state);
+    for (int32_t at = 0; at < state->clauses->variables; at++) {
+        propagate(state);
+        const int32_t variable = state->order[at];
+        if (state->values[variable]) continue;
+        int value = preferred[variable];
+        if (!value) value = next_random(&state->random) & 1 ? 1 : -1;
+        assign(state, value > 0 ? variable : -variable);
+    }
 }
 
 int sos_decimate(const sos_clauses *clauses, const int64_t *weights, int8_t *values, uint64_t seed) {
     sos_arena arena = {0};
-    const int32_t variables = clauses->variables;
-    decimator d = {.clauses = clauses, .lists = sos_list_occurrences(&arena, clauses, clauses->count)};
-    d.values = TAKE(&arena, int8_t, variables + 1);
-    d.free_count = TAKE(&arena, int32_t, clauses->count);
-    d.units[0] = TAKE(&arena, int32_t, clauses->count - clauses->hard);
-    d.units[1] = TAKE(&arena, int32_t, clauses->hard);
-    int32_t *order = TAKE(&arena, int32_t, variables);
-    const int failed = arena.failed;
-    for (int32_t clause = 0; !failed && clause < clauses->count; clause++) {
-        d.free_count[clause] = clause_length(clauses, clause);
-        note_if_unit(&d, clause);
+    decimation state = {.clauses = clauses, .weights = weights, .random = seed};
+    state.lists = sos_list_occurrences(&arena, clauses, clauses->count);
+    state.values = TAKE(&arena, int8_t, clauses->variables + 1);
+    state.free_count = TAKE(&arena, int32_t, clauses->count);
+    state.hard_units.clauses = TAKE(&arena, int32_t, clauses->hard);
+    state.soft_units.clauses = TAKE(&arena, int32_t, clauses->count - clauses->hard);
+    state.order = TAKE(&arena, int32_t, clauses->variables);
+    if (arena.failed) {
+        sos_arena_free(&arena);
+        return SOS_NO_MEMORY;
     }
-    for (int32_t at = 0; !failed && at < variables; at++) {
-        const int32_t other = random_below(&seed, at + 1);
-        order[at] = order[other];
-        order[other] = at + 1;
-    }
-    for (int32_t at = 0; !failed && at < variables;) {
-        int32_t literal = 0;
-        if (d.unit_count[0] || d.unit_count[1])
-            literal = take_unit(&d, weights, &seed);
-        else if (!d.values[order[at++]])
-            literal = order[at - 1] * (values[order[at - 1]] ? values[order[at - 1]] : next_random(&seed) & 1 ? 1 : -1);
-        if (literal) assign(&d, literal);
-    }
-    if (!failed) memcpy(values + 1, d.values + 1, (size_t)variables);
+    decimate(&state, values);
+    memcpy(values + 1, state.values + 1, (size_t)clauses->variables);
     sos_arena_free(&arena);
-    return failed ? SOS_NO_MEMORY : SOS_OK;
+    return SOS_OK;
 }

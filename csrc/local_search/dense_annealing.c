@@ -2,6 +2,7 @@
  *
  * Sixteen replicas in lanes pay for a whole row whenever any of them flips. Here the vectors run along the row instead,
  * so in the same time one replica cools some twenty times as slowly. */
+#include <assert.h>
 #include <math.h>
 
 #include "common/support.h"
@@ -28,7 +29,7 @@ sos_dense_annealer *sos_dense_annealer_new(sos_isa isa, int32_t spins, int32_t c
     sos_dense_annealer *handle = TAKE(&arena, sos_dense_annealer, 1);
     sos_dense_annealer annealer = {.kernels = sos_kernels_for(isa), .spins = spins, .random = seed};
     annealer.stride = (size_t)padded(spins);
-    annealer.couplings = TAKE(&arena, float, (size_t)spins *annealer.stride);
+    annealer.couplings = TAKE(&arena, float, ((size_t)spins * annealer.stride));
     annealer.fields = TAKE(&arena, float, annealer.stride);
     annealer.exponentials = TAKE(&arena, float, THRESHOLDS);
     annealer.values = TAKE(&arena, int8_t, spins);
@@ -38,6 +39,7 @@ sos_dense_annealer *sos_dense_annealer_new(sos_isa isa, int32_t spins, int32_t c
     }
     for (size_t edge = 0; edge < (size_t)count; edge++) {
         const size_t one = (size_t)ends[2 * edge], two = (size_t)ends[2 * edge + 1];
+        assert(one != two && one < (size_t)spins && two < (size_t)spins);
         annealer.couplings[one * annealer.stride + two] = couplings[edge];
         annealer.couplings[two * annealer.stride + one] = couplings[edge];
     }
