@@ -15,8 +15,8 @@ void sos_clique_free(sos_clique_search *search);
 /* Confines the search to the cliques whose highest vertex is this one. */
 void sos_clique_start(sos_clique_search *search, int32_t highest);
 
-/* Goes on until a clique heavier than `weight`, which it marks in `members`, or for `budget` nodes. Returns as a walk.
- */
+/* Goes on until a clique heavier than `weight`, which it marks in `members`, or for `budget` nodes. Returns one of
+ * SOS_ENUMERATION_LEAF, _PAUSED and _DONE. `weight` must not fall between two calls. */
 int sos_clique_run(sos_clique_search *search, int64_t weight, int64_t budget, int64_t *nodes, int8_t *members);
 
 #endif

@@ -1,9 +1,14 @@
+#include <assert.h>
+
 #include "clique/clique.h"
 #include "common/support.h"
 
+enum { WORD_BITS = 64, NOT_COLOURED = -1 };
+
 typedef struct {
-    int64_t weight;          /* of the clique so far */
-    int32_t vertex, waiting; /* its newest member; the branches left, or -1 before the colouring */
+    int64_t weight;  /* of the clique so far */
+    int32_t vertex;  /* its newest member */
+    int32_t waiting; /* the branches that are left, or NOT_COLOURED */
 } frame;
 
 struct sos_clique_search {
@@ -15,93 +20,156 @@ struct sos_clique_search {
     uint64_t *candidates; /* by depth: the vertices that are adjacent to the whole clique */
     int32_t *branches;    /* by depth: candidates, by rising bound */
     int64_t *bounds;      /* for each, on a clique of it and the candidates before it */
-    uint64_t *uncoloured, *compatible;
-    int32_t *colour;
-    int64_t *residual;
+
+    /* The colouring of one node. */
+    uint64_t *uncoloured; /* the candidates whose weight is not covered yet */
+    uint64_t *compatible; /* those of them that are adjacent to no vertex of the present colour */
+    int32_t *colour;      /* the vertices of the present colour */
+    int64_t *residual;    /* by vertex: the weight that is still to be covered; all of it between two colourings */
 };
 
-/* A clique has at most one vertex of each colour. Lists the candidates whose bounds exceed `needed`. */
-static int32_t colour_candidates(sos_clique_search *s, int64_t needed) {
-    const size_t words = (size_t)s->words, row = (size_t)s->depth * (size_t)s->vertices;
-    uint64_t *restrict uncoloured = s->uncoloured, *restrict compatible = s->compatible;
-    memcpy(uncoloured, s->candidates + (size_t)s->depth * words, words * sizeof *uncoloured);
+static inline uint64_t bit_of(int32_t vertex) { return UINT64_C(1) << (vertex % WORD_BITS); }
+
+static inline void add_vertex(uint64_t *set, int32_t vertex) { set[vertex / WORD_BITS] |= bit_of(vertex); }
+
+static inline void remove_vertex(uint64_t *set, int32_t vertex) { set[vertex / WORD_BITS] &= ~bit_of(vertex); }
+
+/* Greedily fills `colour` with uncoloured vertices of which no two are adjacent. Returns their number, and the least of
+ * their residual weights. */
+static inline int32_t next_colour(sos_clique_search *search, int64_t *least_residual) {
+    const size_t words = (size_t)search->words;
+    const uint64_t *restrict uncoloured = search->uncoloured;
+    uint64_t *restrict compatible = search->compatible;
+    int32_t size = 0;
+    int64_t least = INT64_MAX;
+    for (size_t word = 0; word < words; word++) compatible[word] = uncoloured[word];
+    for (size_t word = 0; word < words; word++) {
+        uint64_t bits = compatible[word];
+        while (bits) {
+            const int32_t vertex = WORD_BITS * (int32_t)word + lowest_bit(bits);
+            const uint64_t *adjacent = search->neighbours + (size_t)vertex * words;
+            search->colour[size] = vertex;
+            size++;
+            bits &= bits - 1; /* which drops the vertex itself */
+            bits &= ~adjacent[word];
+            for (size_t later = word + 1; later < words; later++) compatible[later] &= ~adjacent[later];
+            if (search->residual[vertex] < least) least = search->residual[vertex];
+        }
+    }
+    *least_residual = least;
+    return size;
+}
+
+/* A clique has at most one vertex of each colour, so the colours' weights add up to a bound. This lists the candidates
+ * whose bounds exceed `needed`, and returns their number. */
+static int32_t colour_candidates(sos_clique_search *search, int64_t needed) {
+    const size_t words = (size_t)search->words;
+    int32_t *branches = search->branches + (size_t)search->depth * (size_t)search->vertices;
+    int64_t *bounds = search->bounds + (size_t)search->depth * (size_t)search->vertices;
+    memcpy(search->uncoloured, search->candidates + (size_t)search->depth * words, words * sizeof *search->uncoloured);
     int32_t listed = 0;
-    for (int64_t bound = 0;;) {
-        int32_t size = 0;
-        int64_t least = INT64_MAX;
-        for (size_t word = 0; word < words; word++) compatible[word] = uncoloured[word];
-        for (size_t word = 0; word < words; word++)
-            for (uint64_t bits = compatible[word]; bits;) {
-                const int32_t vertex = s->colour[size++] = 64 * (int32_t)word + lowest_bit(bits);
-                const uint64_t *adjacent = s->neighbours + (size_t)vertex * words;
-                bits &= (bits - 1) & ~adjacent[word];
-                for (size_t later = word + 1; later < words; later++) compatible[later] &= ~adjacent[later];
-                least = s->residual[vertex] < least ? s->residual[vertex] : least;
-            }
-        if (!size) return listed;
-        bound += least;
+    int64_t bound = 0;
+    for (;;) {
+        int64_t colour_weight;
+        const int32_t size = next_colour(search, &colour_weight);
+        if (size == 0) return listed;
+        assert(colour_weight > 0);
+        bound += colour_weight;
         for (int32_t at = 0; at < size; at++) {
-            const int32_t vertex = s->colour[at];
-            if (s->residual[vertex] -= least) continue;
-            s->residual[vertex] = s->weights[vertex]; /* for the next node */
-            uncoloured[vertex / 64] ^= UINT64_C(1) << vertex % 64;
-            if (bound > needed) s->branches[row + (size_t)listed] = vertex, s->bounds[row + (size_t)listed++] = bound;
+            const int32_t vertex = search->colour[at];
+            search->residual[vertex] -= colour_weight;
+            if (search->residual[vertex] > 0) continue;
+            search->residual[vertex] = search->weights[vertex]; /* for the next node */
+            remove_vertex(search->uncoloured, vertex);
+            if (bound <= needed) continue;
+            branches[listed] = vertex;
+            bounds[listed] = bound;
+            listed++;
         }
     }
 }
 
-static void descend(sos_clique_search *s, int32_t vertex) {
-    const size_t words = (size_t)s->words;
-    uint64_t *candidates = s->candidates + (size_t)s->depth * words;
-    candidates[vertex / 64] &= ~(UINT64_C(1) << vertex % 64);
-    for (size_t word = 0; word < words; word++)
-        candidates[words + word] = candidates[word] & s->neighbours[(size_t)vertex * words + word];
-    s->frames[s->depth + 1] = (frame){s->frames[s->depth].weight + s->weights[vertex], vertex, -1};
-    s->depth++;
+/* Adds a vertex to the clique. It leaves this node's candidates, as the later branches are the cliques without it. */
+static void descend(sos_clique_search *search, int32_t vertex) {
+    const size_t words = (size_t)search->words;
+    uint64_t *candidates = search->candidates + (size_t)search->depth * words;
+    uint64_t *next_candidates = candidates + words;
+    const uint64_t *adjacent = search->neighbours + (size_t)vertex * words;
+    assert(search->depth < search->vertices && (candidates[vertex / WORD_BITS] & bit_of(vertex)));
+    remove_vertex(candidates, vertex);
+    for (size_t word = 0; word < words; word++) next_candidates[word] = candidates[word] & adjacent[word];
+    const int64_t weight = search->frames[search->depth].weight + search->weights[vertex];
+    search->frames[search->depth + 1] = (frame){weight, vertex, NOT_COLOURED};
+    search->depth++;
 }
 
-void sos_clique_start(sos_clique_search *s, int32_t highest) {
-    memset(s->candidates, 0, (size_t)s->words * sizeof *s->candidates);
-    for (int32_t vertex = 0; vertex < highest; vertex++) s->candidates[vertex / 64] |= UINT64_C(1) << vertex % 64;
-    s->depth = 0;
-    descend(s, highest);
+void sos_clique_start(sos_clique_search *search, int32_t highest) {
+    assert(0 <= highest && highest < search->vertices);
+    memset(search->candidates, 0, (size_t)search->words * sizeof *search->candidates);
+    for (int32_t vertex = 0; vertex <= highest; vertex++) add_vertex(search->candidates, vertex);
+    search->depth = 0;
+    descend(search, highest);
 }
 
-int sos_clique_run(sos_clique_search *s, int64_t weight, int64_t budget, int64_t *nodes, int8_t *members) {
-    while (s->depth > 0) {
-        frame *top = s->frames + s->depth;
-        if (top->waiting < 0) {
-            if (budget-- <= 0) return SOS_ENUMERATION_PAUSED;
-            ++*nodes;
-            top->waiting = colour_candidates(s, weight - top->weight);
+static void mark_members(const sos_clique_search *search, int8_t *members) {
+    memset(members, 0, (uint32_t)search->vertices);
+    for (int32_t depth = 1; depth <= search->depth; depth++) members[search->frames[depth].vertex] = 1;
+}
+
+/* Takes the waiting branch of the highest bound, or goes back if that cannot beat `weight`. */
+static void branch_or_backtrack(sos_clique_search *search, int64_t weight) {
+    frame *top = search->frames + search->depth;
+    if (top->waiting > 0) {
+        top->waiting--;
+        const size_t at = (size_t)search->depth * (size_t)search->vertices + (size_t)top->waiting;
+        if (top->weight + search->bounds[at] > weight) {
+            descend(search, search->branches[at]);
+            return;
+        }
+    }
+    search->depth--;
+}
+
+int sos_clique_run(sos_clique_search *search, int64_t weight, int64_t budget, int64_t *nodes, int8_t *members) {
+    while (search->depth > 0) {
+        frame *top = search->frames + search->depth;
+        if (top->waiting == NOT_COLOURED) {
+            if (budget <= 0) return SOS_ENUMERATION_PAUSED;
+            budget--;
+            *nodes += 1;
+            top->waiting = colour_candidates(search, weight - top->weight);
             if (top->weight > weight) {
-                memset(members, 0, (uint32_t)s->vertices);
-                for (int32_t depth = 1; depth <= s->depth; depth++) members[s->frames[depth].vertex] = 1;
+                mark_members(search, members);
                 return SOS_ENUMERATION_LEAF;
             }
         }
-        const size_t at = (size_t)s->depth * (size_t)s->vertices + (size_t)top->waiting - 1;
-        if (top->waiting-- && top->weight + s->bounds[at] > weight)
-            descend(s, s->branches[at]);
-        else
-            s->depth--;
+        branch_or_backtrack(search, weight);
     }
     return SOS_ENUMERATION_DONE;
 }
 
 sos_clique_search *sos_clique_new(int32_t vertices, const uint64_t *neighbours, const int64_t *weights) {
     sos_arena arena = {0};
-    const size_t words = ((size_t)vertices + 63) / 64, depths = (size_t)vertices + 2;
+    const size_t words = ((size_t)vertices + WORD_BITS - 1) / WORD_BITS;
+    const size_t depths = (size_t)vertices + 2;
     sos_clique_search *handle = TAKE(&arena, sos_clique_search, 1);
-    sos_clique_search s = {.vertices = vertices, .words = (int32_t)words, .neighbours = neighbours, .weights = weights};
-    s.frames = TAKE(&arena, frame, depths), s.candidates = TAKE(&arena, uint64_t, depths *words);
-    s.branches = TAKE(&arena, int32_t, depths *depths), s.bounds = TAKE(&arena, int64_t, depths *depths);
-    s.uncoloured = TAKE(&arena, uint64_t, words), s.compatible = TAKE(&arena, uint64_t, words);
-    s.colour = TAKE(&arena, int32_t, vertices), s.residual = TAKE(&arena, int64_t, vertices);
-    if (arena.failed) return sos_arena_free(&arena), NULL;
-    memcpy(s.residual, weights, (size_t)vertices * sizeof *weights);
-    s.arena = arena;
-    *handle = s;
+    sos_clique_search search = {
+        .vertices = vertices, .words = (int32_t)words, .neighbours = neighbours, .weights = weights};
+    search.frames = TAKE(&arena, frame, depths);
+    search.candidates = TAKE(&arena, uint64_t, (depths * words));
+    search.branches = TAKE(&arena, int32_t, (depths * depths));
+    search.bounds = TAKE(&arena, int64_t, (depths * depths));
+    search.uncoloured = TAKE(&arena, uint64_t, words);
+    search.compatible = TAKE(&arena, uint64_t, words);
+    search.colour = TAKE(&arena, int32_t, vertices);
+    search.residual = TAKE(&arena, int64_t, vertices);
+    if (arena.failed) {
+        sos_arena_free(&arena);
+        return NULL;
+    }
+    memcpy(search.residual, weights, (size_t)vertices * sizeof *weights);
+    search.arena = arena;
+    *handle = search;
     return handle;
 }
 

@@ -1,8 +1,12 @@
 /* A greedy elimination order, with random ties. The search can be paused after any variable. */
+#include <assert.h>
 #include <math.h>
 
-#include "common/support.h"
+#include "common/literal_index.h"
 #include "elimination/elimination.h"
+
+/* Hubs can make the counting of fill quadratic, so the search gives up after so many steps of it. */
+enum { MOST_COUNTING = 100000000, MOST_COUNTING_BY_VARIABLE = 2000 };
 
 typedef struct {
     int32_t *items, count, capacity;
@@ -12,173 +16,218 @@ struct sos_min_fill {
     sos_arena arena;
     const sos_clauses *clauses;
     sos_occurrences occurrences;
-    int32_t variables, leaves, failed;
+    int32_t variables;
+    int out_of_memory;
     int32_t connected, counted, eliminated; /* the variables that each of the three phases has done */
-    neighbours *of;
-    int64_t *mark, stamp;
+    neighbours *adjacent;
+    int64_t *mark, stamp; /* a variable is marked while its entry equals the stamp */
     int64_t work;         /* all steps, which end a slice */
     int64_t counting;     /* those of them that counted fill, which end the search */
     double entries, most; /* of the tables */
-    int32_t *fill;
-    double *luck, *key; /* by variable; a tournament tree over the variables, with the least key at 1 */
+    int32_t *fill;        /* by variable: the edges that are missing among its neighbours */
+    double *noise;        /* by variable: what chance adds to that */
+    /* A tournament tree. The key of variable v is at leaves + v, each inner node has the lesser of its two children's,
+     * and the root is at 1. The key is infinite for a variable that is gone or has too many neighbours. */
+    double *key;
+    int32_t leaves;
 };
 
-typedef sos_min_fill graph;
+static inline int is_marked(const sos_min_fill *graph, int32_t variable) {
+    return graph->mark[variable] == graph->stamp;
+}
 
-static void append(graph *g, int32_t variable, int32_t other) {
-    neighbours *list = g->of + variable;
+static inline void mark_only(sos_min_fill *graph, int32_t variable) {
+    graph->stamp++;
+    graph->mark[variable] = graph->stamp;
+}
+
+static void append(sos_min_fill *graph, int32_t variable, int32_t other) {
+    neighbours *list = graph->adjacent + variable;
     if (list->count == list->capacity) {
-        int32_t *items = realloc(list->items, (2 * (size_t)list->capacity + 4) * sizeof *items);
+        const int32_t capacity = 2 * list->capacity + 4;
+        int32_t *items = realloc(list->items, (size_t)capacity * sizeof *items);
         if (!items) {
-            g->failed = 1;
+            graph->out_of_memory = 1;
             return;
         }
         list->items = items;
-        list->capacity = 2 * list->capacity + 4;
+        list->capacity = capacity;
     }
-    list->items[list->count++] = other;
+    list->items[list->count] = other;
+    list->count++;
 }
 
-static void mark_neighbours(graph *g, int32_t variable) {
-    g->mark[variable] = ++g->stamp;
-    for (int32_t at = 0; at < g->of[variable].count; at++) g->mark[g->of[variable].items[at]] = g->stamp;
-    g->work += g->of[variable].count;
+static void mark_neighbours(sos_min_fill *graph, int32_t variable) {
+    const neighbours *list = graph->adjacent + variable;
+    mark_only(graph, variable);
+    for (int32_t at = 0; at < list->count; at++) graph->mark[list->items[at]] = graph->stamp;
+    graph->work += list->count;
 }
 
-static void set_key(graph *g, int32_t variable, double key) {
-    int32_t at = g->leaves + variable;
-    g->key[at] = key;
-    for (at /= 2; at; at /= 2) {
-        g->key[at] = g->key[2 * at] < g->key[2 * at + 1] ? g->key[2 * at] : g->key[2 * at + 1];
-        g->work++;
+static void set_key(sos_min_fill *graph, int32_t variable, double key) {
+    const int32_t leaf = graph->leaves + variable;
+    graph->key[leaf] = key;
+    for (int32_t node = leaf / 2; node > 0; node /= 2) {
+        const double left = graph->key[2 * node], right = graph->key[2 * node + 1];
+        graph->key[node] = left < right ? left : right;
+        graph->work++;
     }
 }
 
-static void rank(graph *g, int32_t variable) {
-    set_key(g, variable, g->of[variable].count > SOS_MOST_WIDTH ? INFINITY : g->fill[variable] + g->luck[variable]);
+static int32_t variable_of_least_key(const sos_min_fill *graph) {
+    int32_t node = 1;
+    while (node < graph->leaves) {
+        const int32_t left = 2 * node, right = left + 1;
+        node = graph->key[right] < graph->key[left] ? right : left;
+    }
+    return node - graph->leaves;
 }
 
-static void count_fill(graph *g, int32_t variable) {
-    const neighbours *list = g->of + variable;
+static void update_key(sos_min_fill *graph, int32_t variable) {
+    const int is_too_wide = graph->adjacent[variable].count > SOS_MOST_WIDTH;
+    set_key(graph, variable, is_too_wide ? INFINITY : graph->fill[variable] + graph->noise[variable]);
+}
+
+static int32_t count_marked(const sos_min_fill *graph, const neighbours *list) {
+    int32_t count = 0;
+    for (int32_t at = 0; at < list->count; at++)
+        if (is_marked(graph, list->items[at])) count++;
+    return count;
+}
+
+static void count_fill(sos_min_fill *graph, int32_t variable) {
+    const neighbours *list = graph->adjacent + variable;
     if (list->count <= SOS_MOST_WIDTH) {
+        /* An edge among the neighbours is met from both its ends. The variable itself is marked too, and so each
+         * neighbour counts once more, as if it were adjacent to itself. */
         int32_t present = 0;
-        mark_neighbours(g, variable);
+        mark_neighbours(graph, variable);
         for (int32_t at = 0; at < list->count; at++) {
-            const neighbours *other = g->of + list->items[at];
-            for (int32_t i = 0; i < other->count; i++) present += g->mark[other->items[i]] == g->stamp;
-            g->work += other->count;
-            g->counting += other->count;
+            const neighbours *other = graph->adjacent + list->items[at];
+            present += count_marked(graph, other);
+            graph->work += other->count;
+            graph->counting += other->count;
         }
-        g->fill[variable] = (list->count * list->count - present) / 2;
+        graph->fill[variable] = (list->count * list->count - present) / 2;
     }
-    rank(g, variable);
+    update_key(graph, variable);
 }
 
-static void remove_neighbour(graph *g, int32_t variable, int32_t gone) {
-    neighbours *list = g->of + variable;
+static void remove_neighbour(sos_min_fill *graph, int32_t variable, int32_t gone) {
+    neighbours *list = graph->adjacent + variable;
     int32_t at = 0;
-    while (list->items[at] != gone) at++;
+    while (list->items[at] != gone) {
+        at++;
+        assert(at < list->count); /* every edge is listed at both its ends */
+    }
     list->count--;
     list->items[at] = list->items[list->count];
-    g->work += at;
+    graph->work += at;
 }
 
 /* The neighbours of `one` must be marked. Each that `two` shares has one missing edge less around it. */
-static void add_fill_edge(graph *g, int32_t one, int32_t two) {
-    for (int32_t at = 0; at < g->of[two].count; at++) {
-        const int32_t common = g->of[two].items[at];
-        if (g->mark[common] != g->stamp) continue;
-        g->fill[common]--;
-        rank(g, common);
+static void add_fill_edge(sos_min_fill *graph, int32_t one, int32_t two) {
+    assert(is_marked(graph, one) && !is_marked(graph, two));
+    for (int32_t at = 0; at < graph->adjacent[two].count; at++) {
+        const int32_t common = graph->adjacent[two].items[at];
+        if (!is_marked(graph, common)) continue;
+        graph->fill[common]--;
+        update_key(graph, common);
     }
-    g->work += g->of[two].count;
-    append(g, one, two);
-    append(g, two, one);
+    graph->work += graph->adjacent[two].count;
+    append(graph, one, two);
+    append(graph, two, one);
 }
 
-static void eliminate(graph *g, int32_t variable) {
-    const neighbours list = g->of[variable];
-    set_key(g, variable, INFINITY);
-    for (int32_t at = 0; at < list.count; at++) remove_neighbour(g, list.items[at], variable);
+/* Removes the variable, and joins its neighbours into a clique. */
+static void eliminate(sos_min_fill *graph, int32_t variable) {
+    const neighbours list = graph->adjacent[variable];
+    assert(list.count <= SOS_MOST_WIDTH);
+    set_key(graph, variable, INFINITY);
+    for (int32_t at = 0; at < list.count; at++) remove_neighbour(graph, list.items[at], variable);
     for (int32_t at = 0; at < list.count; at++) {
-        mark_neighbours(g, list.items[at]);
+        mark_neighbours(graph, list.items[at]);
         for (int32_t later = at + 1; later < list.count; later++)
-            if (g->mark[list.items[later]] != g->stamp) add_fill_edge(g, list.items[at], list.items[later]);
+            if (!is_marked(graph, list.items[later])) add_fill_edge(graph, list.items[at], list.items[later]);
     }
-    for (int32_t at = 0; at < list.count; at++) count_fill(g, list.items[at]);
+    for (int32_t at = 0; at < list.count; at++) count_fill(graph, list.items[at]);
 }
 
-static void find_neighbours(graph *g, int32_t variable) {
-    const sos_clauses *clauses = g->clauses;
-    g->mark[variable] = ++g->stamp;
-    for (int32_t at = g->occurrences.starts[2 * variable]; at < g->occurrences.starts[2 * variable + 2]; at++) {
-        const int32_t clause = g->occurrences.clauses[at];
-        for (int32_t i = clauses->starts[clause]; i < clauses->starts[clause + 1]; i++) {
-            const int32_t other = abs(clauses->literals[i]);
-            if (g->mark[other] == g->stamp) continue;
-            g->mark[other] = g->stamp;
-            append(g, variable, other);
+static void find_neighbours(sos_min_fill *graph, int32_t variable) {
+    const sos_clauses *clauses = graph->clauses;
+    mark_only(graph, variable);
+    const int32_t end = graph->occurrences.starts[negative_index(variable) + 1];
+    for (int32_t at = graph->occurrences.starts[positive_index(variable)]; at < end; at++) {
+        const int32_t clause = graph->occurrences.clauses[at];
+        for (int32_t place = clauses->starts[clause]; place < clauses->starts[clause + 1]; place++) {
+            const int32_t other = abs(clauses->literals[place]);
+            if (is_marked(graph, other)) continue;
+            graph->mark[other] = graph->stamp;
+            append(graph, variable, other);
         }
-        g->work += clause_length(clauses, clause);
+        graph->work += clause_length(clauses, clause);
     }
 }
 
 /* Returns whether the order is still within its limits. */
-static int eliminate_next(graph *g, int32_t *order) {
-    if (g->key[1] == INFINITY) return 0;
-    int32_t at = 1;
-    while (at < g->leaves) at = 2 * at + (g->key[2 * at + 1] < g->key[2 * at]);
-    const int32_t variable = at - g->leaves;
-    g->entries += ldexp(2, g->of[variable].count);
-    if (g->entries > g->most) return 0;
-    order[g->eliminated++] = variable;
-    eliminate(g, variable);
+static int eliminate_next(sos_min_fill *graph, int32_t *order) {
+    if (graph->key[1] == INFINITY) return 0;
+    const int32_t variable = variable_of_least_key(graph);
+    assert(1 <= variable && variable <= graph->variables);
+    graph->entries += ldexp(2, graph->adjacent[variable].count);
+    if (graph->entries > graph->most) return 0;
+    order[graph->eliminated] = variable;
+    graph->eliminated++;
+    eliminate(graph, variable);
     return 1;
 }
 
 sos_min_fill *sos_min_fill_new(const sos_clauses *clauses, double noise, double most, uint64_t seed) {
-    graph *g = calloc(1, sizeof *g);
-    if (!g) return NULL;
-    g->clauses = clauses;
-    g->variables = clauses->variables;
-    g->most = most;
-    g->leaves = 2;
-    while (g->leaves <= g->variables) g->leaves *= 2;
-    g->occurrences = sos_list_occurrences(&g->arena, clauses, clauses->count);
-    g->of = TAKE(&g->arena, neighbours, g->leaves);
-    g->mark = TAKE(&g->arena, int64_t, g->leaves);
-    g->fill = TAKE(&g->arena, int32_t, g->leaves);
-    g->luck = TAKE(&g->arena, double, g->leaves);
-    g->key = TAKE(&g->arena, double, 2 * (size_t)g->leaves);
-    if (g->arena.failed) {
-        sos_min_fill_free(g);
+    sos_min_fill *graph = calloc(1, sizeof *graph);
+    if (!graph) return NULL;
+    graph->clauses = clauses;
+    graph->variables = clauses->variables;
+    graph->most = most;
+    graph->leaves = 2;
+    while (graph->leaves <= graph->variables) graph->leaves *= 2;
+    graph->occurrences = sos_list_occurrences(&graph->arena, clauses, clauses->count);
+    graph->adjacent = TAKE(&graph->arena, neighbours, graph->leaves);
+    graph->mark = TAKE(&graph->arena, int64_t, graph->leaves);
+    graph->fill = TAKE(&graph->arena, int32_t, graph->leaves);
+    graph->noise = TAKE(&graph->arena, double, graph->leaves);
+    graph->key = TAKE(&graph->arena, double, 2 * (size_t)graph->leaves);
+    if (graph->arena.failed) {
+        sos_min_fill_free(graph);
         return NULL;
     }
-    for (int32_t at = 0; at < g->leaves; at++) g->luck[at] = noise * random_unit(&seed);
-    for (int32_t at = 0; at < 2 * g->leaves; at++) g->key[at] = INFINITY;
-    return g;
+    for (int32_t at = 0; at < graph->leaves; at++) graph->noise[at] = noise * random_unit(&seed);
+    for (int32_t at = 0; at < 2 * graph->leaves; at++) graph->key[at] = INFINITY;
+    return graph;
 }
 
-int sos_min_fill_run(sos_min_fill *g, int64_t work, int32_t *order, double *entries) {
-    const int64_t most_counting = 100000000 + 2000 * (int64_t)g->variables; /* hubs can make it quadratic */
-    const int64_t pause = g->work + work;
-    while (g->eliminated < g->variables) {
-        if (g->counting >= most_counting) return SOS_FAILED;
-        if (g->work >= pause) return SOS_ENUMERATION_PAUSED;
-        if (g->connected < g->variables)
-            find_neighbours(g, ++g->connected);
-        else if (g->counted < g->variables)
-            count_fill(g, ++g->counted);
-        else if (!eliminate_next(g, order))
+int sos_min_fill_run(sos_min_fill *graph, int64_t work, int32_t *order, double *entries) {
+    const int64_t most_counting = MOST_COUNTING + MOST_COUNTING_BY_VARIABLE * (int64_t)graph->variables;
+    const int64_t pause = graph->work + work;
+    while (graph->eliminated < graph->variables) {
+        if (graph->counting >= most_counting) return SOS_FAILED;
+        if (graph->work >= pause) return SOS_ENUMERATION_PAUSED;
+        if (graph->connected < graph->variables) {
+            graph->connected++;
+            find_neighbours(graph, graph->connected);
+        } else if (graph->counted < graph->variables) {
+            graph->counted++;
+            count_fill(graph, graph->counted);
+        } else if (!eliminate_next(graph, order)) {
             return SOS_FAILED;
-        if (g->failed) return SOS_NO_MEMORY;
+        }
+        if (graph->out_of_memory) return SOS_NO_MEMORY;
     }
-    *entries = g->entries;
+    *entries = graph->entries;
     return SOS_ENUMERATION_DONE;
 }
 
-void sos_min_fill_free(sos_min_fill *g) {
-    for (int32_t variable = 1; variable <= g->connected; variable++) free(g->of[variable].items);
-    sos_arena_free(&g->arena);
-    free(g);
+void sos_min_fill_free(sos_min_fill *graph) {
+    for (int32_t variable = 1; variable <= graph->connected; variable++) free(graph->adjacent[variable].items);
+    sos_arena_free(&graph->arena);
+    free(graph);
 }

@@ -1,10 +1,11 @@
 /* Reads the lines of a table that hold only numbers. */
+#include <assert.h>
 #include <stddef.h>
 
+#include "reader/characters.h"
 #include "reader/reader.h"
 
 enum {
-    MOST_DIGITS = 19, /* which cannot overflow 64 bits */
     MOST_EXPONENT_DIGITS = 3,
     LONGEST_NUMBER = 400, /* which keeps its exponent within 16 bits */
 };
@@ -15,13 +16,6 @@ typedef struct {
     int32_t zeros;    /* that have been read after it, and are not in it yet */
     int32_t exponent; /* of ten */
 } decimal;
-
-static int is_digit(char character) { return character >= '0' && character <= '9'; }
-
-static const char *after_blanks(const char *at) {
-    while (*at == ' ' || *at == '\t') at++;
-    return at;
-}
 
 /* Returns the end of the digits, or NULL if there are too many. */
 static const char *read_digits(const char *at, decimal *number) {
@@ -58,13 +52,19 @@ static const char *read_cell(const char *at, sos_cells *table) {
 
     decimal number = {0};
     at = read_digits(at, &number);
-    if (at && *at == '.') {
+    if (!at) return NULL;
+    if (*at == '.') {
         const char *fraction = at + 1;
         at = read_digits(fraction, &number);
-        if (at) number.exponent = -(int32_t)(at - fraction);
+        if (!at) return NULL;
+        number.exponent = -(int32_t)(at - fraction);
     }
-    if (at && (*at == 'e' || *at == 'E')) at = read_exponent(at + 1, &number);
-    if (!at || at - first > LONGEST_NUMBER) return NULL;
+    if (*at == 'e' || *at == 'E') {
+        at = read_exponent(at + 1, &number);
+        if (!at) return NULL;
+    }
+    if (at - first > LONGEST_NUMBER) return NULL;
+    assert(INT16_MIN <= number.exponent + number.zeros && number.exponent + number.zeros <= INT16_MAX);
 
     table->magnitudes[table->cells] = number.magnitude;
     table->exponents[table->cells] = number.magnitude ? (int16_t)(number.exponent + number.zeros) : 0;
@@ -96,14 +96,18 @@ int sos_read_numbers(const char *text, int32_t size, sos_cells *table) {
     table->rows = 0;
     table->cells = 0;
     if (size < 1 || text[size - 1] != '\n') return SOS_FAILED;
-    int32_t line = 0;
-    for (const char *at = text; at < text + size; at++, line++) {
+    const char *at = text;
+    for (int32_t line = 0; at < text + size; line++) {
         at = after_blanks(at);
-        if (*at == '\n') continue;
-        at = read_row(at, table);
-        if (!at) return SOS_FAILED;
-        table->lines[table->rows] = line;
-        table->rows++;
+        if (*at != '\n') {
+            at = read_row(at, table);
+            if (!at) return SOS_FAILED;
+            table->lines[table->rows] = line;
+            table->rows++;
+        }
+        assert(*at == '\n');
+        at++;
     }
+    assert(table->cells <= size / 2);
     return SOS_OK;
 }

@@ -1,11 +1,14 @@
 /* A depth-first search over subsets, under the bound of Gilmore and Lawler. */
+#include <assert.h>
 #include <stddef.h>
 
 #include "selection/selection.h"
 
-/* Returns the sum of the `count` least of fields[i] + halves[i], for first <= i < end. */
+/* Returns the sum of the `count` least of fields[i] + halves[i], for first <= i < end. They are kept in
+ * `least`, in rising order, by insertion. */
 static double sum_of_least(const double *fields, const double *halves, int32_t first, int32_t end, int32_t count,
                            double *least) {
+    assert(0 < count && count <= end - first);
     int32_t held = 0;
     for (int32_t item = first; item < end; item++) {
         const double value = fields[item] + halves[item];
@@ -28,9 +31,12 @@ static double bound_on_rest(const sos_selection *search, const double *fields, i
 }
 
 int sos_selection_run(sos_selection *search, double limit, int64_t nodes) {
+    assert(0 < search->wanted && search->wanted <= search->items);
     const size_t items = (size_t)search->items;
     for (; nodes > 0; nodes--) {
-        const int32_t depth = search->depth, missing = search->wanted - depth;
+        const int32_t depth = search->depth;
+        assert(0 <= depth && depth < search->wanted);
+        const int32_t missing = search->wanted - depth;
         const int32_t item = search->chosen[depth] + 1;
         const double *fields = search->fields + (size_t)depth * items;
         const int has_room = item + missing <= search->items;

@@ -15,7 +15,8 @@ def min_fill_order(
     """Return an order and the table entries that it needs, unless it is too wide or needs more than `most_entries`."""
     turn.checkpoint()
     search = owned(lib.sos_min_fill_new(clauses.native, noise, most_entries, seed), lib.sos_min_fill_free)
-    order, entries = np.empty(clauses.variables, np.int32), ffi.new("double *")
+    order = np.empty(clauses.variables, np.int32)
+    entries = ffi.new("double *")
     outcome = lib.SOS_ENUMERATION_PAUSED
     while outcome == lib.SOS_ENUMERATION_PAUSED:
         turn.checkpoint()
