@@ -2,7 +2,7 @@
 
 import sys
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 import pysat.examples.rc2
 
@@ -19,16 +19,25 @@ class _PatchedModule(ModuleType):
     RC2Stratified = property(lambda _: _OURS["RC2Stratified"])
 
 
-def _bindings(classes: dict[str, Any], prefixes: tuple[str, ...]) -> list[tuple[dict[str, Any], str, str]]:
-    """Find where loaded modules have bound these classes: the namespace, the name there, and the class's own."""
-    own_names = {id(kind): name for name, kind in classes.items()}
-    return [
-        (vars(module), name, own_names[id(bound)])
-        for title, module in list(sys.modules.items())
-        if type(module) is ModuleType and title.startswith(prefixes) and title.split(".")[0] != "pysat_sos"
-        for name, bound in list(vars(module).items())
-        if id(bound) in own_names
-    ]
+class _Binding(NamedTuple):
+    namespace: dict[str, Any]
+    name: str  # in that namespace
+    class_name: str
+
+
+def _bindings(classes: dict[str, Any], module_prefix: str = "") -> list[_Binding]:
+    """Find where loaded modules, other than our own, have bound these classes."""
+    class_names = {id(kind): name for name, kind in classes.items()}
+    bindings = []
+    for module_name, module in list(sys.modules.items()):
+        is_ours = module_name.split(".")[0] == "pysat_sos"
+        if type(module) is not ModuleType or is_ours or not module_name.startswith(module_prefix):
+            continue
+        namespace = vars(module)
+        for name, bound in list(namespace.items()):
+            if id(bound) in class_names:
+                bindings.append(_Binding(namespace, name, class_names[id(bound)]))
+    return bindings
 
 
 class patch_pysat:
@@ -40,9 +49,9 @@ class patch_pysat:
     def __init__(self) -> None:
         self._outermost = type(pysat.examples.rc2) is not _PatchedModule
         pysat.examples.rc2.__class__ = _PatchedModule
-        self._rebound = _bindings(_THEIRS, ("",))
-        for namespace, name, own_name in self._rebound:
-            namespace[name] = _OURS[own_name]
+        self._rebound = _bindings(_THEIRS)
+        for namespace, name, class_name in self._rebound:
+            namespace[name] = _OURS[class_name]
 
     def __enter__(self) -> "patch_pysat":
         return self
@@ -53,7 +62,8 @@ class patch_pysat:
     def undo(self) -> None:
         if self._outermost:
             pysat.examples.rc2.__class__ = ModuleType
-            self._rebound += _bindings(_OURS, ("pysat.",))  # such as Hitman's, if it was first imported meanwhile
-        for namespace, name, own_name in self._rebound:
-            namespace[name] = _THEIRS[own_name]
-        self._outermost, self._rebound = False, []
+            self._rebound += _bindings(_OURS, "pysat.")  # such as Hitman's, if it was first imported meanwhile
+        for namespace, name, class_name in self._rebound:
+            namespace[name] = _THEIRS[class_name]
+        self._outermost = False
+        self._rebound = []

@@ -27,7 +27,10 @@ if TYPE_CHECKING:
 
 _PysatRC2: Any = PYSAT["RC2"]
 _PysatStratified: Any = PYSAT["RC2Stratified"]
-_SESSION, _ALGORITHM = "_SOSMS__session", "_RC2__algorithm"  # private names, which no subclass's can clash with
+
+# These attributes have private names, so that none of a subclass can clash with them.
+_SESSION = "_SOSMS__session"
+_ALGORITHM = "_RC2__algorithm"
 
 
 def _session(solver: RC2) -> Session:
@@ -64,7 +67,9 @@ class RC2(SOSMS, _PysatRC2):
     """A drop-in for `pysat.examples.rc2.RC2`. Further keywords, and `solve`, are those of SOSMS."""
 
     __state = PLAIN_STATE
-    get_core, process_core, adapt_am1 = _step("get_core"), _step("process_core"), _step("adapt_am1")
+    get_core = _step("get_core")
+    process_core = _step("process_core")
+    adapt_am1 = _step("adapt_am1")
 
     def __init__(
         self,
@@ -80,18 +85,20 @@ class RC2(SOSMS, _PysatRC2):
         **options: Any,
     ) -> None:
         settings = {"solver": solver, "adapt": adapt, "exhaust": exhaust, "minz": minz, "trim": int(trim or 0)}
-        process, verbose = process or 0, verbose or 0
-        self.__dict__.update(settings, process=process, verbose=verbose)
+        process = process or 0
+        verbose = verbose or 0
+        self.__dict__.update(settings, process=process, verbose=verbose)  # PySAT has them as attributes
         settings.update(incr=incr, process=int(process), verbose=max(verbose - 1, 0))  # PySAT's is silent below 2
         SOSMS.__init__(self, formula, **{"blo": "none", **settings, **options})
         if type(self) not in (RC2, RC2Stratified) and overrides_of(self) is not Overrides.NONE:
-            _algorithm(self).load()
+            _algorithm(self).load()  # a subclass's overrides expect the state that PySAT's constructor leaves
 
     def __del__(self) -> None:
         if type(self).delete is not RC2.delete and _SESSION in self.__dict__:
             self.delete()  # as in PySAT; our own parts free themselves
 
     def __getattr__(self, name: str) -> Any:
+        """Build a part of PySAT's state when a program first reads it."""
         attributes = self.__dict__
         if _SESSION in attributes and name in ("oracle", "pool", "vmap"):
             return attributes.setdefault(name, getattr(_algorithm(self), name))
@@ -102,6 +109,7 @@ class RC2(SOSMS, _PysatRC2):
         return attributes[name]
 
     def __setattr__(self, name: str, value: Any) -> None:
+        """Build the state before a program writes a part of it, so that building it later cannot undo that."""
         if name in self.__state and name not in self.__dict__ and _SESSION in self.__dict__:
             _algorithm(self).load()
         elif name in METHODS and _SESSION in self.__dict__:
@@ -119,16 +127,17 @@ class RC2(SOSMS, _PysatRC2):
         if algorithm := self.__dict__.get(_ALGORITHM):
             if algorithm.exposed:
                 return algorithm.add_clause(addition)
-            if algorithm.hidden:
-                algorithm.hidden.difference_update(abs(x) for clause in addition.clauses for x in clause)
+            if algorithm.hidden:  # a variable that the caller names here belongs in the model
+                algorithm.hidden.difference_update(abs(literal) for added in addition.clauses for literal in added)
         session = self.__dict__[_SESSION]
         session.add(addition)
         if addition.kind is not Kind.SOFT:
             return None
-        if len(addition.clauses) == 1 == len(addition.clauses[0]):
+        if len(addition.clauses) == 1 and len(addition.clauses[0]) == 1:  # a unit clause is its own selector
             return addition.clauses[0][0]
         pool = _algorithm(self).pool
-        selector = pool.selectors[len(session.additions) - 1] = pool.id()
+        selector = pool.id()
+        pool.selectors[len(session.additions) - 1] = selector
         return int(selector)
 
     def compute(self, expect_interrupt: bool = False) -> list[int] | None:
@@ -163,7 +172,8 @@ class RC2Stratified(RC2, _PysatStratified):
     """A drop-in for `pysat.examples.rc2.RC2Stratified`."""
 
     _RC2__state = STRATIFIED_STATE
-    activate_clauses, finish_level = _step("activate_clauses"), _step("finish_level")
+    activate_clauses = _step("activate_clauses")
+    finish_level = _step("finish_level")
 
     def __init__(
         self,

@@ -10,11 +10,12 @@ from typing import Any
 from pysat_sos.engines.core_guided.rc2 import PYSAT
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.blocking import blocking_addition
+from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.weights import exact
 from pysat_sos.portfolio.report import no_result, proven_model
 from pysat_sos.portfolio.session import Request, Session
-from pysat_sos.rc2_emulation.exposure import expose, renumbered
+from pysat_sos.rc2_emulation.exposure import expose, renumbered, renumbered_literals
 from pysat_sos.rc2_emulation.oracle import Oracle
 from pysat_sos.rc2_emulation.overrides import Overrides, overrides_of
 from pysat_sos.rc2_emulation.record import Entry, Record, entries_of
@@ -39,12 +40,13 @@ class Algorithm:
         self.hidden: set[int] = set()  # variables of the pool that only the oracle has been told of
         self._solver_ref = weakref.ref(solver)
         on_write = _weakly(self.expose)
-        self.oracle, self.pool = Oracle(self), Pool(session, on_write)
+        self.oracle = Oracle(self)
+        self.pool = Pool(session, on_write)
         self.vmap = VariableMap(Identity(session, on_write), Identity(session, on_write))
         self._record: Record
         self._state: State
         self._solved_at: int | None = None  # the entries at the last optimum, which a newly loaded state must reach
-        self._needed_help = False
+        self._needed_help = False  # once PySAT's loop has run out of time, `compute` does not try it again
         self._clock: Clock | None = None  # while PySAT's loop runs for us
 
     @property
@@ -60,32 +62,42 @@ class Algorithm:
         return self.exposed and self._state.running
 
     def expose(self) -> None:
-        if not self.exposed:
-            self._record, vmap, self._solved_at = expose(self.session, self.pool, self.hidden)
-            self._state = State(self.solver, self._record, self.session.options)
-            self.vmap.e2i.real, self.vmap.i2e.real = vmap
-            vars(self.solver).update(oracle=self.oracle, pool=self.pool, vmap=vmap)
-            self.exposed = True
+        if self.exposed:
+            return
+        self._record, vmap, self._solved_at = expose(self.session, self.pool, self.hidden)
+        self._state = State(self.solver, self._record, self.session.options)
+        self.vmap.e2i.real, self.vmap.i2e.real = vmap  # together, as each is the other's inverse
+        vars(self.solver).update(oracle=self.oracle, pool=self.pool, vmap=vmap)
+        self.exposed = True  # last, so that all of this is done again if it is cut short
 
     def load(self, catch_up: bool = True) -> None:
         """Make PySAT's state whole. Unless `catch_up` is off, it is as far as PySAT's own would be by now."""
         self.expose()
-        state, entries = self._state, self._record.entries
+        state = self._state
+        entries = self._record.entries
         if state.running:
             return
         if state.loaded and not state.diverged and state.hardened and state.applied < len(entries):
+            # Hardening has discarded models that the new entries may make optimal. So the state is built again, unless
+            # that would lose the caller's own changes.
             state.check()
-            state.loaded = state.diverged
+            if not state.diverged:
+                state.loaded = False
         if state.loaded and state.depth and state.diverged:
             raise RuntimeError("an exception has cut a step of RC2 short, and its state had been changed by hand")
-        if not state.loaded or state.depth:
+        if not state.is_whole:
             state.load()
             if catch_up and self._solved_at is not None:
-                state.apply(self._solved_at)
-                model, interrupted = self.solver.model, self.solver.interrupted
-                self._run_pysat(Clock(None), harden=False)  # a pending interrupt is left for the next solve
-                self.solver.model, self.solver.interrupted = model, interrupted
+                self._catch_up(self._solved_at)
         state.apply(len(entries))
+
+    def _catch_up(self, solved_at: int) -> None:
+        """Have PySAT's loop repeat the last optimum, which must not change what the caller sees of it."""
+        solver = self.solver
+        self._state.apply(solved_at)
+        answer = solver.model, solver.interrupted
+        self._run_pysat(Clock(None), harden=False)  # a pending interrupt is left for the next solve
+        solver.model, solver.interrupted = answer
 
     def release(self) -> None:
         if self.loaded:
@@ -103,10 +115,10 @@ class Algorithm:
     def add_clause(self, addition: Addition) -> int | None:
         """Add a constraint in the caller's variables, and return its selector if it is soft."""
         e2i, i2e = self.solver.vmap
-        for variable in (abs(x) for clause in addition.clauses for x in clause):
+        for variable in _variables_of(addition):
             if variable not in e2i:
                 number = self.pool.id()
-                i2e[number], e2i[variable] = variable, number
+                i2e[number], e2i[variable] = variable, number  # together, as each is the other's inverse
         entries = entries_of(renumbered(addition, e2i), self.pool.id)
         self._record.entries += entries
         if self.loaded:
@@ -117,37 +129,44 @@ class Algorithm:
         """Give the oracle's constraint to the session, unless it needs the record. Returns whether that was done."""
         if self.exposed:
             return False
-        unknown = {v for clause in addition.clauses for v in map(abs, clause) if v in self.pool.issued}
-        unknown = {variable for variable in unknown if not self.session.knows(variable)}
+        issued = self.pool.issued.intersection(_variables_of(addition))
+        unknown = {variable for variable in issued if not self.session.knows(variable)}
         if unknown and not unknown.isdisjoint(self.pool.selectors.values()):
-            return False
+            return False  # the session has no variable for a selector
         self.hidden |= unknown
         self.session.add(addition)
         return True
 
     def add_to_oracle(self, entry: Entry, ask: bool) -> bool | None:
         """If asked, return whether the hard clauses still seem consistent."""
-        self.load() if ask else self.expose()
+        if ask:
+            self.load()
+        else:
+            self.expose()
         state = self._state
         if state.running:  # PySAT's own clause, which changes no model's cost
             return state.add(entry)
         state.check_entry(entry)
         self._record.entries.append(entry)
-        if state.loaded and not (state.depth or state.hardened):
+        if state.is_whole and not state.hardened:
             return state.apply(len(self._record.entries))
         return None
 
     def ask_oracle(self, assumptions: Sequence[int], limited: bool) -> bool | None:
         """Solve in slices, between which signals are taken."""
         self.load()
-        backend, clock, state = self.oracle.solver, self._clock, self._state
+        backend = self.oracle.solver
+        clock = self._clock
+        state = self._state
         budgeted = limited and self.oracle.budget > 0
         if not limited and self.oracle.budget > 0:
             self.oracle.conf_budget(-1)  # as an unlimited call does in PySAT
         while True:
-            if clock and not (state.depth and state.diverged) and not clock.goes_on():
+            must_finish = state.depth and state.diverged  # a step that is cut short would leave a state beyond repair
+            if clock and not must_finish and not clock.goes_on():
                 raise Cancelled
-            if not clock and limited and not state.running and self.session.interrupt_pending:
+            is_callers_call = not clock and not state.running
+            if is_callers_call and limited and self.session.interrupt_pending:
                 backend.status = None  # or the last call's core would pass for this one's
                 self.solver.interrupted = True
                 return None
@@ -162,16 +181,18 @@ class Algorithm:
     def compute(self) -> list[int] | None:
         """An override must see every step, so with one, PySAT's loop runs to its end."""
         solver = self.solver
-        helps = overrides_of(solver) is Overrides.NONE and self._is_recorded()
-        if not (helps and self._needed_help):
+        portfolio_may_help = overrides_of(solver) is Overrides.NONE and self._is_recorded()
+        if not (portfolio_may_help and self._needed_help):
             self.load(catch_up=False)
-            clock = self._clock_for(_ALONE_SECONDS if helps else None)
+            clock = self._clock_for(_ALONE_SECONDS if portfolio_may_help else None)
             finished, model = self._run_pysat(clock, harden=not self._record.entries)
             solver.interrupted = self.session.take_interrupt(clock)
             if solver.interrupted:
                 return None
+            if finished and self._record.rounds() and self._is_recorded():
+                return self._verified(model)
             if finished:
-                return self._verified(model) if self._record.rounds() and self._is_recorded() else model
+                return model
         self._needed_help = True
         result = self.solve(Request())
         return proven_model(result, solver.interrupted)
@@ -187,10 +208,14 @@ class Algorithm:
         return result
 
     def block(self, model: list[int], block: int) -> None:
-        e2i = self.solver.vmap.e2i
-        true = {e2i[x] if x > 0 else -e2i[-x] for x in model}
+        """Block the soft clauses that the model satisfies, or with a negative `block` those that it falsifies."""
+        true = set(renumbered_literals(model, self.solver.vmap.e2i))
+
+        def is_falsified(group: Sequence[Clause]) -> bool:
+            return any(true.isdisjoint(clause) for clause in group)
+
         groups = [entry.clauses for entry in self._record.soft_entries() if entry.weight]
-        chosen = [group for group in groups if any(map(true.isdisjoint, group)) == (block < 0)]
+        chosen = [group for group in groups if is_falsified(group) == (block < 0)]
         self._record.entries += entries_of(blocking_addition(chosen, block), self.pool.id)
 
     def _verified(self, model: list[int] | None) -> list[int] | None:
@@ -218,7 +243,7 @@ class Algorithm:
         def outward(result: Result) -> Result:
             if result.model is None:
                 return result
-            model = [i2e[x] if x > 0 else -i2e[-x] for x in result.model if abs(x) in i2e]
+            model = _known_literals(result.model, i2e)
             return replace(result, model=sorted(model, key=abs))
 
         clock = Clock(None)
@@ -235,16 +260,14 @@ class Algorithm:
         return Clock(time_limit, lambda: self.session.interrupt_pending)
 
     def _helper(self, request: Request, e2i: dict[int, int]) -> tuple[Session, Request]:
-        def inward(literals: Sequence[int]) -> tuple[int, ...]:
-            return tuple(e2i[x] if x > 0 else -e2i[-x] for x in literals if abs(x) in e2i)
-
+        """Return a session for the record, and the request in the record's numbers."""
         formula = copy_formula(self._record.whole_formula(max(e2i.values(), default=0)))
         helper = Session(formula, self.session.options, interrupted_by=self.session)
         helper.phases = self.session.phases
-        request = request._replace(assumptions=inward(request.assumptions))
+        request = request._replace(assumptions=_known_literals(request.assumptions, e2i))
         if request.initial_model is not None:
-            request = request._replace(initial_model=inward(request.initial_model))
-        is_current = self.loaded and not self._state.depth and self._state.applied == len(self._record.entries)
+            request = request._replace(initial_model=_known_literals(request.initial_model, e2i))
+        is_current = self._state.is_whole and self._state.applied == len(self._record.entries)
         if is_current and request.lower_bound is None and not self._record.rounds():
             # The caller's cores count. If the hard clauses have no model, they may exceed every cost.
             most = helper.translation.to_formula(helper.translation.total_weight)
@@ -253,13 +276,14 @@ class Algorithm:
 
     def _is_recorded(self) -> bool:
         """Whether the record is still the problem that the caller means."""
-        if self.loaded and not self._state.depth:
+        if self._state.is_whole:
             self._state.check()
         return not self._state.diverged and overrides_of(self.solver) is not Overrides.DEEP
 
     def _run_pysat(self, clock: Clock, harden: bool) -> tuple[bool, list[int] | None]:
         """Return whether PySAT's loop finished, and its model."""
-        solver, state = self.solver, self._state
+        solver = self.solver
+        state = self._state
         state.prepare_to_compute(harden)
         if self.oracle.budget > 0:  # PySAT's loop would take a spent budget for unsatisfiable hard clauses
             self.oracle.conf_budget(-1)
@@ -278,7 +302,8 @@ class Algorithm:
     def _solve_by_pysat(self, request: Request) -> Result:
         if request.assumptions or request.cutoff is not None or request.proof is not None:
             raise ValueError("this RC2's own state is in use, so solve() takes no assumptions, cutoff or proof here")
-        solver, clock = self.solver, self._clock_for(request.time_limit)
+        solver = self.solver
+        clock = self._clock_for(request.time_limit)
         try:
             self.load(catch_up=False)
             finished, model = self._run_pysat(clock, harden=False)
@@ -286,12 +311,31 @@ class Algorithm:
             interrupt.result = no_result(clock)  # type: ignore[attr-defined]
             raise
         solver.interrupted = self.session.take_interrupt(clock)
-        status = Status.UNKNOWN if not finished else Status.UNSATISFIABLE if model is None else Status.OPTIMAL
+        if not finished:
+            status = Status.UNKNOWN
+        elif model is None:
+            status = Status.UNSATISFIABLE
+        else:
+            status = Status.OPTIMAL
         cost = None if model is None else solver.cost
         return Result(status, model, cost, solver.cost, {"seconds": clock.seconds}, None, [], None)
+
+
+def _variables_of(addition: Addition) -> list[int]:
+    return [abs(literal) for clause in addition.clauses for literal in clause]
+
+
+def _known_literals(literals: Sequence[int], numbers: dict[int, int]) -> tuple[int, ...]:
+    """Renumber the literals, and leave out those whose variables have no number."""
+    return renumbered_literals([literal for literal in literals if abs(literal) in numbers], numbers)
 
 
 def _weakly(method: Callable[[], None]) -> Callable[[], None]:
     """A bound method would make a cycle, and keep a dropped solver alive until the next collection."""
     reference = weakref.WeakMethod(method)
-    return lambda: alive() if (alive := reference()) else None
+
+    def call_if_alive() -> None:
+        if alive := reference():
+            alive()
+
+    return call_if_alive

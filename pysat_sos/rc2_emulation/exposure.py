@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 from pysat_sos.formula.additions import Addition
 from pysat_sos.portfolio.session import Session
 from pysat_sos.rc2_emulation.record import Record, entries_of
@@ -15,20 +17,31 @@ def expose(session: Session, pool: Pool, hidden: set[int]) -> tuple[Record, Vari
 
     The caller may have been told numbers already, so each variable keeps its own where that can be afforded.
     """
-    first, later = session.first_formula, session.translation.later_variables
-    keeps_numbers = pool.top <= first.variables + len(first.soft) + 4 * len(session.additions) + _SPARE_VARIABLES
+    first = session.first_formula
+    affordable = first.variables + len(first.soft) + 4 * len(session.additions) + _SPARE_VARIABLES
+    keeps_numbers = pool.top <= affordable
     selectors = pool.stop_following(keeps_numbers)
-    record, taken = Record(first, pool.last_before_selectors, pool.id), set(selectors.values())
+    record = Record(first, pool.last_before_selectors, pool.id)
+
     numbers = {variable: variable for variable in range(1, first.variables + 1)}
-    numbers.update({name: name if keeps_numbers and name not in taken else pool.id() for name in later})
+    taken = set(selectors.values())
+    for variable in session.translation.later_variables:
+        numbers[variable] = variable if keeps_numbers and variable not in taken else pool.id()
+
     solved_at = len(record.entries) if session.solved_at == 0 else None
     for index, addition in enumerate(session.additions):
         record.entries += entries_of(renumbered(addition, numbers), pool.id, selectors.get(index, 0))
-        solved_at = len(record.entries) if session.solved_at == index + 1 else solved_at
-    e2i = {name: number for name, number in numbers.items() if name not in hidden}
-    return record, VariableMap(e2i, {number: name for name, number in e2i.items()}), solved_at
+        if session.solved_at == index + 1:
+            solved_at = len(record.entries)
+
+    e2i = {variable: number for variable, number in numbers.items() if variable not in hidden}
+    i2e = {number: variable for variable, number in e2i.items()}
+    return record, VariableMap(e2i, i2e), solved_at
 
 
 def renumbered(addition: Addition, numbers: dict[int, int]) -> Addition:
-    clauses = [tuple(numbers[x] if x > 0 else -numbers[-x] for x in clause) for clause in addition.clauses]
-    return addition._replace(clauses=clauses)
+    return addition._replace(clauses=[renumbered_literals(clause, numbers) for clause in addition.clauses])
+
+
+def renumbered_literals(literals: Iterable[int], numbers: dict[int, int]) -> tuple[int, ...]:
+    return tuple([numbers[literal] if literal > 0 else -numbers[-literal] for literal in literals])

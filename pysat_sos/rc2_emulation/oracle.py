@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from pysat_sos.portfolio.session import Session
 
 _COUNTS = "restarts", "conflicts", "decisions", "propagations"
+_SOME_BUDGET = 2**30  # stands for a budget of propagations, since only its being set matters
 
 
 class Owner(Protocol):
@@ -42,7 +43,7 @@ class Oracle(Solver):
 
     def __init__(self, owner: Owner) -> None:
         self._owner_ref = weakref.ref(owner)  # weak, so that a dropped RC2 is freed at once
-        self.budget = -1
+        self.budget = -1  # above 0 while the caller has limited the SAT solver's calls
 
     def __getattr__(self, name: str) -> Any:
         if name != "solver":
@@ -52,7 +53,8 @@ class Oracle(Solver):
 
     @property
     def _owner(self) -> Owner:
-        if (owner := self._owner_ref()) is None:
+        owner = self._owner_ref()
+        if owner is None:
             raise ReferenceError("the RC2 of this oracle has been deleted")
         return owner
 
@@ -104,7 +106,7 @@ class Oracle(Solver):
 
     def prop_budget(self, budget: int = -1) -> None:
         super().prop_budget(budget)
-        self.budget = 2**30 if budget > 0 else -1
+        self.budget = _SOME_BUDGET if budget > 0 else -1
 
     def interrupt(self) -> None:
         self._owner.session.interrupt_pending = True
@@ -113,7 +115,8 @@ class Oracle(Solver):
         self._owner.session.interrupt_pending = False
 
     def set_phases(self, literals: Iterable[int] = ()) -> None:
-        self._owner.session.phases = phases = as_literals(literals, "the list of phases")
+        phases = as_literals(literals, "the list of phases")
+        self._owner.session.phases = phases
         if self._owner.loaded:
             super().set_phases(phases)
 
@@ -121,8 +124,10 @@ class Oracle(Solver):
         return super().get_model() if self._owner.exposed else self._owner.last_model()
 
     def time_accum(self) -> float:
-        own = super().time_accum() or 0 if self._owner.loaded else 0
-        return float(own + self._owner.session.sat_effort().get("seconds", 0))
+        seconds = self._owner.session.sat_effort().get("seconds", 0)
+        if self._owner.loaded:
+            seconds += super().time_accum() or 0  # None, if the back end has no timer
+        return float(seconds)
 
     def accum_stats(self) -> Any:
         if self._owner.loaded:

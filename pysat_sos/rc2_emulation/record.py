@@ -25,6 +25,11 @@ class Entry(NamedTuple):
     selector: int = 0  # a literal that implies all the clauses; 0 if the weight is always paid
     limit: AtMost | None = None
 
+    @property
+    def is_own_selector(self) -> bool:
+        """Whether this is a unit clause of its selector, which so needs no definition."""
+        return list(self.clauses) == [(self.selector,)]
+
 
 class Record:
     """The formula that PySAT's constructor gets, and all that came later.
@@ -40,7 +45,8 @@ class Record:
         selectors = count(variables + 1)
         for index, (clause, weight) in enumerate(zip(first.soft, first.weights, strict=True)):
             if clause and weight >= 0:
-                self._soft.append(Entry([clause], weight, next(selectors) if len(clause) > 1 else clause[0]))
+                selector = next(selectors) if len(clause) > 1 else clause[0]  # as PySAT's constructor numbers them
+                self._soft.append(Entry([clause], weight, selector))
             else:
                 self.entries += entries_of(Addition(Kind.SOFT, first.members(index), weight), fresh)
 
@@ -69,20 +75,22 @@ class Record:
 
     def whole_formula(self, variables: int) -> WCNFPlus:
         """A selector that no other constraint mentions is left out, as it would hide its clauses from the bounds."""
-        mentioned = {abs(x) for entry in self.entries for clause in entry.clauses for x in clause}
-        mentioned.update(abs(x) for entry in self.entries if entry.limit for x in entry.limit.literals)
+        mentioned = {abs(literal) for entry in self.entries for clause in entry.clauses for literal in clause}
+        mentioned.update(abs(literal) for entry in self.entries if entry.limit for literal in entry.limit.literals)
         formula = _wcnf(max([variables, *mentioned]), self._hard.lists(), [], [])
-        for clauses, weight, selector, limit in self._soft + self.entries:
+        for entry in self._soft + self.entries:
+            clauses, weight, selector, limit = entry
             if limit:
                 formula.atms.append([limit.literals, limit.bound, limit.coefficients])
             elif weight is None:
                 formula.hard += clauses
-            elif selector in mentioned and [(selector,)] != list(clauses):
+            elif selector in mentioned and not entry.is_own_selector:
                 formula.hard += [(*clause, -selector) for clause in clauses]
                 formula.soft.append([selector])
+                formula.wght.append(weight)
             else:
                 formula.soft.append(clauses[0] if len(clauses) == 1 else clauses)
-            formula.wght += [] if weight is None else [weight]
+                formula.wght.append(weight)
         return formula
 
 
@@ -101,27 +109,36 @@ def entries_of(addition: Addition, fresh: Callable[[], int], selector: int = 0) 
         return [Entry([*implied, tuple(marks)])]
     if kind is Kind.VARIABLES:
         return [Entry([(literal, -literal) for literal in clauses[0]])]
-    if not all(clauses):
+    if not all(clauses):  # an empty clause is always false
         return [Entry([()], detail)]
-    if detail < 0:  # pay always, and refund unless some clause is false
+    if detail < 0:  # the weight is always paid, and is taken back unless some clause is false
         *implied, some_false = _some_false(clauses, fresh)
-        return [Entry(implied), Entry([()], detail), Entry([some_false], -detail, _selector([some_false], fresh))]
+        payment = Entry([()], detail)
+        refund = Entry([some_false], -detail, _selector([some_false], fresh))
+        return [Entry(implied), payment, refund]
     return [Entry(clauses, detail, selector or _selector(clauses, fresh))]
 
 
 def _selector(clauses: Sequence[Clause], fresh: Callable[[], int]) -> int:
-    return clauses[0][0] if len(clauses) == 1 == len(clauses[0]) else fresh()
+    """A unit clause is its own selector, and anything else gets a new variable."""
+    if len(clauses) == 1 and len(clauses[0]) == 1:
+        return clauses[0][0]
+    return fresh()
 
 
 def _some_false(clauses: Sequence[Clause], fresh: Callable[[], int]) -> list[Clause]:
     """Return the definition of a mark for each clause's being false, and last the clause of those marks."""
     marks = [fresh() for _ in clauses]
     pairs = list(zip(marks, clauses, strict=True))
-    definitions = [(-mark, -x) for mark, clause in pairs for x in clause] + [(mark, *clause) for mark, clause in pairs]
-    return [*definitions, tuple(marks)]
+    false_if_marked = [(-mark, -literal) for mark, clause in pairs for literal in clause]
+    marked_if_false = [(mark, *clause) for mark, clause in pairs]
+    return [*false_if_marked, *marked_if_false, tuple(marks)]
 
 
 def _wcnf(variables: int, hard: list[Any], soft: list[Any], weights: list[Any]) -> WCNFPlus:
     formula = WCNFPlus()
-    formula.nv, formula.hard, formula.soft, formula.wght = variables, hard, soft, weights
+    formula.nv = variables
+    formula.hard = hard
+    formula.soft = soft
+    formula.wght = weights
     return formula

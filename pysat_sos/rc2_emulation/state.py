@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Any
 
 from pysat_sos.engines.core_guided.rc2 import PYSAT, pysat_settings
@@ -19,6 +20,18 @@ _KEPT = "oracle", "pool", "vmap", "verbose", "process", "interrupted"  # which P
 
 class _Token:
     """Lives as long as a step does, however that ends."""
+
+
+@dataclass
+class _Snapshot:
+    """The parts of PySAT's state by which a program can change the problem."""
+
+    cost: Any = 0
+    weights: dict[int, Any] = field(default_factory=dict)
+    selectors: set[int] = field(default_factory=set)
+    sums: list[int] = field(default_factory=list)
+    core: list[int] = field(default_factory=list)
+    core_weight: Any = None
 
 
 class State:
@@ -37,9 +50,10 @@ class State:
         self._step: weakref.ref[_Token] | None = None
         self.diverged = False  # whether the caller has changed the problem behind the record's back
         self.hardened = False  # whether it has discarded all but the optimal models
-        self._levels_begun = self._levels_done = False
+        self._levels_begun = False
+        self._levels_done = False
         self.applied = 0  # of the record's entries
-        self._expected: list[Any] = []
+        self._expected = _Snapshot()  # as PySAT's last step and our own additions have left the state
         self._own_variables: list[range] = []  # that PySAT's steps have taken, for totalizers
 
     @property
@@ -51,19 +65,27 @@ class State:
         """Whether one of PySAT's steps is under way."""
         return self._step is not None and self._step() is not None
 
+    @property
+    def is_whole(self) -> bool:
+        """Whether the state is loaded, and no step is under way or has been cut short."""
+        return self.loaded and not self.depth
+
     def load(self) -> None:
         """Build the state of the record's first formula."""
-        solver, attributes = self.solver, vars(self.solver)
+        solver = self.solver
+        attributes = vars(solver)
         kept = {name: attributes[name] for name in _KEPT}
         settings = pysat_settings(self._options, self.stratified)
-        settings.update({name: attributes[name] and settings[name] for name in ("adapt", "minz")})
+        for name in "adapt", "minz":  # the program may have switched them off since
+            settings[name] = attributes[name] and settings[name]
         self.unload()
         token = self._begin()
         constructor = PYSAT["RC2Stratified" if self.stratified else "RC2"].__init__
         try:
             try:
                 constructor(solver, self._record.first_formula(), verbose=kept["verbose"], **settings)
-                backend, solver.oracle.solver = solver.oracle.solver, None  # or PySAT's wrapper would free it
+                backend = solver.oracle.solver
+                solver.oracle.solver = None  # or PySAT's wrapper would free it
                 kept["oracle"].adopt(backend)
                 kept["pool"].top = max(kept["pool"].top, solver.pool.top)
             finally:
@@ -74,13 +96,17 @@ class State:
         if abilities(self._options.solver).needs_a_variable:
             solver.oracle.add_unrecorded([1, -1])
         solver.oracle.budget = -1
-        self.applied, self._own_variables = 0, []
-        self.hardened = self._levels_begun = self._levels_done = False
+        self.applied = 0
+        self._own_variables = []
+        self.hardened = False
+        self._levels_begun = False
+        self._levels_done = False
         self._expected = self._snapshot()
-        self.depth, self.loaded = 0, True
+        self.depth = 0
+        self.loaded = True  # last, so that a load that is cut short is done again
 
     def unload(self) -> None:
-        self.loaded = False
+        self.loaded = False  # first, so that a state with parts missing never counts as loaded
         attributes = vars(self.solver)
         for name in STRATIFIED_STATE if self.stratified else PLAIN_STATE:
             attributes.pop(name, None)
@@ -90,9 +116,10 @@ class State:
     def apply(self, end: int) -> bool:
         """Add the record's entries up to this one, and return whether the hard clauses still seem consistent."""
         consistent = True
-        self.depth += 1
+        self.depth += 1  # it stays up if this is cut short, which marks the state as broken
         for entry in self._record.entries[self.applied : end]:
-            consistent &= self.add(entry)
+            if not self.add(entry):
+                consistent = False
             self.applied += 1
         self.depth -= 1
         return consistent
@@ -102,15 +129,17 @@ class State:
         if self.running:
             return method()
         self.check()
-        pool, first = self.solver.pool, self.solver.pool.top + 1
+        pool = self.solver.pool
+        first_new = pool.top + 1
         token = self._begin()
         try:
-            self.hardened |= name == "finish_level"
+            if name == "finish_level":
+                self.hardened = True
             outcome = shielded(method)
-            self._own_variables.append(range(first, pool.top + 1))
+            self._own_variables.append(range(first_new, pool.top + 1))
             self._expected = self._snapshot()
         finally:
-            del token
+            del token  # or a traceback would keep it alive
         self.depth = 0
         return outcome
 
@@ -121,6 +150,7 @@ class State:
             return
         solver.hard = solver.hard and harden
         if self._levels_begun or not solver.blop:
+            # All that is left is solved as one last level. A `done` of -1 tells PySAT that no clause is inactive.
             solver.blop = sorted(solver.wstr, reverse=True)
             solver.levl = len(solver.blop) - 1
             if 0 <= solver.done < len(solver.blop) and not self._levels_done:
@@ -138,33 +168,49 @@ class State:
 
     def check_entry(self, entry: Entry) -> None:
         """The record cannot express a constraint on a totalizer."""
-        literals = entry.limit.literals if entry.limit else [x for clause in entry.clauses for x in clause]
-        if self._own_variables and (late := [v for v in map(abs, literals) if v >= self._own_variables[0].start]):
-            self.diverged |= any(variable in own for own in self._own_variables for variable in late)
+        if not self._own_variables:
+            return
+        clauses = [entry.limit.literals] if entry.limit else entry.clauses
+        first_own = self._own_variables[0].start
+        suspects = [abs(literal) for clause in clauses for literal in clause if abs(literal) >= first_own]
+        if any(variable in own for variable in suspects for own in self._own_variables):
+            self.diverged = True
 
     def _begin(self) -> _Token:
+        """Mark a step as under way, for as long as the caller keeps the token."""
         self.depth = 1
-        self._step = weakref.ref(token := _Token())
+        token = _Token()
+        self._step = weakref.ref(token)
         return token
 
-    def _snapshot(self) -> list[Any]:
+    def _snapshot(self) -> _Snapshot:
         state = vars(self.solver)
-        parts = state["wght"].copy(), set(state["sels"]), state["sums"][:], list(state.get("core") or ())
-        return [state["cost"], *parts, state.get("minw")]
+        return _Snapshot(
+            cost=state["cost"],
+            weights=state["wght"].copy(),
+            selectors=set(state["sels"]),
+            sums=list(state["sums"]),
+            core=list(state.get("core") or ()),
+            core_weight=state.get("minw"),
+        )
 
     def add(self, entry: Entry) -> bool:
-        solver, add_clause = self.solver, self.solver.oracle.add_unrecorded
+        """Add one entry, and return whether the hard clauses still seem consistent."""
+        solver = self.solver
+        add_clause = solver.oracle.add_unrecorded
         clauses, weight, selector, limit = entry
         if limit:  # encoded, as a solver's own at-most constraints would also change how RC2 counts
             clauses = encode_at_most(limit, solver.pool.id)
         if weight is None:
-            return False not in [add_clause(list(clause)) for clause in clauses]
+            answers = [add_clause(list(clause)) for clause in clauses]
+            return False not in answers  # some back ends answer None
         if not selector:
-            self._expected[0] += weight
+            self._expected.cost += weight
             solver.cost += weight
             return True
-        if list(clauses) != [(selector,)]:
-            solver.s2cl.update({selector: list(clauses[0])} if len(clauses) == 1 else {})
+        if not entry.is_own_selector:
+            if len(clauses) == 1:
+                solver.s2cl[selector] = list(clauses[0])
             for clause in clauses:
                 add_clause([*clause, -selector])
         if weight:
@@ -172,12 +218,14 @@ class State:
         return True
 
     def _add_weight(self, selector: int, weight: Any) -> None:
-        solver, (_, weights, selectors, *_) = self.solver, self._expected
+        """The snapshot is changed alike. A new one would take in the caller's own changes too."""
+        solver = self.solver
         if selector not in solver.wght:
             solver.smap[selector] = len(solver.sels)
             solver.sels.append(selector)
-            selectors.add(selector)
+            self._expected.selectors.add(selector)
         solver.sels_set.add(selector)
         solver.sall.append(selector)
-        for table in solver.wght, weights, vars(solver).get("owgt", {}):
-            table[selector] = table.get(selector, 0) + weight
+        original_weights = vars(solver).get("owgt", {})  # which only some versions of PySAT keep
+        for weights in solver.wght, self._expected.weights, original_weights:
+            weights[selector] = weights.get(selector, 0) + weight

@@ -21,18 +21,19 @@ class Pool(IDPool):
     """
 
     def __init__(self, session: Session, expose: Callable[[], object]) -> None:
-        self.following: Session | None = None
+        self.following: Session | None = None  # until the end, as IDPool's constructor writes `top`
         self._expose = expose
         first = session.first_formula
         super().__init__()
         pool = weakref.proxy(self)  # IDPool's own factory makes a cycle, which would keep the session alive
         self.obj2id.default_factory = lambda: pool._next()
         self.selectors: dict[int, int] = {}  # that `add_clause` has returned, by the addition's index
-        self.issued: set[int] = set()
-        self._first = self.last_before_selectors = first.variables
-        self._selector_count = sum(end - start > 1 for start, end in pairwise(first.soft.starts))
+        self.issued: set[int] = set()  # the numbers handed out while following
+        self._first = first.variables
+        self.last_before_selectors = first.variables  # PySAT's constructor numbers its selectors from here on
+        self._selector_count = sum(1 for start, end in pairwise(first.soft.starts) if end - start > 1)
         self._top = first.variables + self._selector_count
-        self._seen = 0
+        self._seen = 0  # of the session's additions
         self.following = session
 
     @property
@@ -53,9 +54,10 @@ class Pool(IDPool):
 
     def stop_following(self, keep_numbers: bool) -> dict[int, int]:
         """Return the selectors that stay valid."""
-        self._top, self.following = self.top, None
+        self._top = self.top  # first, as that takes in the session's last additions
+        self.following = None
         if not keep_numbers:
-            self.last_before_selectors, self.selectors = self._first, {}
+            self.last_before_selectors, self.selectors = self._first, {}  # together, or their numbers could clash
             self._top = self._first + self._selector_count
         return self.selectors
 
@@ -64,6 +66,7 @@ class Pool(IDPool):
         variables = [abs(literal) for clause in addition.clauses for literal in clause]
         self._top = max([self._top, *variables])
         if any(0 < variable - self.last_before_selectors <= self._selector_count for variable in variables):
+            # These change together, or the selectors' new numbers could be handed out again.
             self.last_before_selectors, self._top = self._top, self._top + self._selector_count
 
     def _next(self) -> int:
@@ -99,7 +102,9 @@ class Identity(MutableMapping[int, int]):
         return chain(range(1, self._first + 1), self._session.translation.later_variables)
 
     def __len__(self) -> int:
-        return self._first + len(self._session.translation.later_variables) if self.real is None else len(self.real)
+        if self.real is not None:
+            return len(self.real)
+        return self._first + len(self._session.translation.later_variables)
 
     def __setitem__(self, variable: int, number: int) -> None:
         self._exposed()[variable] = number
@@ -114,5 +119,7 @@ class Identity(MutableMapping[int, int]):
 
 
 class VariableMap(NamedTuple):
+    """As in PySAT: from the caller's (external) variables to the SAT solver's (internal) ones, and back."""
+
     e2i: Any
     i2e: Any

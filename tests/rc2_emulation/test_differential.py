@@ -21,11 +21,15 @@ def run(module, seed):
     formula = uniform_formula(seed, VARIABLES, rng.randint(4, 25), rng.randint(1, 3), rng.randint(0, 3), 9)
     formula.hard.append([VARIABLES, -VARIABLES])  # PySAT leaves a last variable that is in no clause out of its models
     options = {name: rng.random() < 0.5 for name in ("adapt", "exhaust", "minz")}
-    options.update({"nohard": True} if stratified else {}, solver=rng.choice(["g3", "g4", "m22", "mc", "cd15"]))
+    options["solver"] = rng.choice(["g3", "g4", "m22", "mc", "cd15"])
+    if stratified:
+        options["nohard"] = True
     kind = module.RC2Stratified if stratified else module.RC2
     if seed % 5 == 0:
         kind = type("Subclass", (kind,), {"get_core": lambda self, inherited=kind.get_core: inherited(self)})
-    rc2, selectors, solved = kind(copy.deepcopy(formula), **options), [], False
+    rc2 = kind(copy.deepcopy(formula), **options)
+    selectors = []
+    solved = False
     calls = ["hard", "soft", "raw", "encode", "compute", "compute", "ask", "cores", "loop", "force", "list"]
     for call in rng.choices(calls, k=10):
         clause = random_clause(rng, VARIABLES, rng.randint(2, 3))
@@ -34,7 +38,8 @@ def run(module, seed):
         if call == "hard":
             rc2.add_clause([*clause, VARIABLES + 1][rng.randint(0, 1) :])
         elif call == "soft":
-            selectors.append(rc2.add_clause(clause, weight=rng.randint(1, 9)) or rc2.sall[-1])  # older: None
+            selector = rc2.add_clause(clause, weight=rng.randint(1, 9))
+            selectors.append(selector or rc2.sall[-1])  # an older PySAT returns None
         elif call == "raw":
             rc2.oracle.add_clause(clause)
         elif call == "encode":
@@ -53,7 +58,8 @@ def run(module, seed):
                 rc2.process_core()
             yield rc2.cost if call == "loop" else None
         elif call == "compute":
-            model, solved = rc2.compute(), True
+            model = rc2.compute()
+            solved = True
             yield None if model is None else rc2.cost
             if model is None:
                 return

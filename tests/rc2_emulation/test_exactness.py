@@ -50,7 +50,8 @@ def test_weights_that_pysat_would_round(kind, light, heavy):
     assert rc2.sels is not None
     assert cost_of(formula, rc2.compute()) == Fraction(heavy) + 1
     for seed in range(12):
-        rng, formula = random.Random(seed), uniform_formula(seed, 5, 14, 1 + seed % 2, hard=seed % 2)
+        rng = random.Random(seed)
+        formula = uniform_formula(seed, 5, 14, 1 + seed % 2, hard=seed % 2)
         formula.wght = [rng.choice((light, 3 * light, heavy)) for _ in formula.soft]
         rc2 = kind(formula)
         assert rc2.sels is not None

@@ -50,18 +50,21 @@ def test_a_callers_own_core_loop():
 @pytest.mark.parametrize("kind", [RC2, RC2Stratified])
 @pytest.mark.parametrize("where", ["subclass", "object", "class"])
 def test_an_override_sees_every_core(kind, where, monkeypatch):
-    paid, inherited = [], kind.process_core
+    core_weights = []
+    inherited = kind.process_core
 
     def process_core(rc2):
-        paid.append(rc2.minw)
+        core_weights.append(rc2.minw)
         inherited(rc2)
 
     if where == "class":
         monkeypatch.setattr(kind, "process_core", process_core)
-    rc2 = (type("Logging", (kind,), {"process_core": process_core}) if where == "subclass" else kind)(SMALL)
+    if where == "subclass":
+        kind = type("Logging", (kind,), {"process_core": process_core})
+    rc2 = kind(SMALL)
     if where == "object":
         rc2.process_core = types.MethodType(process_core, rc2)
-    assert rc2.compute() and rc2.cost == sum(paid) == optimum(SMALL)
+    assert rc2.compute() and rc2.cost == sum(core_weights) == optimum(SMALL)
 
 
 def test_a_subclass_has_its_own_names():
@@ -148,11 +151,16 @@ def test_an_infinite_weight_is_hard(infinity):
 @pytest.mark.parametrize("touched", [False, True])
 @pytest.mark.parametrize("weight", [5, -5])
 def test_a_group_of_clauses_shares_one_weight(weight, touched):
-    group, plain = [[1, 2], [-1, 3]], wcnf([], [([-2], 2), ([-3], 3), ([1, 2, 3], 1)])
-    false = lambda model: any(set(model).isdisjoint(clause) for clause in group)  # noqa: E731
-    expected = sorted(cost + weight * false(model) for model, cost in all_costs(plain).items())
-    added, given = RC2(plain), copy.deepcopy(plain)
+    group = [[1, 2], [-1, 3]]
+    plain = wcnf([], [([-2], 2), ([-3], 3), ([1, 2, 3], 1)])
+    expected = []
+    for model, cost in all_costs(plain).items():
+        is_falsified = any(set(model).isdisjoint(clause) for clause in group)
+        expected.append(cost + weight if is_falsified else cost)
+    expected.sort()
+    added = RC2(plain)
     added.add_clause(group, weight=weight)
+    given = copy.deepcopy(plain)
     given.soft.append(group)
     given.wght.append(weight)
     for solver in added, RC2(given):
@@ -177,7 +185,8 @@ def test_a_dropped_solver_is_freed_without_the_collector(use):
     gc.collect()
     gc.disable()
     try:
-        before, rc2 = clause_lists(), RC2(uniform_formula(0, 2000, 1500, 2, hard=500))
+        before = clause_lists()
+        rc2 = RC2(uniform_formula(0, 2000, 1500, 2, hard=500))
         use(rc2)
         reference = weakref.ref(rc2)
         del rc2
@@ -212,7 +221,8 @@ def test_other_sources():
 
 @pytest.mark.parametrize("flags", ["-b mcses -e 2", "-b msses -e 2", "--incr -s gc3", "-s lgl", "-s cd", "--bound"])
 def test_the_command_line(flags, tmp_path, capsys):
-    (path := tmp_path / "in.wcnf").write_text(dimacs(SMALL))
+    path = tmp_path / "in.wcnf"
+    path.write_text(dimacs(SMALL))
     assert main([str(path), "--json", *flags.split()]) in (10, 30)
     printed = json.loads(capsys.readouterr().out.splitlines()[0])
     assert printed["cost"] == optimum(SMALL) == sum(SMALL.wght[index] for index in printed["falsified"])
