@@ -31,7 +31,8 @@ class LinearMaxSat:
 
     def solve(self, assumptions: Iterable[int] = (), timeout: float | None = None) -> bool | None:
         """Return True for a proven optimum, False if there is no model, and None if the time ran out."""
-        self.best_cost = self.result = None
+        self.best_cost = None
+        self.result = None
         self.result = self._solver.solve(assumptions, timeout, on_progress=self._take_note)
         return {Status.OPTIMAL: True, Status.UNSATISFIABLE: False}.get(self.result.status)
 

@@ -21,7 +21,8 @@ _MOST_LABELS = 40
 
 def require_format(path: Destination) -> str:
     """Return the picture format that a path names."""
-    suffix, known = os.path.splitext(path)[1][1:].lower() or "png", Figure().canvas.get_supported_filetypes()
+    suffix = os.path.splitext(path)[1].removeprefix(".").lower() or "png"
+    known = Figure().canvas.get_supported_filetypes()
     if suffix not in known:
         raise ValueError(f"cannot draw {os.fspath(path)}: the formats are {', '.join(known)}")
     return suffix
@@ -42,7 +43,8 @@ def plot_bounds(result: Result, path: Destination) -> None:
     figure, axes = _axes("seconds", "cost")
     for label, name in ("best model", "cost"), ("lower bound", "lower_bound"):
         points = [point for point in result.history if getattr(point, name) is not None]
-        seconds, values = [point.seconds for point in points], [float(getattr(point, name)) for point in points]
+        seconds = [point.seconds for point in points]
+        values = [float(getattr(point, name)) for point in points]
         axes.step(seconds, values, ".-", where="post", label=label)
     axes.legend()
     _save(figure, path)
@@ -57,22 +59,30 @@ def plot_iterations(bounds: Sequence[float], cost: Any, path: Destination) -> No
     _save(figure, path)
 
 
+def _places(paths: Sequence[tuple[int, ...]]) -> dict[tuple[int, ...], float]:
+    """Place the leaves side by side, and each node midway above its own. A node is named by its decisions."""
+    leaves_below: dict[tuple[int, ...], list[int]] = {}
+    for rank, decisions in enumerate(paths):
+        for depth in range(len(decisions) + 1):
+            leaves_below.setdefault(decisions[:depth], []).append(rank)
+    return {node: (ranks[0] + ranks[-1]) / 2 for node, ranks in leaves_below.items()}
+
+
 def plot_tree(result: Result, path: Destination) -> None:
     """Draw the search tree of a solver built with `record_tree=True`. Leaves show why they were closed."""
     if result.leaves is None:
         raise ValueError("the tree was not recorded; build the solver with record_tree=True")
     figure, axes = _axes("", "depth")
     leaves = sorted(result.leaves)
-    below: dict[tuple[int, ...], list[int]] = {}
-    for rank, (decisions, _) in enumerate(leaves):
-        for depth in range(len(decisions) + 1):
-            below.setdefault(decisions[:depth], []).append(rank)
-    places = {node: (spread[0] + spread[-1]) / 2 for node, spread in below.items()}
+    places = _places([decisions for decisions, _ in leaves])
     for node, place in places.items():
-        if node:
-            axes.plot([places[node[:-1]], place], [len(node) - 1, len(node)], color="0.6", linewidth=0.7, zorder=1)
-            if len(leaves) <= _MOST_LABELS:
-                axes.text((places[node[:-1]] + place) / 2, len(node) - 0.5, str(node[-1]), fontsize=7, ha="center")
+        depth = len(node)
+        if depth == 0:
+            continue
+        parents_place = places[node[:-1]]
+        axes.plot([parents_place, place], [depth - 1, depth], color="0.6", linewidth=0.7, zorder=1)
+        if len(leaves) <= _MOST_LABELS:
+            axes.text((parents_place + place) / 2, depth - 0.5, str(node[-1]), fontsize=7, ha="center")
     for reason in sorted({reason for _, reason in leaves}):
         nodes = [decisions for decisions, why in leaves if why == reason]
         axes.scatter([places[node] for node in nodes], list(map(len, nodes)), s=18, label=reason)

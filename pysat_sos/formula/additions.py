@@ -30,6 +30,7 @@ class Addition(NamedTuple):
         """Check the arguments of `add_clause`."""
         if is_infinite(weight):
             weight = None
+        # A list of clauses and an at-most constraint both start with a list. The latter goes on with a number.
         nested = isinstance(clause, list | tuple) and len(clause) and hasattr(clause[0], "__len__")
         if nested and len(clause) in (2, 3) and not hasattr(clause[1], "__len__"):
             if weight is not None:

@@ -10,6 +10,8 @@ from pysat.formula import WCNF
 
 from pysat_sos.formula.clause_list import ClauseList
 
+_LISTS = "hard", "soft", "wght"
+
 
 class FlatWCNF(WCNF):
     """It turns into a plain WCNF on the first use of `hard`, `soft` or `wght`."""
@@ -20,17 +22,18 @@ class FlatWCNF(WCNF):
         self.flat = hard, soft, weights
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ("hard", "soft", "wght") or "flat" not in self.__dict__:
+        if name not in _LISTS or "flat" not in self.__dict__:
             raise AttributeError(f"'WCNF' object has no attribute {name!r}")
         hard, soft, weights = self.flat
-        self.__dict__ = {"hard": as_lists(hard), "soft": as_lists(soft), "wght": list(weights), **self.__dict__}
+        lists = {"hard": as_lists(hard), "soft": as_lists(soft), "wght": list(weights)}
+        self.__dict__ = lists | self.__dict__  # a list that the caller has assigned meanwhile stays
         self.__class__ = WCNF
         del self.flat
         return getattr(self, name)
 
     @property
     def is_untouched(self) -> bool:
-        return self.__dict__.keys().isdisjoint(("hard", "soft", "wght"))
+        return self.__dict__.keys().isdisjoint(_LISTS)
 
 
 def as_lists(clauses: ClauseList) -> list[list[int]]:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from pysat_sos.formula.clause_list import Clause
 
 _TRIES_FOR_EACH = 40  # resolution steps that may be spent on each clause asked for
+_LONGEST_EXTENDED = 3
 
 
 def resolvents(hard: Sequence[Clause], longest: int, most: int) -> list[Clause]:
@@ -14,7 +15,9 @@ def resolvents(hard: Sequence[Clause], longest: int, most: int) -> list[Clause]:
     Each follows from the given clauses and the earlier ones by unit propagation.
     """
     queue = list(dict.fromkeys(frozenset(clause) for clause in hard if len(clause) <= longest))
-    given, known = len(queue), set(queue)
+    given = len(queue)
+    known = set(queue)
+    # By literal: the clauses so far that hold it, each without that literal.
     holding: dict[int, list[frozenset[int]]] = defaultdict(list)
     tries = _TRIES_FOR_EACH * most
     for clause in queue:  # which grows meanwhile
@@ -38,13 +41,16 @@ def extensions(hard: Sequence[Clause], variables: Collection[int]) -> list[Claus
 
     One sign suffices, since the two extensions' polynomials add up to the clause's own.
     """
-    chosen, known = set(variables), set(map(frozenset, hard))
+    chosen = set(variables)
+    known = set(map(frozenset, hard))
     found = []
     for clause in hard:
         used = set(map(abs, clause))
-        if len(clause) <= 3 and used <= chosen:
-            for variable in sorted(chosen - used):
-                if (extended := frozenset((*clause, variable))) not in known:
-                    known.add(extended)
-                    found.append((*clause, variable))
+        if len(clause) > _LONGEST_EXTENDED or not used <= chosen:
+            continue
+        for variable in sorted(chosen - used):
+            extended = (*clause, variable)
+            if frozenset(extended) not in known:
+                known.add(frozenset(extended))
+                found.append(extended)
     return found

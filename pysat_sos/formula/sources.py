@@ -4,7 +4,7 @@ import math
 import operator
 import warnings
 from collections.abc import Iterable
-from itertools import chain, compress, count
+from itertools import chain
 from typing import Any
 
 from pysat_sos.formula.clause_list import Clause, ClauseList
@@ -25,18 +25,14 @@ def copy_formula(source: Any) -> Formula:
     hard, highest = _copy_clauses(given_hard, "hard clause")
     soft, highest_soft, groups = _copy_soft(given_soft)
     variables = max(declared, highest, *(abs(literal) for limit in limits for literal in limit.literals))
-    if variables == declared < highest_soft and hasattr(source, "wght") and not groups:
+    only_soft_exceed_nv = variables == declared and highest_soft > declared
+    if only_soft_exceed_nv and hasattr(source, "wght") and not groups:
         soft, highest_soft = _copy_clauses(_without_selectors(list(soft), declared), "soft clause")
-    _require_within_limit(variables := max(variables, highest_soft))
-    formula = Formula(
-        variables,
-        hard,
-        soft,
-        packed(given_weights if isinstance(source, FlatWCNF) else list(given_weights)),
-        int,
-        limits,
-        groups=groups,
-    )
+    variables = max(variables, highest_soft)
+    _require_within_limit(variables)
+    weights = packed(given_weights if isinstance(source, FlatWCNF) else list(given_weights))
+    formula = Formula(variables, hard, soft, weights, int, limits, groups=groups)
+    # Weights that could be packed into an array are plain integers, and need no check.
     return _with_checked_weights(formula) if isinstance(formula.weights, list) else formula
 
 
@@ -47,7 +43,7 @@ def _parts(source: Any) -> tuple[Any, Any, Any]:
     if hasattr(source, "wght"):
         return source.hard, source.soft, source.wght
     if hasattr(source, "soft_clauses"):
-        pairs = [pair[::-1] if isinstance(pair[0], Iterable) else pair for pair in map(tuple, source.soft_clauses)]
+        pairs = [_weight_and_clause(tuple(pair)) for pair in source.soft_clauses]
         return source.hard_clauses, [pair[1] for pair in pairs], [pair[0] for pair in pairs]
     if hasattr(source, "clauses") and (hasattr(source, "nv") or hasattr(source, "max_var")):
         return [], source.clauses, [1] * len(source.clauses)
@@ -55,6 +51,11 @@ def _parts(source: Any) -> tuple[Any, Any, Any]:
     if hasattr(source, "clausify"):
         advice = "put its clauses into one, as in: wcnf = WCNF(); wcnf.extend(list(formula))"
     raise TypeError(f"expected a PySAT WCNF or CNF, not {type(source).__name__}; {advice}")
+
+
+def _weight_and_clause(pair: tuple[Any, ...]) -> tuple[Any, ...]:
+    """OptiLog's soft clauses may have the two in either order."""
+    return pair[::-1] if isinstance(pair[0], Iterable) else pair
 
 
 def _with_checked_weights(formula: Formula) -> Formula:
@@ -69,21 +70,33 @@ def _with_checked_weights(formula: Formula) -> Formula:
 
 
 def _copy_soft(clauses: Any) -> tuple[ClauseList, int, dict[int, ClauseList]]:
-    """Also returns the groups: lists of clauses in the place of a clause."""
+    """Return a copy, its highest variable, and by index the groups: lists of clauses in the place of a clause."""
     try:
-        return *_copy_clauses(clauses, "soft clause"), {}
+        soft, highest = _copy_clauses(clauses, "soft clause")
+        return soft, highest, {}
     except TypeError:
-        nested = [isinstance(x, list | tuple) and len(x) and all(hasattr(y, "__len__") for y in x) for x in clauses]
-    groups = {at: _copy_clauses(clauses[at], "soft clause") for at in compress(count(), nested)}
-    soft, highest = _copy_clauses([() if at in groups else x for at, x in enumerate(clauses)], "soft clause")
-    return soft, max([highest, *(pair[1] for pair in groups.values())]), {at: x[0] for at, x in groups.items()}
+        pass  # there may be groups, which are too rare to be looked for first
+    groups = {}
+    highest = 0
+    for index, entry in enumerate(clauses):
+        if _is_group(entry):
+            groups[index], highest_in_group = _copy_clauses(entry, "soft clause")
+            highest = max(highest, highest_in_group)
+    plain = [() if index in groups else entry for index, entry in enumerate(clauses)]
+    soft, highest_plain = _copy_clauses(plain, "soft clause")
+    return soft, max(highest, highest_plain), groups
+
+
+def _is_group(entry: Any) -> bool:
+    return isinstance(entry, list | tuple) and len(entry) > 0 and all(hasattr(member, "__len__") for member in entry)
 
 
 def _copy_clauses(clauses: Any, role: str) -> tuple[ClauseList, int]:
     """Return a copy, and its highest variable."""
     try:
         copy = clauses if isinstance(clauses, ClauseList) else ClauseList.of(clauses)
-        if (highest := copy.highest_variable()) >= 0:
+        highest = copy.highest_variable()
+        if highest >= 0:  # or else some literal is 0
             return copy, highest
     except (TypeError, OverflowError):
         pass  # the slow way names the cause, and takes iterators too
@@ -107,9 +120,11 @@ def _without_selectors(soft: list[Clause], declared: int) -> list[Clause]:
     first = next((clause for clause in soft if len(clause) > 1), None)
     if first is None or first[-1] != -declared - 1:
         return soft
-    restored, selector = [], -declared
+    restored = []
+    selector = -declared
     for clause in soft:
-        selector -= len(clause) > 1
+        if len(clause) > 1:
+            selector -= 1
         while len(clause) > 2 and clause[-1] == selector:
             clause = clause[:-1]
         restored.append(clause)

@@ -18,17 +18,29 @@ def minimise(
     except ImportError as error:
         raise ImportError("this relaxation needs SCS: pip install 'pysat-sos[relaxations]'") from error
 
-    rows, columns = np.triu_indices(len(entries))  # SCS packs a triangle, scaled to keep inner products
-    shape = len(rows), len(objective)
-    cone = sparse.csr_matrix((np.where(rows == columns, 1, 2**0.5), (range(len(rows)), entries[rows, columns])), shape)
-    if margin:
-        diagonal = np.flatnonzero(rows == columns)
-        cone -= sparse.csr_matrix((np.ones(len(diagonal)), (diagonal, np.full(len(diagonal), shape[1] - 1))), shape)
-    matrix = -sparse.vstack([sparse.eye(1, shape[1]), equal, at_least, cone])
-    data = {"A": sparse.csc_matrix(matrix), "b": -np.eye(1, matrix.shape[0])[0], "c": objective}
+    # SCS wants b - Ay in a product of cones: first zeros, then numbers that are not negative, then a matrix.
+    first_unknown = sparse.eye(1, len(objective))
+    matrix = -sparse.vstack([first_unknown, equal, at_least, _packed_triangle(entries, len(objective), margin)])
+    right_side = np.zeros(matrix.shape[0])
+    right_side[0] = -1  # which makes y[0] = 1
+    data = {"A": sparse.csc_matrix(matrix), "b": right_side, "c": objective}
     cones = {"z": 1 + equal.shape[0], "l": at_least.shape[0], "s": [len(entries)]}
     solution = scs.SCS(data, cones, eps_abs=_ACCURACY, eps_rel=_ACCURACY, verbose=False).solve()
     status = solution["info"]["status"]
     if not status.startswith(("solved", "infeasible")):
         raise RuntimeError(f"SCS ended with the status {status!r}")
     return solution["x"] if status.startswith("solved") else None
+
+
+def _packed_triangle(entries: np.ndarray, unknowns: int, margin: bool) -> sparse.spmatrix:
+    """Return the map from y to the matrix as SCS packs it: one triangle, scaled so that inner products are kept."""
+    rows, columns = np.triu_indices(len(entries))
+    places = np.arange(len(rows))
+    shape = len(places), unknowns
+    on_diagonal = rows == columns
+    scales = np.where(on_diagonal, 1, 2**0.5)
+    packed = sparse.csr_matrix((scales, (places, entries[rows, columns])), shape)
+    if margin:
+        last_unknown = np.full(len(entries), unknowns - 1)
+        packed -= sparse.csr_matrix((np.ones(len(entries)), (places[on_diagonal], last_unknown)), shape)
+    return packed

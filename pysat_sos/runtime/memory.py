@@ -9,6 +9,7 @@ MEGABYTE = 2**20
 _DEFAULT_SHARE = 0.6
 _ASSUMED = 8 * 2**30  # where the system does not say
 _CONTAINER_LIMITS = "/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"
+_ENTRY_BYTES = 4
 _MATRICES = 16  # float32 matrices of the basis's order: iterates, tables, a certificate and stored warm starts
 
 
@@ -25,12 +26,14 @@ def allowed_bytes(limit_in_megabytes: float | None, share: float = _DEFAULT_SHAR
     with suppress(ImportError):
         import resource
 
-        limits.append(resource.getrlimit(resource.RLIMIT_AS)[0])
-    return share * min((limit for limit in limits if limit > 0), default=_ASSUMED)
+        soft_limit, _ = resource.getrlimit(resource.RLIMIT_AS)
+        limits.append(soft_limit)
+    finite = [limit for limit in limits if limit > 0]  # -1 stands for no limit
+    return share * min(finite, default=_ASSUMED)
 
 
 def basis_bytes(rows: int) -> int:
-    return _MATRICES * 4 * rows**2
+    return _MATRICES * _ENTRY_BYTES * rows**2
 
 
 def require_room(rows: int, limit_in_megabytes: float | None) -> None:

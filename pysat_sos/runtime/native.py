@@ -5,6 +5,8 @@ from typing import Any
 
 from pysat_sos._kernels import ffi, lib
 
+_NO_MEMORY = "the C extension could not allocate its workspace"
+
 _C_NAMES = {
     "u1": "uint8_t",
     "u8": "uint64_t",
@@ -31,19 +33,23 @@ def instruction_set() -> int:
 
 def pointer(array: Any) -> Any:
     """Lend a contiguous NumPy array to C. The pointer has the array's type, so cffi rejects a mismatch."""
-    if (kind := _C_ARRAYS.get(array.dtype)) is None:
-        kind = _C_ARRAYS[array.dtype] = ffi.typeof(f"{_C_NAMES[array.dtype.str[1:]]}[]")
+    kind = _C_ARRAYS.get(array.dtype)
+    if kind is None:
+        code = array.dtype.str[1:]  # without the sign for the byte order
+        kind = ffi.typeof(f"{_C_NAMES[code]}[]")
+        _C_ARRAYS[array.dtype] = kind
     return ffi.from_buffer(kind, array)
 
 
 def checked(outcome: int) -> int:
     """Pass a C function's outcome on, unless it ran out of memory."""
     if outcome == lib.SOS_NO_MEMORY:
-        raise MemoryError("the C extension could not allocate its workspace")
+        raise MemoryError(_NO_MEMORY)
     return outcome
 
 
 def owned(handle: Any, destructor: Any) -> Any:
     """Tie a C object's life to that of the returned pointer."""
-    checked(lib.SOS_NO_MEMORY if handle == ffi.NULL else lib.SOS_OK)
+    if handle == ffi.NULL:
+        raise MemoryError(_NO_MEMORY)
     return ffi.gc(handle, destructor)

@@ -73,7 +73,8 @@ class Remote:
 
     def call(self, function: Callable[..., Any], payload: Payload, *arguments: Any) -> Any:
         """Return `function(the payload's content, *arguments)`. A task that fails is tried again, and then raises."""
-        packed, failures = None, 0
+        packed = None  # until a worker reports that it lacks the payload
+        failures = 0
         while True:
             try:
                 future = self._executor.submit(_perform, build(), function, payload.key, packed, arguments)
@@ -82,20 +83,25 @@ class Remote:
                 raise
             except Exception as refusal:  # the executor is broken or shut down, and says so in its own way
                 error = refusal
-            if error is None and (outcome := _outcome_of(future)) is not None:
+            if error is not None:
+                failures += 1
+                if failures == _ATTEMPTS:
+                    raise ExecutorError(f"a task failed {failures} times on the executor: {error!r}") from error
+                continue
+            outcome = _outcome_of(future)
+            if outcome is not None:
                 self._stats.count("tasks")
                 return outcome
-            if error is None:
-                packed = payload.packed
-                self._stats.count("payloads_sent")
-            elif (failures := failures + 1) == _ATTEMPTS:
-                raise ExecutorError(f"a task failed {failures} times on the executor: {error!r}") from error
+            packed = payload.packed
+            self._stats.count("payloads_sent")
 
     def _await(self, future: Future[Any]) -> BaseException | None:
+        """Wait for the task, and return its error if it has one. It is cancelled if the wait is."""
+        client = getattr(self._executor, "_client", None)  # Dask's
         try:
             while not future.done():
                 self._turn.checkpoint()
-                if getattr(getattr(self._executor, "_client", None), "status", None) in ("closing", "closed"):
+                if getattr(client, "status", None) in ("closing", "closed"):
                     return ConnectionError("the Dask client has been closed")
                 wait([future], _POLL_SECONDS)
             return CancelledError() if future.cancelled() else future.exception()

@@ -21,7 +21,9 @@ on_worker_start: list[Callable[[], None]] = []  # each new worker calls these
 
 def allowed_cores() -> int:
     """Return the number of cores that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
 
 
 class Workers:
@@ -48,7 +50,8 @@ class Workers:
         while batch := list(islice(remaining, self.size)):
             outcomes: dict[int, Outcome] = {}
             self.each(partial(_store, function, outcomes), list(enumerate(batch)))
-            yield from map(outcomes.pop, range(len(batch)))
+            for index in range(len(batch)):
+                yield outcomes.pop(index)
 
     def each(self, function: Callable[[Item], object], items: Sequence[Item]) -> None:
         """Call `function` on all items, which are taken in order."""
@@ -61,11 +64,13 @@ class Workers:
             function(item)
             return ()
 
-        WorkStack(items).work_off(Workers(min(self.size, len(items)), self.turn, self._idle), without_successors)
+        needed = Workers(min(self.size, len(items)), self.turn, self._idle)
+        WorkStack(items).work_off(needed, without_successors)
 
 
 def _store(function: Callable[[Item], Outcome], outcomes: dict[int, Outcome], entry: tuple[int, Item]) -> None:
-    outcomes[entry[0]] = function(entry[1])
+    index, item = entry
+    outcomes[index] = function(item)
 
 
 class WorkStack(Generic[Item]):
@@ -106,17 +111,22 @@ class WorkStack(Generic[Item]):
         self._waiting.extendleft(reversed(successors))
 
     def _work(self, workers: Workers, rank: int, expand: Callable[[Item], Sequence[Item]]) -> None:
-        def settled() -> bool:
+        def take_or_end() -> bool:
+            """Take an item if this worker may. Returns whether its wait is over: it has one, or none will come."""
             with self._lock:
-                if self._waiting and not self._failed and rank not in self._active and workers.admits(rank):
+                if rank in self._active or self._failed:
+                    return True
+                if self._waiting and workers.admits(rank):
                     self._active[rank] = self._take()
-                return rank in self._active or self._failed or not (self._waiting or self._active)
+                    return True
+                return not self._waiting and not self._active
 
         try:
-            for prepare in on_worker_start if rank else ():
-                prepare()
+            if rank > 0:  # rank 0 is the calling thread
+                for prepare in on_worker_start:
+                    prepare()
             while True:
-                workers.turn.sleep_until(settled)
+                workers.turn.sleep_until(take_or_end)
                 if rank not in self._active:
                     return
                 successors = expand(self._active[rank])

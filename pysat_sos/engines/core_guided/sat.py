@@ -9,6 +9,7 @@ from pysat_sos.runtime.signals import leave_to_finaliser
 
 _SLICE_SECONDS = 0.04
 _FIRST_SLICE_CONFLICTS = 300
+_LEAST_SLICE_CONFLICTS = 50
 
 
 def no_poll() -> None:
@@ -32,12 +33,16 @@ class PausableSat:
         if can.needs_a_variable:
             self._backend.add_clause([1, -1])
         self._slice = _FIRST_SLICE_CONFLICTS
-        solver.solve, solver.solve_limited = self._solve, self._solve_limited
-        solver.conf_budget, solver.propagate = self._set_budget, self._propagate
+        solver.solve = self._solve
+        solver.solve_limited = self._solve_limited
+        solver.conf_budget = self._set_budget
+        solver.propagate = self._propagate
         solver.delete = leave_to_finaliser
         # The wrapper only passes these on, and skipping it pays for the polls.
-        solver.add_clause, solver.get_core = self._backend.add_clause, self._backend.get_core
-        solver.get_status, solver.supports_atmost = self._backend.get_status, self._backend.supports_atmost
+        solver.add_clause = self._backend.add_clause
+        solver.get_core = self._backend.get_core
+        solver.get_status = self._backend.get_status
+        solver.supports_atmost = self._backend.supports_atmost
 
     def interrupt(self) -> None:
         """Safe in any thread that keeps the solver alive meanwhile."""
@@ -58,7 +63,8 @@ class PausableSat:
         return self._solve_limited(assumptions)
 
     def _solve_limited(self, assumptions: Sequence[int] = (), expect_interrupt: bool = False) -> Any:
-        backend, can = self._backend, self._can
+        backend = self._backend
+        can = self._can
         while True:
             self.poll()
             if not can.budgets:
@@ -79,11 +85,13 @@ class PausableSat:
                 return answer
 
     def _solve_a_slice(self, assumptions: Sequence[int]) -> Any:
+        """The next slice's budget is scaled to take the wanted time, but at most doubles."""
         self._backend.conf_budget(self._slice)
         started = time.monotonic()
-        if (answer := self._backend.solve_limited(assumptions, True)) is None:
+        answer = self._backend.solve_limited(assumptions, True)
+        if answer is None:
             factor = _SLICE_SECONDS / max(time.monotonic() - started, _SLICE_SECONDS / 2)
-            self._slice = max(int(self._slice * factor), 50)
+            self._slice = max(int(self._slice * factor), _LEAST_SLICE_CONFLICTS)
         return answer
 
     def stop_slicing(self) -> None:

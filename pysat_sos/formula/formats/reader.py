@@ -20,6 +20,8 @@ from pysat_sos.formula.formula import MOST_VARIABLES
 
 _HARD = "h"
 _FLAT_FROM = 100_000  # clauses
+_LEAST_HEADER_WORDS = 4
+_MOST_HEADER_WORDS = {"cnf": 4, "wcnf": 5}
 
 
 def read_formula(source: str | os.PathLike[str] | IO[Any]) -> WCNF:
@@ -34,10 +36,10 @@ def read_formula(source: str | os.PathLike[str] | IO[Any]) -> WCNF:
         raise TypeError(f"expected a path or an open file, not {type(source).__name__}")
     if not hasattr(source, "buffer") and isinstance(source.read(0), str):
         source = io.BytesIO(str(source.read()).encode())
-    stream_name = getattr(source, "name", None)
-    return _Parser(
-        getattr(source, "buffer", source), stream_name if isinstance(stream_name, str) else "<input>"
-    ).formula()
+    name = getattr(source, "name", None)
+    if not isinstance(name, str):  # a descriptor's is its number
+        name = "<input>"
+    return _Parser(getattr(source, "buffer", source), name).formula()
 
 
 class _Parser:
@@ -48,10 +50,16 @@ class _Parser:
         self._at_most: list[list[Any]] = []
         self._head = ""  # the first block of lines
 
-        self._header_line = self._declared_variables = self._declared_clauses = 0
+        # Lines count from 1, so 0 means that there has been none.
+        self._header_line = 0
+        self._first_line = 0  # of a constraint
+        self._negative_line = 0  # of the first negative weight
+
+        # What the header says.
+        self._declared_variables = 0
+        self._declared_clauses = 0
         self._weighted = True
         self._top: int | Decimal | None = None
-        self._first_line = self._negative_line = 0  # where the first clause and the first negative weight are
 
         # The constraint being read.
         self._opened = 0  # its first line, or 0 between constraints
@@ -67,11 +75,15 @@ class _Parser:
             raise FormatError(self._at(self._pieces.line, str(error))) from None
         if self._opened:
             raise FormatError(self._at(self._opened, "the file ends inside this clause, so it may have been cut off"))
-        hard, soft, weights = self._clauses.hard.finished(), self._clauses.soft.finished(), self._clauses.weights
+        hard = self._clauses.hard.finished()
+        soft = self._clauses.soft.finished()
+        weights = self._clauses.weights
         self._check_kind(len(hard), weights)
         if self._at_most or len(hard) + len(soft) < _FLAT_FROM:
             formula = WCNFPlus() if self._at_most else WCNF()
-            formula.hard, formula.soft, formula.wght = as_lists(hard), as_lists(soft), list(weights)
+            formula.hard = as_lists(hard)
+            formula.soft = as_lists(soft)
+            formula.wght = list(weights)
         else:
             formula = FlatWCNF(hard, soft, weights)
         if self._at_most:
@@ -82,7 +94,10 @@ class _Parser:
 
     def _read(self) -> None:
         for piece in self._pieces:
-            if self._take_plain(piece) or not (words := piece.split()):
+            if self._take_plain(piece):
+                continue
+            words = piece.split()
+            if not words:
                 continue
             at_start = self._pieces.starts_line
             if at_start and words[0] == "%":  # SATLIB's trailer
@@ -91,34 +106,47 @@ class _Parser:
                 self._read_header(words)
                 continue
             for index, word in enumerate(words):
-                if word[0] in "cC" and (not self._opened or word in "cC" or (at_start and not index)):
+                if word[0] in "cC" and self._opens_comment(word, starts_line=at_start and index == 0):
                     self._pieces.skip_line()
                     break
                 self._read_word(word)
+
+    def _opens_comment(self, word: str, starts_line: bool) -> bool:
+        """Inside a constraint, a longer word that starts with a c is more likely a mistake than a comment."""
+        return not self._opened or word in "cC" or starts_line
+
+    def _note_constraint(self) -> None:
+        if not self._first_line:
+            self._first_line = self._pieces.line
 
     def _take_plain(self, lines: str) -> bool:
         self._head = self._head or lines
         if self._opened or not self._clauses.take_plain(lines):
             return False
-        self._first_line = self._first_line or self._pieces.line
+        self._note_constraint()
         return True
 
     def _read_header(self, words: list[str]) -> None:
         if self._header_line or self._first_line or self._opened:
             raise ValueError("a header must come once, before the clauses")
-        words = next((words[:at] for at, word in enumerate(words) if at > 3 and word[0] in "cC"), words)
+        words = _without_comment(words)
         kind = words[1].lower().rstrip("+") if len(words) > 1 else ""
-        counts_given = len(words) > 3 and all(word.isascii() and word.isdigit() for word in words[2:4])
-        if not counts_given or len(words) > {"cnf": 4, "wcnf": 5}.get(kind, 0):
+        counts = words[2:4]
+        has_right_length = _LEAST_HEADER_WORDS <= len(words) <= _MOST_HEADER_WORDS.get(kind, 0)
+        if not has_right_length or not all(count.isascii() and count.isdigit() for count in counts):
             raise ValueError("the header is not 'p cnf VARIABLES CLAUSES' or 'p wcnf VARIABLES CLAUSES [TOP]'")
-        self._header_line, self._weighted = self._pieces.line, kind == "wcnf"
-        self._declared_variables, self._declared_clauses = (as_integer(word, "a count") for word in words[2:4])
-        self._top = as_number(words[4]) if words[4:] else None
+        self._header_line = self._pieces.line
+        self._weighted = kind == "wcnf"
+        self._declared_variables = as_integer(counts[0], "a count")
+        self._declared_clauses = as_integer(counts[1], "a count")
+        self._top = as_number(words[4]) if len(words) > 4 else None
         self._clauses.set_header(self._weighted, self._top)
 
     def _read_word(self, word: str) -> None:
         if not self._opened:
-            self._opened, self._weight, self._literals = self._pieces.line, 1, []
+            self._opened = self._pieces.line
+            self._weight = 1
+            self._literals = []
             if self._weighted:
                 self._weight = _HARD if word in ("h", "H") else as_number(word)
                 return
@@ -138,9 +166,12 @@ class _Parser:
             self._add_clause(self._weight, self._literals)
             self._opened = 0
 
+    def _is_hard(self, weight: Any) -> bool:
+        return weight is _HARD or (self._top is not None and weight >= self._top)
+
     def _add_clause(self, weight: Any, literals: list[int]) -> None:
-        self._first_line = self._first_line or self._pieces.line
-        if weight is _HARD or (self._top is not None and weight >= self._top):
+        self._note_constraint()
+        if self._is_hard(weight):
             self._clauses.hard.append(literals)
             return
         self._clauses.add_soft(literals, weight)
@@ -148,17 +179,19 @@ class _Parser:
             self._negative_line = self._pieces.line
 
     def _add_at_most(self, bound: int) -> None:
-        if self._weighted and self._weight is not _HARD and (self._top is None or self._weight < self._top):
+        if self._weighted and not self._is_hard(self._weight):
             raise ValueError("a cardinality constraint must be hard")
-        literals, coefficients = self._literals, self._coefficients
-        if self._relation == ">=":
-            literals, bound = (
-                [-x for x in literals],
-                (len(literals) if coefficients is None else sum(coefficients)) - bound,
-            )
+        literals = self._literals
+        coefficients = self._coefficients
+        if self._relation == ">=":  # which limits the false literals instead
+            total = len(literals) if coefficients is None else sum(coefficients)
+            literals = [-literal for literal in literals]
+            bound = total - bound
         self._at_most.append([literals, bound] if coefficients is None else [literals, bound, coefficients])
-        self._first_line = self._first_line or self._pieces.line
-        self._opened, self._relation, self._coefficients = 0, "", None
+        self._note_constraint()
+        self._opened = 0
+        self._relation = ""
+        self._coefficients = None
 
     def _check_kind(self, hard: int, weights: Sequence[int | Decimal]) -> None:
         """Without a header or an `h`, only the name tells a WCNF from a CNF that has lost its header."""
@@ -184,7 +217,8 @@ class _Parser:
         self._warn(line, f"{cause}; it is read as a weight")
 
     def _checked_variables(self, hard: ClauseList, soft: ClauseList) -> int:
-        count, declared = len(hard) + len(soft) + len(self._at_most), self._declared_variables
+        count = len(hard) + len(soft) + len(self._at_most)
+        declared = self._declared_variables
         in_limits = map(abs, chain.from_iterable(limit[0] for limit in self._at_most))
         used = max(hard.highest_variable(), soft.highest_variable(), *in_limits)
         if self._header_line and count != self._declared_clauses:
@@ -199,3 +233,10 @@ class _Parser:
 
     def _warn(self, line: int, message: str) -> None:
         doubt(self._at(line, message))
+
+
+def _without_comment(header: list[str]) -> list[str]:
+    for at in range(_LEAST_HEADER_WORDS, len(header)):
+        if header[at][0] in "cC":
+            return header[:at]
+    return header

@@ -13,9 +13,13 @@ from typing import IO, Any
 LONGEST_WORD = 4000
 LARGEST_SIZE = 2**33  # bytes, after decompression
 # Formulas shrink by a factor of 5 to 50. Data that expands far more is refused before it can fill the memory.
-FREE_SIZE, LARGEST_EXPANSION = 2**24, 500
+FREE_SIZE = 2**24
+LARGEST_EXPANSION = 500
 
-BLOCK, _PIECE = 2**13, 2**16  # characters: a block goes on to the end of a line, but by a piece at most
+# These count characters. A block goes on to the end of a line, but by a piece at most.
+BLOCK = 2**13
+_PIECE = 2**16
+
 _COMPRESSIONS: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh": bz2, b"\xfd7zXZ\x00": lzma, b"\x5d\x00\x00": lzma}
 _UNSUPPORTED = {b"\x28\xb5\x2f\xfd": "Zstandard", b"PK\x03\x04": "zip"}
 _ADVICE = {"zip": ". Save a workbook as CSV, and an array as .npy"}
@@ -27,7 +31,8 @@ class _Counted(io.RawIOBase):
     def __init__(self, stream: IO[bytes], packed: "_Counted | None" = None) -> None:
         self._stream = stream
         self._packed = packed
-        self.head = self._unread = stream.read(8)
+        self.head = stream.read(8)  # enough for every magic number and byte-order mark
+        self._unread = self.head
         self.count = 0
 
     def readable(self) -> bool:
@@ -69,16 +74,19 @@ def all_bytes(stream: IO[bytes]) -> bytes:
         return io.BufferedReader(_unpacked(stream), _PIECE).read()
 
 
+def _encoding_of(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):  # first, as one starts like UTF-16's mark
+        return "utf-32"
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if head[:2].count(0) == 1:  # an ASCII character in UTF-16 without a mark
+        return "utf-16-le" if head[0] else "utf-16-be"
+    return "utf-8-sig"
+
+
 def _text(stream: IO[bytes]) -> IO[str]:
     data = _unpacked(stream)
-    head, encoding = data.head, "utf-8-sig"
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        encoding = "utf-32"
-    elif head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encoding = "utf-16"
-    elif head[:2].count(0) == 1:
-        encoding = "utf-16-le" if head[0] else "utf-16-be"
-    return io.TextIOWrapper(io.BufferedReader(data, _PIECE), encoding, errors=_AS_WINDOWS)
+    return io.TextIOWrapper(io.BufferedReader(data, _PIECE), _encoding_of(data.head), errors=_AS_WINDOWS)
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -114,7 +122,8 @@ def head_of(stream: IO[bytes], size: int) -> tuple[str, bool]:
     with suppress(ValueError), _damage_as_error():
         text = _text(stream)
         while len(head) < size:
-            if not (block := text.read(BLOCK)):
+            block = text.read(BLOCK)
+            if not block:
                 return head, True
             head += block
     return head, False
@@ -129,8 +138,8 @@ class Pieces:
     def __init__(self, stream: IO[bytes], take_block: Callable[[str], bool]) -> None:
         self._stream = stream
         self._take_block = take_block
-        self.line = 1
-        self.starts_line = True
+        self.line = 1  # of the present piece or block
+        self.starts_line = True  # whether no word of that line has come before the present piece
         self._skipping = False
 
     def skip_line(self) -> None:
@@ -142,25 +151,30 @@ class Pieces:
             yield from self._pieces(_text(self._stream))
 
     def _pieces(self, text: IO[str]) -> Iterator[str]:
-        carried = ""
+        carried = ""  # the last word of a piece, which may go on in the next
         for piece in self._lines(text):
             ended = piece[-1] == "\n"
             if not self._skipping:
-                piece, carried = carried + piece, ""
+                piece = carried + piece
+                carried = ""
                 if not ended and not piece[-1].isspace():
                     carried = piece.rsplit(maxsplit=1)[-1]
                     piece = piece[: -len(carried)]
                 yield piece
-                self.starts_line = self.starts_line and piece.isspace() == bool(piece)
+                if piece and not piece.isspace():
+                    self.starts_line = False
                 if len(carried) > LONGEST_WORD and not self._skipping:
                     yield carried  # which is refused, unless it opens a comment
             if ended:
-                carried, self.starts_line, self._skipping = "", True, False
+                carried = ""
+                self.starts_line = True
+                self._skipping = False
         if carried and not self._skipping:
             yield carried
 
     def _lines(self, text: IO[str]) -> Iterator[str]:
-        line, inside_line = 1, False
+        line = 1
+        inside_line = False
         while block := text.read(BLOCK):
             block += text.readline(_PIECE)
             self.line = line
@@ -168,6 +182,8 @@ class Pieces:
                 line += block.count("\n")
                 continue
             for piece in io.StringIO(block):
-                self.line, inside_line = line, piece[-1] != "\n"
+                self.line = line
+                inside_line = piece[-1] != "\n"
                 yield piece
-                line += not inside_line
+                if not inside_line:
+                    line += 1
