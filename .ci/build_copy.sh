@@ -7,7 +7,7 @@ cd "$copy"
 export PYTHONPATH="$copy"
 
 build() {
-    # Instrumented or emulated vector kernels take minutes to compile at -O3.
-    sed -i 's/"-O3"/"-O1"/' csrc/build.py
+    # Instrumented or emulated vector kernels take minutes to compile at -O3. The assertions are switched on.
+    sed -i 's/"-O3"/"-O1"/; s/"-DNDEBUG"/"-UNDEBUG"/' csrc/build.py
     CFLAGS="$*" python setup.py --quiet build_ext --inplace --force
 }

@@ -77,9 +77,13 @@ def plot(runs: dict[str, list[tuple[int, Trace]]], path: str) -> None:
     figure.savefig(path, dpi=110)
 
 
-def main(patterns: list[str], picture: str | None) -> None:
+def best_known() -> dict[str, str]:
     with open(collection() / "application" / "index.csv", newline="") as rows:
-        known = {f"application/{row['file']}": row["best_known"] for row in csv.DictReader(rows)}
+        return {f"application/{row['file']}": row["best_known"] for row in csv.DictReader(rows)}
+
+
+def main(patterns: list[str], picture: str | None) -> None:
+    known = best_known()
     runs: dict[str, list[tuple[int, Trace]]] = {solver: [] for solver in list(SOLVERS)[: 2 if picture else 1]}
     for name in filter(known.__contains__, matching(patterns)):
         for solver, its_runs in runs.items():

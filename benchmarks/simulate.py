@@ -2,7 +2,7 @@
 
     python benchmarks/simulate.py FILE [TASK_SECONDS]
 
-A walk starts only after the one before it, and a split task's parts only after that task. Time outside the tasks
+An enumeration starts only after the one before it, and a split task's parts only after that task. Time outside the tasks
 counts as serial, and the coordinator is taken to spend a millisecond on each task.
 """
 
@@ -24,22 +24,24 @@ Key = tuple[int, int]  # a slice's prefix and length
 
 
 def record(name: str) -> tuple[list[dict[Key, float]], float]:
-    """Return for each walk its slices' processor seconds, and the serial seconds."""
-    walks: dict[tuple, dict[Key, float]] = {}
-    walk_slice = decoding.walk_slice
+    """Return for each enumeration its slices' processor seconds, and the serial seconds."""
+    enumerations: dict[tuple, dict[Key, float]] = {}
+    enumerate_slice = decoding.enumerate_slice
 
     def timed_slice(payload, piece, slack):
         started = time.thread_time()
-        outcome = walk_slice(payload, piece, slack)
-        walks.setdefault(payload, {})[piece.prefix, piece.length] = time.thread_time() - started
+        outcome = enumerate_slice(payload, piece, slack)
+        enumerations.setdefault(payload, {})[piece.prefix, piece.length] = time.thread_time() - started
         return outcome
 
-    decoding.walk_slice = timed_slice
+    decoding.enumerate_slice = timed_slice
     with ThreadPoolExecutor(allowed_cores()) as executor:
         result = pysat_sos.SOSMS(pysat_sos.read_formula(collection() / name), engine="sos", executor=executor).solve()
-    if result.stats["nodes"] != 1 or not walks:
-        sys.exit("The simulation covers only a solve that consists of sliced walks from the root.")
-    return list(walks.values()), time.process_time() - sum(sum(seconds.values()) for seconds in walks.values())
+    if result.stats["nodes"] != 1 or not enumerations:
+        sys.exit("The simulation covers only a solve that consists of sliced enumerations from the root.")
+    return list(enumerations.values()), time.process_time() - sum(
+        sum(seconds.values()) for seconds in enumerations.values()
+    )
 
 
 def makespan(seconds: dict[Key, float], cores: int) -> float:
@@ -65,10 +67,10 @@ def makespan(seconds: dict[Key, float], cores: int) -> float:
 if __name__ == "__main__":
     if sys.argv[2:]:
         decoding.TASK_WORK = float(sys.argv[2]) * 1e9
-    walks, serial = record(sys.argv[1])
-    tasks = [seconds for walk in walks for seconds in walk.values()]
+    enumerations, serial = record(sys.argv[1])
+    tasks = [seconds for enumeration in enumerations for seconds in enumeration.values()]
     total = serial + sum(tasks)
     print(f"{len(tasks)} tasks, the longest of {max(tasks):.2f} s; {total:.1f} s in all, {serial:.1f} s serial")
     for cores in 16, 256, 4096:
-        parallel = sum(makespan(walk, min(cores, remote.MOST_IN_FLIGHT)) for walk in walks)
+        parallel = sum(makespan(enumeration, min(cores, remote.MOST_IN_FLIGHT)) for enumeration in enumerations)
         print(f"{cores:5} cores, simulated: speed-up {total / (serial + parallel):.1f}")

@@ -1,14 +1,19 @@
 """Compares whole processes with those of another checkout, whose extension has been built in place.
 
 python benchmarks/versus_release.py CHECKOUT [PATTERN...]    # by default, the dense families
+python benchmarks/versus_release.py CHECKOUT --proofs        # the files in evaluation/ that each proves in 15 s
+python benchmarks/versus_release.py CHECKOUT --anytime       # the score of anytime.py
 python benchmarks/versus_release.py CHECKOUT --bound FILE    # one run of --bound alone, and two at once
 """
 
+import csv
 import json
+import math
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import anytime
 from harness import Run, collection, matching, timed
 
 DENSE_FAMILIES = [
@@ -38,6 +43,38 @@ def families(checkouts: list[str], patterns: list[str]) -> None:
         print(f"{pattern:<40}{ours:8.2f}{theirs:8.2f}{ours / theirs:8.2f}", "" if agree else "DISAGREE", flush=True)
 
 
+def proofs(checkouts: list[str], patterns: list[str]) -> None:
+    with open(collection() / "evaluation" / "index.csv", newline="") as rows:
+        optima = {f"evaluation/{row['file']}": row["optimum"] for row in csv.DictReader(rows)}
+    counts = [0] * len(checkouts)
+    for name in matching(patterns):
+        cells = []
+        for side, checkout in enumerate(checkouts):
+            one = run(checkout, name, "-T", "15")
+            result = json.loads(one.output)
+            is_proven = result["status"] == "OPTIMAL"
+            counts[side] += is_proven
+            cell = f"{one.seconds:.1f} s {result['stats'].get('bound_engine')}"
+            cells.append(cell if is_proven else f"{result['lower_bound']}..{result['cost']}")
+            cost = math.inf if result["cost"] is None else result["cost"]
+            if optima[name].isdigit() and not result["lower_bound"] <= int(optima[name]) <= cost:
+                cells.append("WRONG")
+        print(f"{name[11:55]:<45}", *(f"{cell:>26}" for cell in cells), flush=True)
+    print("proven, by ours and by theirs:", *counts)
+
+
+def scores(checkouts: list[str]) -> None:
+    runs: list[list[tuple[int, anytime.Trace]]] = [[] for _ in checkouts]
+    for name, best in anytime.best_known().items():
+        for its_runs, checkout in zip(runs, checkouts, strict=True):
+            command = [sys.executable, anytime.__file__, "--run", "pysat-sos", str(collection() / name)]
+            trace = json.loads(timed(["env", f"PYTHONPATH={checkout}", *command]).output)["trace"]
+            its_runs += [(int(best), trace)] if best else []
+            print(name[12:36], best, *(anytime.cost_at(trace, seconds) for seconds in anytime.DEADLINES), flush=True)
+    for its_runs, checkout in zip(runs, checkouts, strict=True):
+        print(checkout, *(f"{anytime.score(its_runs, seconds):.3f} at {seconds} s" for seconds in anytime.DEADLINES))
+
+
 def bounds(checkouts: list[str], name: str) -> None:
     for checkout in checkouts:
         arguments = checkout, name, "--bound", "--iterations", "20"
@@ -53,5 +90,9 @@ if __name__ == "__main__":
     both = [str(Path(__file__).parents[1]), sys.argv[1]]
     if sys.argv[2:3] == ["--bound"]:
         bounds(both, sys.argv[3])
+    elif sys.argv[2:3] == ["--proofs"]:
+        proofs(both, sys.argv[3:] or ["evaluation/*.xz"])
+    elif sys.argv[2:3] == ["--anytime"]:
+        scores(both)
     else:
         families(both, sys.argv[2:] or DENSE_FAMILIES)

@@ -8,9 +8,9 @@ from cffi import FFI
 
 ROOT = Path("csrc")
 # Never -ffast-math, which would void the rounding analysis, nor -march=native. Contraction is off so that all machines
-# round alike; the kernels fuse explicitly.
-FLAGS = ["-O3", "-std=c11", "-Wall", "-Wextra", "-fno-wrapv", "-ffp-contract=off"]
-MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise"]
+# round alike; the kernels fuse explicitly. Assertions are off whatever flags the interpreter was built with.
+FLAGS = ["-O3", "-std=c11", "-Wall", "-Wextra", "-fno-wrapv", "-ffp-contract=off", "-DNDEBUG"]
+MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise", "/DNDEBUG"]
 
 
 def extension(module: str, folders: list[str]) -> FFI:

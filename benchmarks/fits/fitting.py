@@ -78,7 +78,7 @@ def timed(function: Callable[..., Any], *arguments: Any) -> tuple[Any, float]:
 
 def nanoseconds_per_node(tree: Enumerable, slack: int) -> float:
     """Time an enumeration, or the start of a long one. A short one is repeated."""
-    enumeration = tree.walk()
+    enumeration = tree.enumeration()
     spent = 0.0
     while spent < _ENUMERATION_NANOSECONDS:
         if enumeration.done:

@@ -145,15 +145,16 @@ class _Command:
             with _on_signals(worker.interrupt):
                 if asked:
                     worker.interrupt()
-                return (self._bound if arguments.bound else self._solve if arguments.enum == 1 else self._enumerate)(
-                    worker
-                )
+                if arguments.bound:
+                    return self._bound(worker)
+                return self._solve(worker) if arguments.enum == 1 else self._enumerate(worker)
 
     def _prepare(self) -> Any:
         loaded = self._read()
         if loaded.kind != "wcnf" and self._arguments.proof:
             raise ValueError(f"a proof is of a CNF or WCNF file, and this one's format is {loaded.kind}")
-        self._formula, self._cutoff = loaded.formula, loaded.cutoff
+        self._formula = loaded.formula
+        self._cutoff = loaded.cutoff
         self._printer.describe(loaded)
         if self._arguments.bound:
             return import_module("pysat_sos.root_bound").root_bound_for(self._formula, self._options)
@@ -201,9 +202,10 @@ class _Command:
         timer = threading.Timer(min(self._time_left() or 0, threading.TIMEOUT_MAX), solver.interrupt)
         if self._limits.time_limit is not None:
             timer.start()
+        models = solver.enumerate(flags.BLOCKING[self._arguments.block])
         count = 0
         try:
-            for model in islice(solver.enumerate(flags.BLOCKING[self._arguments.block]), self._arguments.enum or None):
+            for model in islice(models, self._arguments.enum or None):
                 if not self._admits(solver.cost):
                     break
                 count += 1
@@ -221,7 +223,9 @@ class _Command:
         found = root.run(BoundLimits(**BoundLimits.given(self._arguments)), Limits(self._time_left()))
         if found.cost is not None and not self._admits(found.cost):
             found = replace(found, model=None, cost=None)
-        status = Status.UNKNOWN if found.model is None else Status.OPTIMAL if root.closed else Status.FEASIBLE
+        status = Status.UNKNOWN
+        if found.model is not None:
+            status = Status.OPTIMAL if root.closed else Status.FEASIBLE
         if not self._arguments.json:  # the bound is the answer, so --quiet keeps it
             print(f"c lower bound {found.value} from {found.basis_size} monomials in {len(found.history)} iterations")
         details = {"lower_bound": found.value, "basis_size": found.basis_size, "history": found.history}

@@ -93,7 +93,9 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
 
 
 def solver_options(arguments: argparse.Namespace) -> dict[str, Any]:
-    verbose = 0 if arguments.quiet or arguments.json else 2 if arguments.as_rc2 else 1
+    verbose = 2 if arguments.as_rc2 else 1
+    if arguments.quiet or arguments.json:
+        verbose = 0
     options = {"verbose": verbose, **_COMPETITION[arguments.comp]}
     if arguments.plot_tree:
         options.update(engine="sos", record_tree=True)

@@ -29,6 +29,11 @@ def _plain(number: Any) -> str:
     return format(number, "f") if isinstance(number, Decimal) else str(number)
 
 
+def _as_json(value: Any) -> str:
+    """A decimal weight is written with all its digits, which `json` cannot do."""
+    return _plain(value) if isinstance(value, Decimal) else json.dumps(value)
+
+
 def _quoted(name: str) -> str:
     """A name must not pass for several, nor for a negated one."""
     return json.dumps(name, ensure_ascii=False) if name[:1] in '-"' or len(name.split()) != 1 else name
@@ -82,17 +87,27 @@ class Printer:
             model = model and model[: self._loaded.variables]
             details.pop("falsified", None)  # they would be of our own encoding
         if self._json:
-            own = {"objective": self._objective(cost), "bound": self._objective(details.get("lower_bound"))}
-            fields = {"status": status.name, "cost": cost, **details, **own, "model": model}
-            if self._names is not None:
-                fields["names"] = list(self._names)
-            # A decimal weight is written with all its digits, which `json` cannot do.
-            texts = {k: _plain(v) if isinstance(v, Decimal) else json.dumps(v) for k, v in fields.items()}
-            print("{" + ", ".join(f'"{name}": {text}' for name, text in texts.items()) + "}", flush=True)
-            return
-        lines = [] if self._verdict_given else [f"s {_VERDICTS[status][0]}"]
+            self._print_object(status, model, cost, details)
+        else:
+            self._print_lines(status, model, cost)
+
+    def _print_object(self, status: Status, model: Sequence[int] | None, cost: Weight | None, details: dict) -> None:
+        fields = {"status": status.name, "cost": cost, **details}
+        fields["objective"] = self._objective(cost)
+        fields["bound"] = self._objective(details.get("lower_bound"))
+        fields["model"] = model
+        if self._names is not None:
+            fields["names"] = list(self._names)
+        members = [f'"{name}": {_as_json(value)}' for name, value in fields.items()]
+        print("{" + ", ".join(members) + "}", flush=True)
+
+    def _print_lines(self, status: Status, model: Sequence[int] | None, cost: Weight | None) -> None:
+        lines = []
         if model is not None:
-            values = self._values(model)
-            lines = [f"o {_plain(self._objective(cost))}", *lines, f"v {values}".rstrip()]
+            lines.append(f"o {_plain(self._objective(cost))}")
+        if not self._verdict_given:
+            lines.append(f"s {_VERDICTS[status][0]}")
+        if model is not None:
+            lines.append(f"v {self._values(model)}".rstrip())
         self._verdict_given = True
         print(*lines, sep="\n", flush=True)

@@ -123,7 +123,8 @@ class Ledger:
             if bound <= self.lower:
                 return
             self.bound_author = author
-            self._proven = self.lower = bound
+            self._proven = bound
+            self.lower = bound
         self._tell()
 
     def claim(self, bound: int) -> None:

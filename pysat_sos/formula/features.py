@@ -129,7 +129,7 @@ class Features:
     @property
     def provability(self) -> float:
         """At 1, a good model is found at once, and the time is for the branch and bound."""
-        return self.smallness and self.smallness * self.tightness
+        return self.smallness * self.tightness if self.smallness else 0.0
 
     @cached_property
     def short_share(self) -> float:

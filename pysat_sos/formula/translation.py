@@ -13,7 +13,8 @@ from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.rows import Row, clauses_and_rows
 from pysat_sos.formula.weights import Exact, as_integers, common_type, joined, packed
 
-_ALWAYS_SPELT_OUT, _MOST_SPELT_OUT = 16, 500_000  # literals: of a clause, and of the complements of all longer ones
+_ALWAYS_SPELT_OUT = 16  # literals of a clause
+_MOST_SPELT_OUT = 500_000  # literals of the complements of all longer ones
 
 
 class Translation:
@@ -44,7 +45,8 @@ class Translation:
         grown = object.__new__(Translation)
         grown.__dict__.update(self.__dict__)
         if len(additions) == 1 and self._is_plain_hard_clause(additions[0]):  # as in a hitting-set loop
-            hard = grown._given_hard = self.formula.hard.with_clause(additions[0].clauses[0])
+            hard = self.formula.hard.with_clause(additions[0].clauses[0])
+            grown._given_hard = hard
             grown.formula = Formula(self.formula.variables, hard, *self.formula[2:])
             grown.problem = Problem(self._variables, hard, *self.problem[2:])
             return grown
@@ -84,7 +86,7 @@ class Translation:
         variables = set(map(abs, addition.clauses[0]))
         return 0 < len(variables) == len(addition.clauses[0]) and max(variables) <= self.formula.variables
 
-    def _as_formula(self, additions: Sequence[Addition]) -> Formula:
+    def _number_new_variables(self, additions: Sequence[Addition]) -> None:
         first, later = self.formula.variables, self.later_variables
         unknown = [
             variable
@@ -96,6 +98,9 @@ class Translation:
         if unknown:
             numbered = {variable: self._fresh() for variable in dict.fromkeys(unknown)}
             self.later_variables = dict(sorted({**later, **numbered}.items()))
+
+    def _as_formula(self, additions: Sequence[Addition]) -> Formula:
+        self._number_new_variables(additions)
         hard: list[Clause] = []
         soft: list[Clause] = []
         weights, at_most, not_all, one_of, groups = [], [], [], [], {}
@@ -107,7 +112,9 @@ class Translation:
             elif kind is Kind.SOFT:
                 if len(clauses) > 1:
                     groups[len(soft)] = ClauseList.of(clauses)
-                soft.append(() if len(clauses) > 1 else clauses[0])
+                    soft.append(())
+                else:
+                    soft.append(clauses[0])
                 weights.append(detail)
             elif kind is Kind.AT_MOST:
                 at_most.append(detail._replace(literals=clauses[0]))
@@ -115,10 +122,13 @@ class Translation:
                 not_all.append(ClauseList.of(clauses))
             elif kind is Kind.ONE_OF:
                 one_of.append(tuple(ClauseList.of(clauses[part.start : part.stop]) for part in detail))
-        weighted = (
-            (ClauseList.of(soft), packed(weights), common_type(map(type, weights))) if soft else (NO_CLAUSES, (), int)
+        others = tuple(at_most), tuple(not_all), tuple(one_of), groups
+        if not soft:
+            return Formula(self.formula.variables, ClauseList.of(hard), NO_CLAUSES, (), int, *others)
+        weight_type = common_type(map(type, weights))
+        return Formula(
+            self.formula.variables, ClauseList.of(hard), ClauseList.of(soft), packed(weights), weight_type, *others
         )
-        return Formula(first, ClauseList.of(hard), *weighted, tuple(at_most), tuple(not_all), tuple(one_of), groups)
 
     def _translate(self, more: Formula) -> None:
         """Only for a translation that is still being built."""
@@ -135,14 +145,17 @@ class Translation:
         if more.weights:
             assert self.formula.objective is None
             new_weights, denominator = as_integers(more.weights, more.weight_type, self.denominator)
-            if (factor := denominator // self.denominator) > 1:
+            factor = denominator // self.denominator
+            if factor > 1:
                 weights = packed([weight * factor for weight in weights])
-                self.offset, self.total_weight = self.offset * factor, self.total_weight * factor
+                self.offset *= factor
+                self.total_weight *= factor
                 self.denominator = denominator
             definitions: list[Clause] = []
             new_soft, new_weights = self._positive(new_soft, new_weights, definitions)
             new_hard = new_hard + ClauseList.of(definitions)
-            soft, weights = soft + new_soft, joined(weights, new_weights)
+            soft = soft + new_soft
+            weights = joined(weights, new_weights)
             self.total_weight += sum(new_weights)
         untouched = hard is self._given_hard and new_hard is more.hard  # then one copy serves both
         self._given_hard = self.formula.hard
@@ -203,7 +216,8 @@ class Translation:
         """Return a variable that is true exactly if all the clauses are, so that every model has its exact cost."""
         mark = self._fresh()
         some_false = [self._falsifier(clause, hard) for clause in clauses]
-        hard += [(mark, *some_false), *((*clause, -mark) for clause in clauses)]
+        hard.append((mark, *some_false))
+        hard += [(*clause, -mark) for clause in clauses]
         return mark
 
     def _fresh(self) -> int:
@@ -215,7 +229,8 @@ class Translation:
         if len(clause) == 1:
             return -clause[0]
         if clause not in self._falsifiers:
-            selector = self._falsifiers[clause] = self._fresh()
+            selector = self._fresh()
+            self._falsifiers[clause] = selector
             hard += [(-selector, -literal) for literal in clause]
         return self._falsifiers[clause]
 

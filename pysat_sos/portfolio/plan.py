@@ -74,7 +74,9 @@ def _branch_and_bound(case: Case) -> float:
     variables = case.encoded.problem.variables
     ease = min(SMALL_VARIABLES / max(variables, 1), 1) ** 8
     fits = ramp(variables, MOST_LINEAR_VARIABLES, 0.9 * MOST_LINEAR_VARIABLES)
-    return fits and fits * unsquared * ease * between(0.2, 1, case.encoded.tightness)
+    if not fits:
+        return 0
+    return fits * unsquared * ease * between(0.2, 1, case.encoded.tightness)
 
 
 def _low_rank(case: Case) -> float:
@@ -99,7 +101,9 @@ def _linear(case: Case) -> float:
 
 def _second_rc2(case: Case) -> float:
     unsquared = 1 - case.squaring
-    return unsquared and 0.5 * unsquared * (1 - case.encoded.bulk) * (1 - case.encoded.tightness)
+    if not unsquared:  # so that no clauses are made
+        return 0
+    return 0.5 * unsquared * (1 - case.encoded.bulk) * (1 - case.encoded.tightness)
 
 
 def _sat_unsat(case: Case) -> float:

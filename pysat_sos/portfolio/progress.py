@@ -57,7 +57,7 @@ _COLUMNS: list[tuple[str, int, Callable[[Progress], str]]] = [
 class ProgressPrinter:
     """Prints `c` lines to standard output, ever more sparsely as a run goes on."""
 
-    def __init__(self, shows_plan: bool) -> None:
+    def __init__(self, shows_plan: bool = False) -> None:
         self._lines = 0
         self._due = 1.0
         self._shows_plan = shows_plan

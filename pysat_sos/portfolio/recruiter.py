@@ -97,8 +97,12 @@ class Recruiter(Engine):
         for engine in kind.instances(job, instances):
             self._scheduler.add(engine, share / instances)
         self._has_rc2 = self._has_rc2 or kind is CoreGuided
-        form = "as given" if job is self.job else "presolved" if job is self._forms.presolved else "in clauses"
-        self._tell(_line(str(kind.author.name), share, instances, form))
+        self._tell(_line(str(kind.author.name), share, instances, self._form_of(job)))
+
+    def _form_of(self, job: Job) -> str:
+        if job is self.job:
+            return "as given"
+        return "presolved" if job is self._forms.presolved else "in clauses"
 
 
 def _sizes(job: Job) -> str:

@@ -70,7 +70,8 @@ class Scheduler:
         """
         until = time.monotonic() + seconds
         while not self._ledger.closed and goes_on():
-            if (now := time.monotonic()) >= until:
+            now = time.monotonic()
+            if now >= until:
                 return False
             self._account(now)
             if not self._tasks or self._would_never_end(now):
@@ -159,7 +160,8 @@ class Scheduler:
         return self._deadline == math.inf and now - self._last_with_hope > _LAST_SECONDS
 
     def _account(self, now: float) -> None:
-        elapsed, self._last = now - self._last, now
+        elapsed = now - self._last
+        self._last = now
         for task in self._tasks:
             task.used += task.busy_cores * elapsed
             task.credit = min(task.credit + (task.rate - task.busy_cores) * elapsed, _MOST_CREDIT)
@@ -205,10 +207,9 @@ class Scheduler:
         room = _FREE_DELAY + _DELAY_SHARE * elapsed - max(delays)
 
         def fits(task: _Task) -> bool:
-            if task.demand.start_up:
-                return (
-                    task.demand.start_up <= room or now >= self._impatient_from or elapsed > 10 * task.demand.start_up
-                )
+            start_up = task.demand.start_up
+            if start_up:
+                return start_up <= room or now >= self._impatient_from or elapsed > 10 * start_up
             return not task.demand.interpreted or room > 0 or task.used < _LEAST_SHARE * elapsed
 
         return list(filter(fits, tasks))

@@ -102,9 +102,11 @@ class Session:
         if self.interrupt_pending or self.phases or (self.options.verbose and not self.enumerating):
             return None
         translation = self.translation
-        if (found := self._solve_inline(translation, self.enumerating)) is None:
+        found = self._solve_inline(translation, self.enumerating)
+        if found is None:
             return None
-        self.interrupted, self.solved_at = False, len(self.additions)
+        self.interrupted = False
+        self.solved_at = len(self.additions)
         cost = as_type(translation.to_formula(found[1]), translation.formula.weight_type)
         return checked_model(translation, *found), cost
 
@@ -184,7 +186,8 @@ class Session:
 
     def _job(self, request: Request, clock: Clock) -> Job:
         translation = self.translation
-        self._knowledge = knowledge = self._knowledge.without_blocked_ties()
+        knowledge = self._knowledge.without_blocked_ties()
+        self._knowledge = knowledge
         ceiling = translation.total_weight
         if request.cutoff is not None and request.cutoff != math.inf:
             ceiling = min(ceiling, math.floor(self._in_problem(request.cutoff, "cutoff")))
@@ -238,7 +241,10 @@ class Session:
         problem, cache, quick_at = translation.problem, self._knowledge.cache, self._quick_at
         self._quick_at = None
         clauses = len(problem.hard) + len(problem.soft)
-        if quick_at is None or not suits_inline(clauses - (quick_at if rc2.NAME in cache else 0), self.options):
+        if quick_at is None:
+            return None
+        new_clauses = clauses - quick_at if rc2.NAME in cache else clauses
+        if not suits_inline(new_clauses, self.options):
             return None
         started = monotonic()
         will_grow = will_grow or self._has_solved

@@ -8,7 +8,7 @@ from pysat_sos.sos.enumeration import Enumeration
 
 _BEYOND_ANY_SUM = 2**100
 
-# A node's work, in nominal nanoseconds.
+# The work of one node, in nominal nanoseconds. benchmarks/fits/decoder.py fits these coefficients.
 _BLOCK_NODE_WORK = 2.6
 _LINEAR_PATH_NODE_WORK = 40
 _BATCH_WORK_FOR_EACH_VARIABLE = 0.65
@@ -39,7 +39,7 @@ class Decoder:
     def __reduce__(self) -> tuple[type, tuple[Certificate]]:
         return Decoder, (self.certificate,)
 
-    def walk(self) -> Enumeration:
+    def enumeration(self) -> Enumeration:
         native = owned(lib.sos_enumerator_new(self.native), lib.sos_enumerator_free)
         return Enumeration(native, lib.sos_enumerator_start, lib.sos_enumerator_run, self.radius, self.variables)
 

@@ -45,7 +45,7 @@ def test_each_variable_adds_the_fewest_edges_however_the_search_is_sliced(seed, 
     [
         lambda clauses, turn: min_fill_order(clauses, 1, math.inf, 0, turn),
         lambda clauses, turn: Elimination(clauses, list(range(1, clauses.variables + 1)), 1, turn),
-        Relaxation,
+        lambda clauses, turn: Relaxation(clauses.as_problem(), turn),
     ],
 )
 def test_a_long_set_up_can_be_cancelled(set_up):

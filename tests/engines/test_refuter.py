@@ -17,7 +17,7 @@ LENGTH_MIXES = [(3,), (2,), (1, 2, 3), (2, 3, 3), (3, 4, 6), (1, 5), (4,), (2, 4
 
 def cheapest_leaf(clauses, slack, prefix_length):
     """Enumerate slice by slice, a few nodes at a time, and lower the slack after each better leaf."""
-    enumeration = Refuter(clauses, slack).walk()
+    enumeration = Refuter(clauses, slack).enumeration()
     best = None
     for prefix in range(2**prefix_length):
         enumeration.start(prefix, prefix_length)

@@ -169,14 +169,14 @@ def test_a_solve_does_not_wait_for_the_job_of_another(monkeypatch, late_rc2):
 HIGHS = """
 import os, threading
 from brute_force import uniform_formula
-from helpers import clauses_of
+from helpers import problem_of
 from pysat_sos.engines.linear.relaxation import Relaxation
 from pysat_sos.runtime.turn import Turn
 import scipy.optimize
 
 def solve():
     before = len(os.listdir("/proc/self/task"))
-    assert Relaxation(clauses_of(uniform_formula(0, 30, 30, 1, hard=0)).with_hard([(1, 2, 3)]), Turn()).solve(20)
+    assert Relaxation(problem_of(uniform_formula(0, 30, 30, 1, hard=0)).with_hard([(1, 2, 3)]), Turn()).solve(20)
     print(len(os.listdir("/proc/self/task")) - before)
 
 thread = threading.Thread(target=solve)

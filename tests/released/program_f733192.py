@@ -35,7 +35,7 @@ ENGINES = PROVERS | {"sat_unsat", "weighting", "neighbourhood", "annealing", "ra
 
 FILES = {
     "graph.mc": "4 5\n1 2 3\n2 3 1.5\n3 4 2\n1 4 4\n1 3 1\n",
-    "graph.maxcut": "# counted from 0\n3 3\n0,1,2\n1,2\n0,2,4\n",
+    "graph.maxcut": "# counted from 0\n3 3\n0,1,2\n1,2,1\n0,2,4\n",
     "matrix.sparse": "3 5\n1 1 -3\n2 2 -2\n3 3 -4\n1 2 2\n2 3 1\n",
     "matrix.qubo": "c qbsolv\np qubo 0 3 3 2\n0 0 -3\n1 1 -2\n2 2 -4\n0 1 4\n1 2 1\n",
     "least.opb": "min: +2 x1 -3 x1 ~x2 +4 x3 ;\n+1 x1 +1 x2 +1 x3 >= 2 ;\n+2 x1 x2 +1 x3 <= 1 ;\n",

@@ -35,7 +35,7 @@ def test_any_definite_matrix_gives_a_true_inequality(seed):
     gram = (half @ half.T).astype(np.float32)
     certificate = certify(table, gram, rng.standard_normal(clauses.hard), order, sums)
     _, soft = clauses.as_tuples()
-    enumeration = Decoder(certificate).walk()
+    enumeration = Decoder(certificate).enumeration()
     for values in every_assignment(clauses.variables):
         cost = clauses.cost(values)
         if cost is None:

@@ -154,7 +154,7 @@ def test_decoder_lists_exactly_the_sphere(shape, each_isa):
 
     decoder = Decoder(certificate)
     decoder.radius = lambda cost: radius
-    enumeration = decoder.walk()
+    enumeration = decoder.enumeration()
     found = []
     for prefix in range(4):
         enumeration.start(prefix, 2)
@@ -203,7 +203,7 @@ def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
 
     decoder = Decoder(dataclasses.replace(certificate, factor=factor))
     decoder.radius = lambda cost: radius
-    enumeration = decoder.walk()
+    enumeration = decoder.enumeration()
     enumeration.start(0, 0)
     assert sorted(leaves(enumeration, 700)) == sorted(node.tobytes() for node in nodes.astype(np.int8))
     assert enumeration.nodes == total

@@ -87,3 +87,25 @@ def dimacs(formula):
     """The 2022 format."""
     rows = [("h", clause) for clause in formula.hard] + list(zip(formula.wght, formula.soft, strict=True))
     return "".join(" ".join(map(str, [lead, *clause, 0])) + "\n" for lead, clause in rows)
+
+
+def formula_with_rows(seed, most_variables=8):
+    """A formula with linear constraints of every kind, which an assignment that it has drawn mostly obeys."""
+    rng = random.Random(seed)
+    variables = rng.randint(3, most_variables)
+    weigh = rng.choice(WEIGHT_KINDS[:4])
+    soft = [
+        (random_clause(rng, variables, rng.randint(1, 3)), weigh(rng)) for _ in range(rng.randint(1, 3 * variables))
+    ]
+    formula = wcnf([random_clause(rng, variables, 3) for _ in range(rng.randint(0, 3))], soft, variables)
+    planted = set(random_clause(rng, variables, variables))
+    formula.atms = []
+    for _ in range(rng.randint(1, 4)):
+        literals = random_clause(rng, variables, rng.randint(2, variables))
+        largest = rng.choice((1, 1, 5, 100, 2**70))
+        coefficients = [rng.randint(1, largest) * rng.choice((1, 1, -1)) for _ in literals]
+        activity = sum(c for literal, c in zip(literals, coefficients, strict=True) if literal in planted)
+        formula.atms.append([literals, activity + rng.choice((0, 0, 0, 1, largest, -1)), coefficients])
+        if rng.random() < 0.4:
+            formula.atms.append([literals, -activity, [-c for c in coefficients]])
+    return formula

@@ -157,7 +157,7 @@ def _may_refute(visit: Visit) -> bool:
         return False
     if visit.context.log.proving:  # A proof cannot hold the refuter's reasoning.
         return False
-    if visit.context.shift:  # The refuter skips ties, which may differ in the weights before rounding.
+    if visit.context.ledger.needs_ties:  # The refuter skips ties, which may differ in the weights before rounding.
         return False
     return beyond_linear(visit.clauses)
 

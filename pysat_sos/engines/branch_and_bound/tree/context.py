@@ -41,7 +41,7 @@ class Context:
     workers: Workers  # the threads of one node
     memory: float  # the bytes that one node may use
     ties: Ties = field(default_factory=Ties)
-    remote: Remote | None = None  # takes the slices of long walks
+    remote: Remote | None = None  # takes the slices of long enumerations
     root_certificate: RootCertificate | None = None
     objective_share: float = 1.0  # see `Job`
     deadline: float = math.inf
@@ -52,10 +52,6 @@ class Context:
         """The most that an assignment may cost, if the search is still to find it."""
         best = self.ledger.best if self.ties.listing else None
         return best.cost if best else self.ledger.target
-
-    @property
-    def shift(self) -> bool:
-        return self.ledger.needs_ties
 
     def work_left(self) -> float:
         """Guess the work that can still be done before the deadline."""

@@ -104,7 +104,7 @@ class Decode:
     def _own_enumeration(self) -> Enumeration:
         thread = threading.get_ident()
         if thread not in self._enumerations:
-            self._enumerations[thread] = self._tree.walk()
+            self._enumerations[thread] = self._tree.enumeration()
         return self._enumerations[thread]
 
     def _enumerate(self, prefix: int, length: int) -> None:
@@ -127,7 +127,7 @@ class Decode:
         """Have a remote worker try a slice. Return its parts if it was too large."""
         if self._abandoned:
             return []
-        best, nodes, leaves, done = remote.call(walk_slice, payload, piece, self._slack())
+        best, nodes, leaves, done = remote.call(enumerate_slice, payload, piece, self._slack())
         if best is not None:
             self._offer(best)
         share = 0.5**piece.length if done else 0
@@ -170,14 +170,14 @@ class Slice:
         return [Slice(prefix, self.length + bits, self.work) for prefix in prefixes]
 
 
-def walk_slice(
+def enumerate_slice(
     payload: tuple[Enumerable, Clauses], piece: Slice, slack: int
 ) -> tuple[np.ndarray | None, int, int, bool]:
     """A remote task. Returns its best leaf, its counts of nodes and leaves, and whether the slice is done."""
     tree, clauses = payload
     best = None
     leaves = 0
-    enumeration = tree.walk()
+    enumeration = tree.enumeration()
     enumeration.start(piece.prefix, piece.length)
     while not enumeration.done:
         nodes_left = (piece.work - leaves * _LEAF_WORK) / tree.node_work - enumeration.nodes

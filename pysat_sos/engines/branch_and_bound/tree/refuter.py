@@ -35,7 +35,7 @@ class Refuter:
         small = clauses.variables <= _MOST_VARIABLES and clauses.count <= _MOST_CLAUSES
         return small and 0 <= slack < _MOST_SLACK
 
-    def walk(self) -> Enumeration:
+    def enumeration(self) -> Enumeration:
         """Return a new enumeration, for one thread."""
         weights = self.clauses.weights.astype(np.int32)
         handle = lib.sos_refuter_new(instruction_set(), self.clauses.native, pointer(weights), self.slack)
@@ -43,7 +43,7 @@ class Refuter:
         return Enumeration(native, lib.sos_refuter_start, lib.sos_refuter_run, self._limit, self.variables)
 
     def estimate_nodes(self, dives: int, seed: int) -> float:
-        enumeration = self.walk()
+        enumeration = self.enumeration()
         return float(lib.sos_refuter_estimate(enumeration.native, dives, seed))
 
     def _limit(self, cost: int) -> int:
