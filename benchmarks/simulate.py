@@ -2,7 +2,7 @@
 
     python benchmarks/simulate.py FILE [TASK_SECONDS]
 
-An enumeration starts only after the one before it, and a split task's parts only after that task. Time outside the tasks
+An enumeration starts only after the one before it, and a split task's parts after that task. Time outside the tasks
 counts as serial, and the coordinator is taken to spend a millisecond on each task.
 """
 
