@@ -57,6 +57,7 @@ kernels = extension(
         "low_rank",
         "clique",
         "selection",
+        "linear",
         "targets",
     ],
 )

@@ -254,7 +254,9 @@ class Limits(OptionGroup):
 class Statement(OptionGroup):
     """What is meant by an objective and its constraints."""
 
-    maximise: bool = option(False, SWITCH, "seek the maximum of a QUBO, an Ising model or an OPB file", ("--maximize",))
+    maximise: bool = option(
+        False, SWITCH, "seek the maximum of a QUBO, an Ising model, or an OPB, LP or MPS file", ("--maximize",)
+    )
     tolerance: float | None = option(
         None, TOLERANCE, "by how much a constraint with fractions may be missed; by default 1e-9, and 0 is exact"
     )

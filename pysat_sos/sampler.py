@@ -11,7 +11,7 @@ import numpy as np
 from pysat_sos.formula.inequalities import Tolerance
 from pysat_sos.options import TOLERANCE, Options
 from pysat_sos.quadratic.model import Call, Constraint, LabelledModel, QuadraticResult
-from pysat_sos.quadratic.ocean import model_of_bqm, model_of_cqm
+from pysat_sos.quadratic.ocean import ConstrainedModel, model_of_bqm
 from pysat_sos.result import Status
 
 try:
@@ -37,14 +37,14 @@ class SOSSampler(dimod.Sampler):
         call = self._call(bqm, time_limit, options)
 
         def sample_set(result: QuadraticResult) -> Any:
-            return dimod.SampleSet.from_samples_bqm(_samples(result, bqm.variables), bqm, info=_info(result))
+            return dimod.SampleSet.from_samples_bqm(_samples(result.assignment, bqm.variables), bqm, info=_info(result))
 
         return _solve(model_of_bqm(bqm), (), call, sample_set)
 
     def sample_cqm(
         self, cqm: Any, time_limit: float | None = None, rtol: float = 1e-6, atol: float = 1e-8, **options: Any
     ) -> Any:
-        """The variables must be binary, and the constraints linear and hard. Without a solution, there is no sample.
+        """No variable may be real or unbounded, and no constraint quadratic or soft. There may be no sample.
 
         A constraint with fractions may be missed by `atol` plus `rtol` times its bound, as in dimod, or by `tolerance`.
         """
@@ -57,12 +57,17 @@ class SOSSampler(dimod.Sampler):
         else:
             atol = max(atol, call.tolerance.absolute)
 
+        binary = ConstrainedModel(cqm, call.tolerance)
+        if call.initial is not None:
+            call.initial = binary.encoded(call.initial)
+
         def sample_set(result: QuadraticResult) -> Any:
-            samples = dimod.SampleSet.from_samples_cqm(_samples(result, cqm.variables), cqm, rtol=rtol, atol=atol)
+            rows = _samples(binary.decoded(result.assignment), cqm.variables)
+            samples = dimod.SampleSet.from_samples_cqm(rows, cqm, rtol=rtol, atol=atol)
             samples.info.update(_info(result))
             return samples
 
-        return _solve(*model_of_cqm(cqm), call, sample_set)
+        return _solve(binary.model, binary.constraints, call, sample_set)
 
     def _call(self, objective: Any, time_limit: float | None, options: dict[str, Any]) -> Call:
         if "timeout" in options:  # dropped like other samplers' keywords, it would leave the run without a limit
@@ -93,14 +98,17 @@ def _best_state(states: Any, objective: Any) -> dict[Any, int] | None:
         return None
     best = 0
     if set(objective.variables) <= set(labels):
-        lowest = -1 if getattr(objective, "vartype", None) is dimod.SPIN else 0
-        best = int(objective.energies((np.where(rows > 0, 1, lowest), labels)).argmin())
+        values = rows
+        if isinstance(objective, dimod.BinaryQuadraticModel):
+            values = np.where(rows > 0, 1, -1 if objective.vartype is dimod.SPIN else 0)
+        best = int(objective.energies((values, labels)).argmin())
     return dict(zip(labels, rows[best].tolist(), strict=True))
 
 
-def _samples(result: QuadraticResult, variables: Any) -> tuple[Any, list[Any]]:
-    rows = [] if result.assignment is None else [[result.assignment[variable] for variable in variables]]
-    return np.array(rows, np.int8).reshape(len(rows), len(variables)), list(variables)
+def _samples(assignment: dict[Any, int] | None, variables: Any) -> tuple[Any, list[Any]]:
+    rows = [] if assignment is None else [[assignment[variable] for variable in variables]]
+    is_small = all(abs(value) < 128 for row in rows for value in row)
+    return np.array(rows, np.int8 if is_small else np.int64).reshape(len(rows), len(variables)), list(variables)
 
 
 def _info(result: QuadraticResult) -> dict[str, Any]:

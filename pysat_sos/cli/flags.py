@@ -42,7 +42,7 @@ def parser() -> argparse.ArgumentParser:
         metavar="FILE",
         nargs="?",
         default="-",
-        help="a CNF, WCNF, OPB or WBO file, a graph or a matrix; - or nothing for standard input",
+        help="a CNF, WCNF, OPB, WBO, LP or MPS file, a graph or a matrix; - or nothing for standard input",
     )
     add("--format", choices=FORMATS, default="auto", help="of the file; by default, its content and name decide")
     add("--version", action=_Version, nargs=0, help="print the version and exit")

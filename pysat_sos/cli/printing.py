@@ -52,7 +52,7 @@ class Printer:
         self._loaded = loaded
         if loaded.maximises:
             self.comment("the objective is maximised: o lines give it, and comments give the cost, which is minus that")
-        if isinstance(loaded.names, list) and self._bits:
+        if isinstance(loaded.names, list) and self._bits and not loaded.integers:
             self.comment(f"the variables, in the order of the v line: {' '.join(map(_quoted, loaded.names))}")
 
     def _objective(self, cost: Weight | None) -> Weight | None:
@@ -71,7 +71,13 @@ class Printer:
     def _names(self) -> Sequence[str] | None:
         return self._loaded.names if self._loaded else None
 
+    @property
+    def _has_integers(self) -> bool:
+        return bool(self._loaded and self._loaded.integers)
+
     def _values(self, model: Sequence[int]) -> str:
+        if self._has_integers:
+            return " ".join(f"{_quoted(name)}={value}" for name, value in zip(self._names or (), model, strict=True))
         if self._bits:
             words = array("i", model).tobytes()
             sign_bytes = words[3::4] if sys.byteorder == "little" else words[::4]
@@ -86,6 +92,8 @@ class Printer:
         if self._loaded and self._loaded.kind != "wcnf":
             model = model and model[: self._loaded.variables]
             details.pop("falsified", None)  # they would be of our own encoding
+        if self._loaded and self._loaded.integers and model is not None:
+            model = self._loaded.integers.values(model)
         if self._json:
             self._print_object(status, model, cost, details)
         else:
@@ -98,6 +106,8 @@ class Printer:
         fields["model"] = model
         if self._names is not None:
             fields["names"] = list(self._names)
+        if self._has_integers:
+            fields["assignment"] = None if model is None else dict(zip(self._names or (), model, strict=True))
         members = [f'"{name}": {_as_json(value)}' for name, value in fields.items()]
         print("{" + ", ".join(members) + "}", flush=True)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -16,10 +17,10 @@ _MOST_BITS = 52  # of a row's span, so that its violations are exact in floating
 class RowArrays:
     """The numbers of a wider row lose their last bits in `native`, which thus may only steer."""
 
-    def __init__(self, rows: Sequence[Row]) -> None:
-        self._wide = [row for row in rows if _excess_bits(row)]
-        self._is_wide = np.array([bool(_excess_bits(row)) for row in rows], bool)
-        narrow = list(map(_narrowed, rows))
+    def __init__(self, rows: Sequence[Row], bits: int = _MOST_BITS) -> None:
+        narrow = [row.narrowed(bits) for row in rows]
+        self._is_wide = np.array([new is not old for new, old in zip(narrow, rows, strict=True)], bool)
+        self._wide = list(compress(rows, self._is_wide))
         self.starts = np.cumsum([0, *(len(row.terms) for row in narrow)], dtype=np.int32)
         terms = np.array([term for row in narrow for term in row.terms], np.int64).reshape(-1, 2)
         self.variables = terms[:, 0].astype(np.int32)
@@ -36,17 +37,3 @@ class RowArrays:
         activities = np.add.reduceat(self.coefficients * (values[self.variables] > 0), self.starts[:-1])
         is_within = (self.least <= activities) & (activities <= self.most)
         return bool((is_within | self._is_wide).all()) and all(row.holds(values) for row in self._wide)
-
-
-def _excess_bits(row: Row) -> int:
-    lowest, highest = row.span
-    return max((highest - lowest).bit_length() - _MOST_BITS, 0)
-
-
-def _narrowed(row: Row) -> Row:
-    bits = _excess_bits(row)
-    if not bits:
-        return row
-    # Each term loses less than 1, so with this much room no assignment that obeys the row is lost.
-    terms = tuple((variable, coefficient >> bits) for variable, coefficient in row.terms)
-    return Row(terms, (row.least >> bits) - len(terms), row.most >> bits)

@@ -112,6 +112,18 @@ class Row(NamedTuple):
                 forced.append(raising)
         return forced
 
+    def narrowed(self, bits: int) -> Row:
+        """Return a row that spans about so many bits, and that every assignment obeys which obeys this one."""
+        lowest, highest = self.span
+        excess = (highest - lowest).bit_length() - bits
+        if excess <= 0:
+            return self
+        terms = tuple((variable, coefficient >> excess) for variable, coefficient in self.terms)
+        lowest_left, highest_left = _span(terms)
+        least = (self.least >> excess) - len(terms)  # each term loses less than 1
+        most = highest_left if self.most == highest else self.most >> excess
+        return Row(terms, max(least, lowest_left), min(most, highest_left))
+
     def renumbered(self, numbers: Values) -> Row:
         """The new numbers must be in the order of the old ones."""
         return self._replace(terms=tuple((numbers[variable], coefficient) for variable, coefficient in self.terms))

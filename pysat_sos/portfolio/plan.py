@@ -16,7 +16,7 @@ from pysat_sos.engines.core_guided.engine import CoreGuided
 from pysat_sos.engines.core_guided.second import SecondCoreGuided
 from pysat_sos.engines.elimination.engine import VariableElimination
 from pysat_sos.engines.interface import Engine, Job
-from pysat_sos.engines.linear.engine import LinearBound
+from pysat_sos.engines.linear.engine import BranchAndCut
 from pysat_sos.engines.local_search.annealing import Annealing
 from pysat_sos.engines.local_search.neighbourhood import Neighbourhood
 from pysat_sos.engines.local_search.random_walk import RandomWalk
@@ -194,7 +194,7 @@ RULES = [
     Rule(Selection, _EXACT, lambda case: 8 * case.squaring, _A_SELECTION),
     Rule(Annealing, _HEURISTIC, lambda case: 2, _QUADRATIC, _seeds),
     Rule(Weighting, _HEURISTIC, _weighting, instances=_seeds),
-    Rule(LinearBound, Mode.AUTO, _linear, _CONSTRAINTS),
+    Rule(BranchAndCut, Mode.AUTO, _linear),
     Rule(LowRank, Mode.AUTO | Mode.SOS, _low_rank),
     Rule(Parts, Mode.AUTO, lambda case: case.is_split, _SEVERAL_PARTS, _workers_for_parts),
     Rule(CoreGuided, RC2_MODES, lambda case: 1),

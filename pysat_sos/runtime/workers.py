@@ -103,8 +103,11 @@ class WorkStack(Generic[Item]):
         if self._failed:  # another worker was cancelled
             workers.turn.checkpoint()
 
+    def _has_waiting(self) -> bool:
+        """Called under the lock, like `_take` and `_put`."""
+        return bool(self._waiting)
+
     def _take(self) -> Item:
-        """Called under the lock, like `_put`."""
         return self._waiting.popleft()
 
     def _put(self, item: Item, successors: Sequence[Item]) -> None:
@@ -116,10 +119,10 @@ class WorkStack(Generic[Item]):
             with self._lock:
                 if rank in self._active or self._failed:
                     return True
-                if self._waiting and workers.admits(rank):
+                if self._has_waiting() and workers.admits(rank):
                     self._active[rank] = self._take()
                     return True
-                return not self._waiting and not self._active
+                return not self._has_waiting() and not self._active
 
         try:
             if rank > 0:  # rank 0 is the calling thread

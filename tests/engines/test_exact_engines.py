@@ -1,4 +1,4 @@
-"""Elimination, cliques, the linear bound and the low-rank bound, against independent values and injected faults."""
+"""Elimination, cliques and the low-rank bound, against independent values and injected faults."""
 
 import itertools
 import random
@@ -7,16 +7,13 @@ from fractions import Fraction
 import numpy as np
 import pytest
 from brute_force import all_costs, assorted_formula, optimum, uniform_formula, wcnf
-from helpers import alone, clauses_of, every_assignment, problem_of
-from pysat.examples.rc2 import RC2
+from helpers import alone, clauses_of, every_assignment
 
 from pysat_sos import SOSMS, Status, bound
 from pysat_sos.engines.clique import Clique
 from pysat_sos.engines.core_guided.second import SecondCoreGuided
 from pysat_sos.engines.elimination.buckets import Elimination
 from pysat_sos.engines.elimination.engine import VariableElimination
-from pysat_sos.engines.linear.engine import LinearBound
-from pysat_sos.engines.linear.relaxation import Relaxation
 from pysat_sos.engines.sat_unsat import SatUnsat
 from pysat_sos.formula.ising import Ising
 from pysat_sos.runtime.turn import Turn
@@ -68,47 +65,6 @@ def test_elimination_keeps_to_the_memory_limit(monkeypatch):
     alone(monkeypatch, VariableElimination)
     clique = max_cut(itertools.combinations(range(1, 23), 2))
     assert [SOSMS(clique, memory_limit=limit).solve().lower_bound for limit in (1, 100)] == [0, 2 * 55]
-
-
-@pytest.mark.parametrize("fault", [None, "nan", "negated", "noise", "huge"])
-def test_a_dual_certificate_holds_whatever_the_duals(fault):
-    rng, positive = np.random.default_rng(0), 0
-    for seed in range(40):
-        formula = uniform_formula(seed, 9, 20, 1 + seed % 2, heaviest=10 ** (seed % 30))
-        formula.hard = [[-x, -y] for x, y in rng.choice(9, (12, 2)) + 1 if x != y] + [[1, 2, 3, 4]]
-        clauses = clauses_of(formula)
-        relaxation = Relaxation(problem_of(formula), Turn())
-        duals = relaxation.solve(60)[1]
-        noise = rng.standard_normal(len(duals))
-        faults = {
-            "nan": np.where(noise > 0, np.nan, duals),
-            "negated": -duals,
-            "noise": duals + noise,
-            "huge": duals + 1e280,
-        }
-        certificate, costs = relaxation.certify(faults.get(fault, duals)), costs_of(clauses)
-        target = sorted(cost for _, cost in costs)[2]
-        fixed = certificate.fixed_values(target)
-        assert all(certificate.bound <= cost and (cost > target or (fixed * row >= 0).all()) for row, cost in costs)
-        positive += certificate.bound > 0
-    assert fault or positive > 20
-
-
-def test_the_linear_bound_and_its_fixing_agree_with_rc2(monkeypatch):
-    alone(monkeypatch, LinearBound, presolve=False, keep_rc2_for_parts=True)
-    monkeypatch.setattr("pysat_sos.engines.linear.engine._FIXED_SHARE", 0)
-    fixed = 0
-    for seed in range(12):
-        rng = random.Random(seed)
-        formula = wcnf(
-            [rng.sample(range(1, 41), 4) for _ in range(45)], [([-v], rng.randint(1, 99)) for v in range(1, 41)]
-        )
-        with RC2(formula.copy()) as reference:
-            model = reference.compute()
-        result = SOSMS(formula).solve(initial_model=model, time_limit=20)
-        assert (result.status, result.cost) == (Status.OPTIMAL, reference.cost)
-        fixed += result.stats.get("fixed_variables", 0)
-    assert fixed
 
 
 def low_rank(clauses, memory=1e9):

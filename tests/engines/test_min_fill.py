@@ -10,7 +10,8 @@ from helpers import clauses_of
 from pysat_sos.engines.elimination import order as ordering
 from pysat_sos.engines.elimination.buckets import Elimination
 from pysat_sos.engines.elimination.order import min_fill_order
-from pysat_sos.engines.linear.relaxation import Relaxation
+from pysat_sos.engines.linear.program import Program
+from pysat_sos.formula.features import Features
 from pysat_sos.runtime.turn import Cancelled, Turn
 
 
@@ -45,7 +46,7 @@ def test_each_variable_adds_the_fewest_edges_however_the_search_is_sliced(seed, 
     [
         lambda clauses, turn: min_fill_order(clauses, 1, math.inf, 0, turn),
         lambda clauses, turn: Elimination(clauses, list(range(1, clauses.variables + 1)), 1, turn),
-        lambda clauses, turn: Relaxation(clauses.as_problem(), turn),
+        lambda clauses, turn: Program(Features(clauses.as_problem()), turn),
     ],
 )
 def test_a_long_set_up_can_be_cancelled(set_up):

@@ -1,5 +1,6 @@
 """The sampler for Ocean, under dimod's own tests and against its exact solvers."""
 
+import random
 import unittest
 
 import pytest
@@ -33,8 +34,30 @@ def test_a_constrained_model():
     cqm.add_constraint(x[0] >= 2)
     assert len(samples := SOSSampler().sample_cqm(cqm)) == 0 and samples.info["status"] == "UNSATISFIABLE"
     cqm.add_constraint(dimod.Integer("n") <= 2)
-    with pytest.raises(ValueError, match="only binary"):
+    with pytest.raises(ValueError, match=r"'n' has no upper bound.*MIP solver"):
         SOSSampler().sample_cqm(cqm)
+    cqm.set_upper_bound("n", 5)
+    cqm.add_constraint(dimod.Real("flow") <= 2)
+    with pytest.raises(ValueError, match=r"'flow' is REAL, and only binary.*MIP solver"):
+        SOSSampler().sample_cqm(cqm)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_integers_and_spins_agree_with_dimod(seed):
+    rng, cqm = random.Random(seed), dimod.CQM()
+    lowest = [rng.randint(-4, 200 * (seed % 2)) for _ in range(2)]
+    x = [dimod.Integer(f"n{at}", lower_bound=low, upper_bound=low + rng.randint(0, 6)) for at, low in enumerate(lowest)]
+    x += [dimod.Spin("s"), dimod.Spin("t"), dimod.Binary("b")]
+    products = [rng.randint(-8, 8) / 4 * rng.choice(x[:2]) * rng.choice(x) for _ in range(4)]
+    cqm.set_objective(sum(products) + 3 * x[2] * x[3] + sum(rng.randint(-9, 9) * variable for variable in x) + 0.5)
+    for sense in rng.choices(["<=", ">=", "=="], k=2):
+        factors = [rng.randint(-6, 6) / 2 for _ in x]
+        middle = factors[0] * lowest[0] + factors[1] * lowest[1] + factors[2] - factors[3]
+        cqm.add_constraint(sum(factor * variable for factor, variable in zip(factors, x, strict=True)), sense, middle)
+    feasible = dimod.ExactCQMSolver().sample_cqm(cqm).filter(lambda row: row.is_feasible)
+    samples = SOSSampler().sample_cqm(cqm)
+    assert samples.first.is_feasible and samples.first.energy == feasible.first.energy == samples.info["lower_bound"]
+    assert SOSSampler().sample_cqm(cqm, time_limit=0, initial_states=feasible).first.energy == feasible.first.energy
 
 
 def most_of(coefficients, sense, bound, **options):

@@ -168,15 +168,16 @@ def test_a_solve_does_not_wait_for_the_job_of_another(monkeypatch, late_rc2):
 
 HIGHS = """
 import os, threading
-from brute_force import uniform_formula
-from helpers import problem_of
-from pysat_sos.engines.linear.relaxation import Relaxation
+import numpy as np
+from pysat_sos.engines.linear.inequalities import Inequalities
+from pysat_sos.engines.linear.simplex import Outcome, Simplex
 from pysat_sos.runtime.turn import Turn
-import scipy.optimize
 
 def solve():
     before = len(os.listdir("/proc/self/task"))
-    assert Relaxation(problem_of(uniform_formula(0, 30, 30, 1, hard=0)).with_hard([(1, 2, 3)]), Turn()).solve(20)
+    simplex = Simplex(np.arange(4), Turn())
+    simplex.add_rows(Inequalities.of_clauses(np.array([3]), np.arange(1, 4)))
+    assert simplex.solve(np.zeros(4, np.int8)) is Outcome.OPTIMAL
     print(len(os.listdir("/proc/self/task")) - before)
 
 thread = threading.Thread(target=solve)
@@ -187,7 +188,6 @@ thread.join()
 
 @pytest.mark.skipif(sys.platform != "linux" or not shutil.which("cc"), reason="needs glibc and a compiler")
 def test_highs_starts_no_threads_on_sixteen_cores(tmp_path):
-    pytest.importorskip("scipy", minversion="1.11", reason="an older one does not pass the option on")
     source, library = tmp_path / "cores.c", tmp_path / "cores.so"
     source.write_text("int get_nprocs(void) { return 16; }\n")  # which is where C++ asks
     subprocess.run(["cc", "-shared", "-fPIC", source, "-o", library], check=True)

@@ -1,6 +1,6 @@
 """Fuzzes the readers with atheris. The tests run the same targets on seeded mutations.
 
-python tests/support/fuzz.py formula|quadratic|proof CORPUS_DIRECTORY -max_total_time=1200
+python tests/support/fuzz.py formula|quadratic|program|proof CORPUS_DIRECTORY -max_total_time=1200
 """
 
 import gzip
@@ -55,6 +55,14 @@ def quadratic_target(data):
                 assert max(problem.soft.highest_variable(), loaded.variables) <= problem.variables
 
 
+def program_target(data):
+    for kind in "auto", "lp", "mps":
+        with suppress(FormatError), warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            loaded = read_any(io.BytesIO(data), "fuzzed", Wishes(kind))
+            assert not loaded.integers or len(loaded.integers.values([1] * loaded.variables)) == len(loaded.names)
+
+
 def saved(array):
     stream = io.BytesIO()
     np.save(stream, array)
@@ -86,6 +94,7 @@ TARGETS = {
             b"* x\nmin: +2 x1 -3 x1 ~x2 ;\n1 x1 x2 >= 1;\n",
         ],
     ),
+    "program": (program_target, [path.read_bytes() for path in sorted(DATA.glob("bakery.*"))]),
     "proof": (proof_target, PROOFS),
 }
 

@@ -1,1 +1,6 @@
-"""The linear bound: `relaxation` is the program and its exact certificate, `highs` solves it, `engine` uses them."""
+"""Branch and cut. HiGHS only suggests points and multipliers; every bound, fixing and cut is derived in integers.
+
+`program` is the problem as `inequalities` and `parities` over 0 and 1, with its `cost`. A `relaxation` keeps some rows
+in the `simplex`, and certifies its answers. `separation` finds more rows, and `propagation` fixes columns. The `root`
+and each thread's `search` work on one `tree`, with `branching` and `diving`. `engine` ties that to the portfolio.
+"""

@@ -1,162 +1,125 @@
-"""The linear relaxation. HiGHS only suggests multipliers; the bound is summed from them in integers."""
+"""The rows that are in the simplex method, and the exact conclusions from its answers."""
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pysat_sos.formula.clause_list import Clause
-from pysat_sos.formula.formula import AtMost
-from pysat_sos.formula.problem import Problem
+from pysat_sos.engines.linear.inequalities import NO_ROWS, Inequalities
+from pysat_sos.engines.linear.program import Program
+from pysat_sos.engines.linear.propagation import Propagator
+from pysat_sos.engines.linear.simplex import Outcome, Simplex
+from pysat_sos.runtime.native import ffi, lib, pointer
 from pysat_sos.runtime.turn import Turn
 
-SCALE = 2**40  # of the multipliers and all that is summed from them
-_MOST_GROUPED = 100_000  # binary clauses
-_COEFFICIENT_BITS = 24  # of a row, which leaves its multiplier enough digits
-_COST_BITS = 20  # of the largest cost that HiGHS sees
+INTEGRAL = 1e-6  # a number so near to 0 or 1 is not fractional
+
+_MOST_ITERATIONS = 50_000  # of one solve, after which the search goes on with what it has
+_SLACK = 1e-4  # a row with less may be in the basis's support
 
 
-class DualCertificate(NamedTuple):
-    """Every model x over 0 and 1 has SCALE cost(x) >= floor + the sum of |r_v| over the v with x_v != (r_v < 0)."""
+class Duals(NamedTuple):
+    """They give a valid bound for any values, and are kept with their rows."""
 
-    floor: int
-    reduced_costs: np.ndarray  # r, by variable: Python integers
-
-    @property
-    def bound(self) -> int:
-        return -(-self.floor // SCALE)
-
-    def fixed_values(self, target: int) -> np.ndarray:
-        """Return the values that all models of at most this cost share, and 0 for the other variables."""
-        forced = np.abs(self.reduced_costs) > target * SCALE - self.floor
-        values = np.where(forced, np.where(self.reduced_costs < 0, 1, -1), 0).astype(np.int8)
-        values[0] = 1
-        return values
+    rows: Inequalities
+    multipliers: np.ndarray
 
 
-class _Inequalities:
-    """Collects rows a'x >= b over 0 and 1."""
+class Solution(NamedTuple):
+    bound: int  # rigorous; the rest only steers
+    objective: float
+    point: np.ndarray
+    duals: Duals
 
-    def __init__(self) -> None:
-        self.literals: list[int] = []
-        self.coefficients: list[int] = []  # of the literals
-        self.lengths: list[int] = []
-        self.least: list[int] = []
-
-    def add_at_least(self, literals: Clause, count: int) -> None:
-        self.literals += literals
-        self.coefficients += [1] * len(literals)
-        self.lengths.append(len(literals))
-        self.least.append(count)
-
-    def add_limit(self, limit: AtMost) -> None:
-        """Long coefficients are divided and rounded up, which Chvátal and Gomory show to lose no model."""
-        bits = max(max(map(abs, limit.coefficients)).bit_length() - _COEFFICIENT_BITS, 0)
-        self.literals += limit.literals
-        self.coefficients += [-(coefficient >> bits) for coefficient in limit.coefficients]
-        self.lengths.append(len(limit.literals))
-        self.least.append(-(limit.bound >> bits))
+    def fractional(self) -> np.ndarray:
+        return (np.abs(self.point - 0.5) < 0.5 - INTEGRAL).nonzero()[0]
 
 
 class Relaxation:
-    """Minimise c'x over 0 <= x <= 1, under the problem's rows and one for each clause or group of binary clauses.
+    """It serves one thread. Values are extended in place, by whatever all assignments within the target share."""
 
-    Column v is variable v. A soft clause of several literals has a further one, which pays for it.
-    """
+    def __init__(self, program: Program, turn: Turn) -> None:
+        self.program = program
+        self.rows = NO_ROWS
+        self.simplex = Simplex(program.costs, turn)
+        self.propagator = Propagator(program)
+        self._idle = np.zeros(0, np.int32)  # by row, the solves since it last had a multiplier
+        self._no_costs = np.zeros_like(program.costs)
+        self._reduced = np.empty_like(program.costs)
+        self._fixed = np.empty(program.columns, np.int32)
+        self._bound = ffi.new("sos_dual_bound *")
 
-    def __init__(self, problem: Problem, turn: Turn) -> None:
-        self._variables = problem.variables
-        self._turn = turn
-        self._constant = 0
-        inequalities = _Inequalities()
-        self._add_constraints(problem, inequalities)
-        self._costs = np.array(self._add_costs(problem, inequalities), object)
+    def add(self, rows: Inequalities) -> None:
+        self.simplex.add_rows(rows)
+        self.rows = Inequalities.joined([self.rows, rows])
+        self._idle = np.append(self._idle, np.zeros(len(rows), np.int32))
 
-        literals = np.array(inequalities.literals, np.int64)
-        coefficients = np.array(inequalities.coefficients, np.int64)
-        self._rows = np.repeat(np.arange(len(inequalities.least)), inequalities.lengths)
-        self._columns = np.abs(literals)
-        self._entries = np.sign(literals) * coefficients
-        self._least = np.array(inequalities.least, np.int64)
-        np.subtract.at(self._least, self._rows[literals < 0], coefficients[literals < 0])  # not x is 1 - x
+    def purge(self, point: np.ndarray, solves: int, least_share: float) -> None:
+        """Drop the rows that have been idle for so long, if they are enough. Only slack ones go, to keep the basis."""
+        is_idle = self._idle >= solves
+        if np.count_nonzero(is_idle) <= least_share * len(self.rows):
+            return
+        is_idle &= self.rows.slacks(point) > _SLACK
+        self._idle[self._idle >= solves] = solves // 2
+        self.simplex.delete_rows(np.flatnonzero(is_idle))
+        self.rows = self.rows.taken(np.flatnonzero(~is_idle))
+        self._idle = self._idle[~is_idle]
 
-    def solve(self, seconds: float) -> tuple[np.ndarray, np.ndarray] | None:
-        """Return HiGHS's values of the variables and its multipliers of the rows, if it has any by then."""
-        from pysat_sos.engines.linear.highs import minimise
+    def solve(self, values: np.ndarray, target: int) -> Solution | None:
+        """Returns None if no assignment within the values and the target is left."""
+        cutoff = _cutoff(target)
+        while True:
+            outcome = self.simplex.solve(values, cutoff, _MOST_ITERATIONS)
+            if outcome is Outcome.INFEASIBLE and self._is_infeasible(values):
+                return None
+            point, multipliers = self.simplex.solution()
+            duals = Duals(self.rows, multipliers)
+            free = np.count_nonzero(values == 0)
+            bound = self.tighten(duals, values, target)
+            if bound is None:
+                return None
+            self._idle = np.where(multipliers == 0, self._idle + 1, 0)
+            is_outside = (values[1:] * (point[1:] - 0.5)).min(initial=1, where=values[1:] != 0) < 0.5 - INTEGRAL
+            if outcome is Outcome.CUT_OFF and cutoff < math.inf:
+                cutoff = math.inf
+            elif not is_outside or np.count_nonzero(values == 0) == free:
+                objective = self.simplex.objective() if outcome is Outcome.OPTIMAL else bound
+                return Solution(bound, max(objective, bound - 1), point, duals)
 
-        self._turn.checkpoint()  # the solve may have ended during that import
-        unit = max(int(np.abs(self._costs).max()) >> _COST_BITS, 1)
-        objective = (self._costs / unit).astype(float)
-        solved = minimise(objective, (-self._entries, (self._rows, self._columns)), -self._least, seconds)
-        self._turn.checkpoint()
-        if solved.status or unit > 2**900:
+    def estimate(self, values: np.ndarray, target: int, iterations: int) -> float | None:
+        """Like `solve`, but brief, and returns only a guess of the objective."""
+        outcome = self.simplex.solve(values, _cutoff(target), iterations)
+        if outcome is Outcome.INFEASIBLE:
+            return None if self._is_infeasible(values) else target
+        objective = self.simplex.objective()
+        if objective > target or outcome is Outcome.CUT_OFF:
+            duals = Duals(self.rows, self.simplex.solution()[1])
+            return None if self._certify(self.program.costs, duals, values.copy(), target) > target else target
+        return objective
+
+    def tighten(self, duals: Duals, values: np.ndarray, target: int) -> int | None:
+        """Fix columns by their reduced costs, propagate, and return the bound; or None, like `solve`."""
+        bound = self._certify(self.program.costs, duals, values, target)
+        if bound > target:
             return None
-        return solved.x[: self._variables + 1], -solved.ineqlin.marginals * float(unit)
+        if self._bound.fixed and not self.propagator.propagate(values, self._fixed[: self._bound.fixed]):
+            return None
+        return bound
 
-    def certify(self, multipliers: np.ndarray) -> DualCertificate:
-        """For any y >= 0, c'x >= y'b + (c - A'y)'x. So the certificate holds whatever it is given."""
-        usable = (multipliers > 0) & (multipliers < 1e290)
-        exact = np.zeros(len(self._least), object)
-        exact[usable] = [round(y * SCALE) for y in multipliers[usable].tolist()]
-        chosen = usable[self._rows]
-        products = exact[self._rows[chosen]] * self._entries[chosen].astype(object)
-        self._turn.checkpoint()
-        reduced = self._costs * SCALE
-        np.subtract.at(reduced, self._columns[chosen], products)
-        self._turn.checkpoint()
-        floor = self._constant * SCALE + sum(exact[usable] * self._least[usable].astype(object))
-        return DualCertificate(int(floor + sum(reduced[reduced < 0])), reduced[: self._variables + 1])
+    def _is_infeasible(self, values: np.ndarray) -> bool:
+        """Farkas's lemma: the rows are infeasible if they show that a cost of nothing is positive."""
+        ray = self.simplex.ray()
+        return self._certify(self._no_costs, Duals(self.rows, ray), values.copy(), 0) > 0
 
-    def _add_constraints(self, problem: Problem, inequalities: _Inequalities) -> None:
-        pairs: list[Clause] = []
-        for block in self._turn.paced(problem.hard.blocks()):
-            for clause in map(tuple, block):
-                if len(clause) == 2:
-                    pairs.append(clause)
-                else:
-                    inequalities.add_at_least(clause, 1)
-        for group in self._turn.paced(_groups(pairs, self._turn)):
-            inequalities.add_at_least(group, len(group) - 1)
-        for row in self._turn.paced(problem.rows):
-            for limit in row.limits():
-                inequalities.add_limit(limit)
-
-    def _add_costs(self, problem: Problem, inequalities: _Inequalities) -> list[int]:
-        """Return the cost of each column."""
-        costs = [0] * (problem.variables + 1)
-        for clause, weight in self._turn.paced(zip(problem.soft, problem.weights, strict=True)):
-            if len(clause) > 1:
-                inequalities.add_at_least((*clause, len(costs)), 1)
-                costs.append(weight)
-            elif clause[0] < 0:
-                costs[-clause[0]] += weight
-            else:
-                costs[clause[0]] -= weight
-                self._constant += weight
-        return costs
+    def _certify(self, costs: np.ndarray, duals: Duals, values: np.ndarray, target: int) -> int:
+        assert len(duals.multipliers) == len(duals.rows) and len(values) == len(costs)
+        given = self.program.columns, pointer(costs), duals.rows.native, pointer(duals.multipliers), target
+        lib.sos_certify_duals(*given, pointer(values), pointer(self._reduced), pointer(self._fixed), self._bound)
+        return int(-(-self._bound.floor >> self._bound.shift))
 
 
-def _groups(pairs: list[Clause], turn: Turn) -> Iterator[Clause]:
-    """Cover binary clauses by groups of literals of which every two are such a clause, so that at most one is false."""
-    if len(pairs) > _MOST_GROUPED:
-        yield from pairs
-        return
-    partners: defaultdict[int, set[int]] = defaultdict(set)
-    covered: defaultdict[int, set[int]] = defaultdict(set)
-    for one, two in turn.paced(pairs):
-        partners[one].add(two)
-        partners[two].add(one)
-    for one, two in pairs:
-        if two in covered[one]:
-            continue
-        group = [one, two]
-        candidates = partners[one] & partners[two]
-        while candidates:
-            group.append(candidates.pop())
-            candidates &= partners[group[-1]]
-        for literal in group:
-            covered[literal].update(group)
-        yield tuple(group)
+def _cutoff(target: int) -> float:
+    """With a margin for the errors of the multipliers."""
+    return target + 1e-3 + 1e-9 * abs(target)

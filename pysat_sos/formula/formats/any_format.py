@@ -5,14 +5,14 @@ from __future__ import annotations
 import io
 from typing import IO, Any
 
-from pysat_sos.formula.doubts import reading_file
+from pysat_sos.formula.doubts import doubt, reading_file
 from pysat_sos.formula.formats.loaded import Loaded, Wishes
 from pysat_sos.formula.formats.reader import read_formula
 from pysat_sos.formula.formats.sniffing import Family, family_of, kind_by_name, table_family
 from pysat_sos.formula.formats.text import head_of, lines_of
 from pysat_sos.formula.sources import copy_formula
 
-FORMATS = "auto", "wcnf", "maxcut", "biqmac", "qubo", "ising", "opb", "wbo"
+FORMATS = "auto", "wcnf", "maxcut", "biqmac", "qubo", "ising", "opb", "wbo", "lp", "mps"
 
 _HEAD_SIZES = 2**16, 2**22  # characters: the second only after comments as long as the first
 
@@ -31,7 +31,13 @@ def read_any(stream: IO[bytes], name: str, wishes: Wishes) -> Loaded:
         if family is Family.PSEUDO_BOOLEAN:
             from pysat_sos.formula.formats.opb import read_opb
 
+            if named == "lp" and wishes.kind == "auto":
+                doubt("this is read as OPB, whose variables are all binary; of LP files, only CPLEX's dialect is read")
             return read_opb(lines_of(replay), wishes)
+        if family in (Family.LP, Family.MPS):
+            from pysat_sos.formula.formats.programs import read_program  # which needs HiGHS
+
+            return read_program(replay, family.name.lower(), wishes)
         from pysat_sos.formula.formats.quadratic_files import read_quadratic  # which needs NumPy
 
         return read_quadratic(replay, family, named, wishes)
@@ -42,6 +48,8 @@ def _family(replay: Any, named: str | None, kind: str) -> Family:
         return Family.CLAUSES
     if kind in ("opb", "wbo"):
         return Family.PSEUDO_BOOLEAN
+    if kind in ("lp", "mps"):
+        return Family[kind.upper()]
     for size in _HEAD_SIZES:
         replay.rewind()
         head, is_whole = head_of(replay, size)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.integers import Integers
 from pysat_sos.formula.weights import Exact
 
 
@@ -24,3 +25,4 @@ class Loaded(NamedTuple):
     maximises: bool = False  # if so, the file's objective is minus the cost
     names: Sequence[str] | None = None  # of those variables, unless they are only numbered
     cutoff: Exact | None = None  # a model that costs more is none
+    integers: Integers | None = None  # if the names are those of integers, whose bits the variables are

@@ -18,8 +18,13 @@ _BY_SUFFIX = {
     **dict.fromkeys(["sparse", "biqmac", "qs"], "biqmac"),
     **dict.fromkeys(["mc", "maxcut"], "maxcut"),
     **dict.fromkeys(["ising", "qh"], "ising"),
+    **dict.fromkeys(["mps", "qps"], "mps"),
     "qubo": "qubo",
+    "lp": "lp",
 }
+LP_SENSE = r"(?i)\s*(min|max)(imi[sz]e|imum)?(?![\w:]|\s*:)"
+_LP_SECTION = r"(?im)^\s*(subject to|such that|st|s\.t\.|bounds|binar(y|ies)|generals?|end)\b"
+_MPS_ROWS = r"(?im)^\s*ROWS\s*$"
 _INSPECTED_LINES, _INSPECTED_FOR_OPB = 500, 20
 _C_COMMENT = re.compile(r'[\s"]*[cC](?!\w*[,;|:])')
 _OPB_START = re.compile(
@@ -36,6 +41,8 @@ class Family(Enum):
     TABLE = auto()
     MATRIX_MARKET = auto()
     NUMPY = auto()
+    LP = auto()
+    MPS = auto()
 
 
 def kind_by_name(name: str) -> str | None:
@@ -56,6 +63,8 @@ def family_of(head: str, is_whole: bool, named: str | None) -> Family | None:
     """Returns None if the head holds nothing but comments, and there is more."""
     if table_family(head) is not Family.TABLE:
         return table_family(head)
+    if family := _program_family(head, named):
+        return family
     first = next(_lines(head, is_whole), None)
     if first and first.separator in (BLANK, "\t") and (family := _by_first_line(first.cells, named)):
         return family
@@ -74,9 +83,26 @@ def family_of(head: str, is_whole: bool, named: str | None) -> Family | None:
         return Family.TABLE if has_no_clause and _is_tabular(lines) else Family.CLAUSES
     if named == "opb":
         return Family.PSEUDO_BOOLEAN
+    if named in ("lp", "mps") and not (lines and _is_tabular(lines) and is_numeric(lines[-1].cells[0])):
+        return Family[named.upper()]
     if named or (2 * ending_in_zero < len(lines) and _is_tabular(lines)):
         return Family.TABLE
     return Family.CLAUSES
+
+
+def _program_family(head: str, named: str | None) -> Family | None:
+    """Without a name that says so, a second keyword must follow the first."""
+    first = next((text for text in head.split("\n") if text.strip()[:1] not in "\\*"), "")
+    word = first.lower().split()[0] if first else ""
+    if word in ("name", "rows", "objsense", "objname") and re.search(_MPS_ROWS, head):
+        return Family.MPS
+    if (
+        word.startswith(("min", "max"))
+        and re.match(LP_SENSE, first)
+        and (named == "lp" or re.search(_LP_SECTION, head))
+    ):
+        return Family.LP
+    return None
 
 
 def is_matrix(head: str, is_whole: bool) -> bool:
