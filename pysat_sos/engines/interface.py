@@ -97,6 +97,7 @@ class Demand(NamedTuple):
     threads: int = 1  # the most that it can use
     reserved: bool = False  # whether it gets a core to itself, or half of the only one
     interpreted: bool = False  # whether it holds the GIL much, and so slows a reserved engine
+    needs_gil: bool = False  # whether it takes the GIL so often that an interpreted engine would stall it
     start_up: float = 0.0  # the seconds for which it will hold the GIL before its first checkpoint
 
 

@@ -48,11 +48,11 @@ class Inequality(NamedTuple):
         The relation may also be "<" or ">", which take no tolerance.
         """
         terms = [term for term in terms if term[0]]
-        (*coefficients, side), slack = _meant([*(coefficient for coefficient, _ in terms), bound], tolerance)
+        (*coefficients, side), slack = _meant([coefficient for coefficient, _ in terms] + [bound], tolerance)
         if spins:  # s = 2 x - 1
             side += sum(coefficients)
             coefficients = [2 * coefficient for coefficient in coefficients]
-        denominator = math.lcm(*(coefficient.denominator for coefficient in coefficients))
+        denominator = math.lcm(*[coefficient.denominator for coefficient in coefficients])
         integers = [int(coefficient * denominator) for coefficient in coefficients]
         common = math.gcd(*integers) or 1
 
@@ -69,7 +69,7 @@ class Inequality(NamedTuple):
         if relation == "<":
             most = -rounded_down(-side) - 1
         assert least is not None or most is not None
-        return cls(tuple(literal for _, literal in terms), tuple(c // common for c in integers), least, most)
+        return cls(tuple([literal for _, literal in terms]), tuple([c // common for c in integers]), least, most)
 
     def limits(self) -> list[AtMost]:
         limits = []
@@ -82,8 +82,9 @@ class Inequality(NamedTuple):
 
 def _meant(numbers: list[Weight], tolerance: Tolerance) -> tuple[list[Exact], Exact]:
     """Return the numbers that a constraint's author meant, with the bound last, and by how much it may be missed."""
-    if all(number == int(number) for number in numbers):
-        return [int(number) for number in numbers], 0
+    integers: list[Any] = list(map(int, numbers))
+    if integers == numbers:
+        return integers, 0
     if tolerance.absolute == 0 and not tolerance.relative:
         return list(map(exact, numbers)), 0
     simple = [_simple(number) if isinstance(number, float) else exact(number) for number in numbers]

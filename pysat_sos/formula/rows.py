@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -148,6 +148,30 @@ def clauses_and_rows(rows: Iterable[Row]) -> tuple[list[Clause], tuple[Row, ...]
         else:
             clauses.append(clause)
     return clauses, tuple(others)
+
+
+def split_limits(limits: Sequence[AtMost]) -> tuple[list[Clause], tuple[Row, ...]]:
+    """Like `clauses_and_rows`, but quick for a limit that is plainly a clause and no side of any row."""
+    plain = list(map(_plain_clause, limits))
+    scopes = [frozenset(map(abs, limit.literals)) for limit in limits]
+    of_rows = {scope for scope, clause in zip(scopes, plain, strict=True) if not clause}
+    clauses, others = [], []
+    for limit, scope, clause in zip(limits, scopes, plain, strict=True):
+        if clause and len(scope) == len(clause) and scope not in of_rows:
+            clauses.append(clause)
+        else:
+            others.append(Row.of_limit(limit))
+    more, rows = clauses_and_rows(others)
+    return clauses + more, rows
+
+
+def _plain_clause(limit: AtMost) -> Clause | None:
+    """Two sides of a shorter sum may be an equality."""
+    literals, coefficients, bound = limit
+    excess = sum([coefficient for coefficient in coefficients if coefficient > 0]) - bound
+    if len(literals) < 3 or not 0 < excess <= min(map(abs, coefficients)):
+        return None
+    return tuple([-x if coefficient > 0 else x for x, coefficient in zip(literals, coefficients, strict=True)])
 
 
 def _span(terms: Terms) -> tuple[int, int]:

@@ -10,7 +10,7 @@ from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import DROPPED_EMPTY, KEPT, NO_CLAUSES, Clause, ClauseList, Values, signed_literals
 from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.problem import Problem
-from pysat_sos.formula.rows import Row, clauses_and_rows
+from pysat_sos.formula.rows import split_limits
 from pysat_sos.formula.weights import Exact, as_integers, common_type, joined, packed
 
 _ALWAYS_SPELT_OUT = 16  # literals of a clause
@@ -136,7 +136,7 @@ class Translation:
         new_hard, new_soft = more.hard, more.soft
         if not more.has_only_clauses:
             new_hard, new_soft = self._with_groups_defined(more)
-            clauses, new_rows = clauses_and_rows(map(Row.of_limit, more.at_most))
+            clauses, new_rows = split_limits(more.at_most)
             new_hard += ClauseList.of(clauses)
             rows += new_rows
         if len(new_hard) and not new_hard.is_tidy(self._variables):

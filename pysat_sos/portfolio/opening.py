@@ -5,6 +5,7 @@ An easy problem thus pays for nothing but RC2.
 
 from __future__ import annotations
 
+import sys
 import time
 from enum import Flag, auto
 
@@ -18,6 +19,8 @@ QUICK_MODEL_FROM = 200_000  # literals; from here on, presolve and the engines' 
 _SHORT_HEAD_START, _LONG_HEAD_START = 0.015, 0.45  # seconds, for problems on which RC2 may and may not stall
 _SHORT_LIMIT = 10.0  # seconds; within these, a model of a large problem is worth more than RC2's head start
 _QUICK_ENCODING = 30_000  # literals, which the caller's thread can make without missing a deadline
+_TINY_ENCODING = 3000  # which are not worth another thread
+_DOUBT_WITH_NUMPY = 0.7
 
 
 class Mode(Flag):
@@ -51,12 +54,19 @@ def head_start(forms: Forms) -> float | None:
     if not (mode & RC2_MODES or (mode is Mode.NAMED and rc2.NAME in job.options.named_engines)):
         return None
     encoding = forms.missing_encoding()
-    if encoding > _QUICK_ENCODING or _model_comes_first(job):
+    if encoding > (_TINY_ENCODING if _others_start_at_once(job) else _QUICK_ENCODING) or _model_comes_first(job):
         return None
     if mode is Mode.NAMED:
         return 0.0
     doubt = max(job.features.stalling, job.features.bulk, ramp(encoding, 0, _QUICK_ENCODING))
+    if _others_start_at_once(job):
+        doubt = max(doubt, _DOUBT_WITH_NUMPY)
     return min(between(_LONG_HEAD_START, _SHORT_HEAD_START, doubt), (job.deadline - time.monotonic()) / 5)
+
+
+def _others_start_at_once(job: Job) -> bool:
+    """Most of what the other engines cost an easy problem is NumPy's import, unless it is solved again and again."""
+    return mode_of(job) is Mode.AUTO and "numpy" in sys.modules and not job.will_grow
 
 
 def _model_comes_first(job: Job) -> bool:

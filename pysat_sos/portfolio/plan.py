@@ -95,8 +95,10 @@ def _low_rank(case: Case) -> float:
 
 
 def _linear(case: Case) -> float:
-    """On a dense problem, a half for each variable satisfies nearly everything."""
-    return 5 * ramp(case.whole.size, 7e5, 5e5) * (1 - case.whole.density) * (1 - case.squaring)
+    """On a dense problem, a half for each variable satisfies nearly everything. A sparse graph's cycles mend that."""
+    features = case.whole
+    strength = max(1 - features.density, features.pairwise * ramp(features.degree, 7, 5))
+    return 5 * strength * ramp(features.size, 1.2e6, 8e5) * (1 - case.squaring)
 
 
 def _second_rc2(case: Case) -> float:

@@ -21,6 +21,7 @@ _MOST_CREDIT = 0.3  # seconds of a core that an engine can save up
 # Engines that hold the GIL may delay a reserved one by these seconds, and by this share of the time.
 _FREE_DELAY, _DELAY_SHARE = 0.13, 0.07
 _LEAST_SHARE = 0.03  # they keep this much, as a busy machine delays it too
+_SHARE_OF_GIL = 0.1  # of the time, for each of them, beside an engine that needs the GIL
 
 
 class _Task:
@@ -198,12 +199,14 @@ class Scheduler:
                 task.demand = Demand()
 
     def _eligible(self, now: float) -> list[_Task]:
-        """Leave out the engines that would now take too much of the GIL from a reserved one."""
+        """Leave out the engines that would now take too much of the GIL from a reserved one, or one that needs it."""
         tasks = [task for task in self._tasks if task.demand.weight > 0]
+        elapsed = now - self._started
+        if any(task.demand.needs_gil for task in tasks):
+            tasks = [task for task in tasks if not task.demand.interpreted or task.used < _SHARE_OF_GIL * elapsed]
         delays = [task.engine.delay for task in tasks if task.demand.reserved]
         if not delays:
             return tasks
-        elapsed = now - self._started
         room = _FREE_DELAY + _DELAY_SHARE * elapsed - max(delays)
 
         def fits(task: _Task) -> bool:

@@ -47,9 +47,21 @@ def _without_new_tuple_classes(constructor: Any) -> Any:
     return FunctionType(constructor.__code__, names, argdefs=constructor.__defaults__, closure=constructor.__closure__)
 
 
+def _polling(base: Any) -> dict[str, Any]:
+    """RC2 may spend a minute on finding at-most-one groups, without any call to its SAT solver."""
+
+    def process_am1(rc2: Any, group: list[int]) -> None:
+        rc2.poll()
+        base.process_am1(rc2, group)
+
+    return {"process_am1": process_am1}
+
+
 _OVERRIDES = {"__init__": _without_new_tuple_classes(PYSAT["RC2"].__init__), "delete": leave_to_finaliser}
-_Plain = type("_Plain", (PYSAT["RC2"],), _OVERRIDES)
-_Stratified = type("_Stratified", (PYSAT["RC2Stratified"], _Plain), {"next_level": next_level})
+_Plain = type("_Plain", (PYSAT["RC2"],), _OVERRIDES | _polling(PYSAT["RC2"]))
+_Stratified = type(
+    "_Stratified", (PYSAT["RC2Stratified"], _Plain), {"next_level": next_level} | _polling(PYSAT["RC2Stratified"])
+)
 
 
 class _LazyClauses:
@@ -107,7 +119,8 @@ class Rc2:
 
     def optimise(self, problem: Problem, poll: Callable[[], None]) -> tuple[Values, int] | None:
         """Return an optimal assignment and its cost, or None if there is none. `problem` must extend the last."""
-        rc2, self.sat.poll = self._rc2, poll
+        rc2 = self._rc2
+        rc2.poll = self.sat.poll = poll
         try:
             self._catch_up(problem, poll)
             if self._is_plain:  # compute() would only add a slow renaming of the model
@@ -115,7 +128,7 @@ class Rc2:
             else:
                 values = None if (model := rc2.compute()) is None else values_of(model, problem.variables)
         finally:
-            self.sat.poll = no_poll  # which may refer to this object
+            rc2.poll = self.sat.poll = no_poll  # which may refer to this object
         return None if values is None else (values, rc2.cost)
 
     def passing_model(self, variables: int) -> Values | None:

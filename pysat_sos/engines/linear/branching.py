@@ -11,7 +11,7 @@ from pysat_sos.engines.linear.relaxation import Relaxation, Solution
 _RELIABLE = 2  # observations in each direction
 _MOST_TRIED, _LOOKAHEAD = 12, 4  # columns at one node, and since the best one
 _TRIAL_ITERATIONS = 60
-_FREE_ITERATIONS, _TRIAL_SHARE = 3000, 0.5  # of all iterations
+_FREE_ITERATIONS, _TRIAL_SHARE = 1000, 0.4  # of all iterations
 
 
 class Branch(NamedTuple):

@@ -1,13 +1,15 @@
-"""Looks for models by rounding one column after another, and solving again."""
+"""Looks for models by rounding one column after another, and by searching near the best one."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from pysat_sos.engines.linear.relaxation import Solution
+from pysat_sos.engines.linear.relaxation import INTEGRAL, Solution
 from pysat_sos.engines.linear.search import Search
+from pysat_sos.engines.linear.tree import Node
 
-_FREE_ITERATIONS, _SHARE = 500, 0.1  # of all iterations
+_FREE_ITERATIONS, _SHARE = 500, 0.2  # of all iterations
+_MOST_NODES = 50  # of the search between a point and a model
 _MOST_BACKTRACKS = 8
 _ROUNDED_AT_ONCE = 0.1  # of the fractional columns, beyond the first fifty
 
@@ -27,9 +29,28 @@ class Diver:
     def dive(self, values: np.ndarray) -> None:
         simplex = self._search.relaxation.simplex
         before = simplex.iterations
-        self._descend(values.copy())
+        best = self._search.tree.job.ledger.best
+        if best and self._dives % 2:
+            self._search_between(values.copy(), self._search.tree.program.point_of(np.asarray(best.values)))
+        else:
+            self._descend(values.copy())
         self._iterations += simplex.iterations - before + 1
         self._dives += 1
+
+    def _search_between(self, values: np.ndarray, model: np.ndarray) -> None:
+        """Danna, Rothberg and Le Pape's RINS: fix what the relaxation and the model agree on, and search a little."""
+        search = self._search
+        solution = search.solve(values)
+        if solution is None:
+            return
+        agreed = np.flatnonzero((values == 0) & ((2 * solution.point - 1) * model > 1 - INTEGRAL))
+        values[agreed] = model[agreed]
+        if not search.relaxation.propagator.propagate(values, (agreed * values[agreed]).astype(np.int32)):
+            return
+        stack = [Node(solution.bound, solution.objective, values)]
+        for _ in range(_MOST_NODES):
+            if stack:
+                stack += search.expand(stack.pop())
 
     def _descend(self, values: np.ndarray) -> None:
         propagator = self._search.relaxation.propagator

@@ -2,26 +2,44 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from typing import TYPE_CHECKING
 
 from pysat_sos.engines.interface import Demand, Engine, Job
 from pysat_sos.engines.ledger import Author
+from pysat_sos.formula.features import ramp
 from pysat_sos.runtime.turn import Turn
 
 if TYPE_CHECKING:
     from pysat_sos.engines.linear.tree import Tree
 
+_FIRST_SECONDS, _FOR_EACH_LITERAL = 0.25, 1e-6  # for which it keeps its full share, however weak its bound
+_LEAST_WEIGHT, _WEIGHT_OF_A_LEAD, _PROMISING = 0.005, 0.05, 0.5
+_WIDE_GAP, _NARROW_GAP = 0.2, 0.05  # as shares of the cost
+_SLOW_PACE, _FAST_PACE = 0.03, 0.3  # the share of the gap that the second half of its time has closed
+_STALLED_FROM = 5.0  # seconds, after which a narrow gap counts ever less
+
 
 class BranchAndCut(Engine):
+    """Its share falls where its bound is behind another engine's, or far from the best model and slow to rise."""
+
     author = Author("linear")
     takes_rows = True
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
         self._tree: Tree | None = None
+        self._first_seconds = _FIRST_SECONDS + _FOR_EACH_LITERAL * job.features.size
+        self._times = [0.0]  # the seconds that it had used when it reached each of the bounds
+        self._bounds = [0]
 
     def demand(self, used: float) -> Demand:
-        return Demand()
+        patience = min(self._first_seconds / max(used, 1e-9), 1) ** 3
+        weight = max(patience, self._promise(used), _LEAST_WEIGHT)
+        if weight < _PROMISING:
+            return Demand(weight, interpreted=True)
+        has_nodes = self._tree is not None and self._tree.nodes > 0
+        return Demand(weight, self.job.threads if has_nodes else 1, needs_gil=True)
 
     def run(self, turn: Turn) -> None:
         from pysat_sos.engines.linear.program import Program
@@ -32,3 +50,18 @@ class BranchAndCut(Engine):
         self._tree = Tree(self.job, Program(self.job.features, turn), self.author)
         traverse(self._tree, turn)
         self.job.ledger.close(self.author)
+
+    def _promise(self, used: float) -> float:
+        ledger, lower = self.job.ledger, self._tree.lower if self._tree else 0
+        if lower > self._bounds[-1]:
+            self._times.append(used)
+            self._bounds.append(lower)
+        if not ledger.has_model:
+            return _WEIGHT_OF_A_LEAD * ((lower + 1) / (max(ledger.lower, lower) + 1)) ** 8
+        cost = max(ledger.target, lower) + 1
+        gap = cost - lower
+        gain = lower - self._bounds[bisect_right(self._times, used / 2) - 1]
+        lead = max(cost - max(ledger.lower, lower), 0) / gap
+        narrowness = ramp(gap / cost, _WIDE_GAP, _NARROW_GAP) * min(_STALLED_FROM / max(used, 1e-9), 1)
+        pace = ramp(min(gain, gap) / gap, _SLOW_PACE, _FAST_PACE)
+        return max(lead**2 * max(narrowness, _WEIGHT_OF_A_LEAD), pace * lead**0.5)

@@ -17,7 +17,6 @@ from pysat_sos.runtime.turn import Turn
 INTEGRAL = 1e-6  # a number so near to 0 or 1 is not fractional
 
 _MOST_ITERATIONS = 50_000  # of one solve, after which the search goes on with what it has
-_SLACK = 1e-4  # a row with less may be in the basis's support
 
 
 class Duals(NamedTuple):
@@ -56,12 +55,13 @@ class Relaxation:
         self.rows = Inequalities.joined([self.rows, rows])
         self._idle = np.append(self._idle, np.zeros(len(rows), np.int32))
 
-    def purge(self, point: np.ndarray, solves: int, least_share: float) -> None:
-        """Drop the rows that have been idle for so long, if they are enough. Only slack ones go, to keep the basis."""
-        is_idle = self._idle >= solves
-        if np.count_nonzero(is_idle) <= least_share * len(self.rows):
+    def purge(self, solves: int, least_share: float) -> None:
+        """Drop the rows that have been idle for so long, if they are enough."""
+        if np.count_nonzero(self._idle >= solves) <= least_share * len(self.rows):
             return
-        is_idle &= self.rows.slacks(point) > _SLACK
+        is_idle = np.zeros(len(self.rows), bool)
+        is_idle[self.simplex.basic_rows()] = True
+        is_idle &= self._idle >= solves
         self._idle[self._idle >= solves] = solves // 2
         self.simplex.delete_rows(np.flatnonzero(is_idle))
         self.rows = self.rows.taken(np.flatnonzero(~is_idle))

@@ -32,16 +32,16 @@ def solve_root(search: Search) -> Node | None:
         objectives.append(solution.objective)
         if len(objectives) > _MOST_CUT_ROUNDS or _has_stalled(objectives, tree.target):
             break
-        cuts = search.separator.cuts(solution, with_gomory=True)
+        cuts = search.separator.all_cuts(solution)
         if not len(cuts):
             break
         tree.job.stats.count("cuts", len(cuts))
-        relaxation.purge(solution.point, _IDLE_SOLVES, _IDLE_SHARE)
+        relaxation.purge(_IDLE_SOLVES, _IDLE_SHARE)
         relaxation.add(cuts)
     if solution is None:
         return None
     if len(objectives) > 1:
-        relaxation.purge(solution.point, solves=0, least_share=0)
+        relaxation.purge(solves=0, least_share=0)
         tree.pool = Inequalities.joined([program.rows, relaxation.rows])
     tree.root_rows = relaxation.rows
     return Node(solution.bound, solution.objective, tree.values)
@@ -69,7 +69,7 @@ def _solve_with_constraints(search: Search) -> Solution | None:
         if not len(constraints) and tree.target == target:
             return solution
         if len(constraints):
-            relaxation.purge(solution.point, _IDLE_SOLVES, _IDLE_SHARE)
+            relaxation.purge(_IDLE_SOLVES, _IDLE_SHARE)
             relaxation.add(constraints)
 
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +13,8 @@ from pysat_sos.engines.linear.tree import Node, Tree
 from pysat_sos.runtime.turn import Turn
 
 _MOST_ROUNDS, _MOST_ROUNDS_IF_INTEGRAL = 4, 100  # of adding constraints at one node
+_CUT_ROUNDS = 3
+_SHORTEST_CUT_INTERVAL, _LONGEST_CUT_INTERVAL = 4, 64  # in nodes
 _IDLE_SOLVES, _IDLE_SHARE = 30, 0.25  # after which rows leave the simplex method, once they are so many
 _NARROWING = 0.8  # columns leave it once at most this share would be left
 _SHORTEST_PLUNGE, _LONGEST_PLUNGE = 3, 200
@@ -28,6 +29,7 @@ class Search:
         self._turn = turn
         self._brancher = Brancher(self.relaxation, tree.pseudo_costs)
         self._tightened_for: int | None = None  # the target
+        self._nodes_to_cuts = self._cut_interval = _SHORTEST_CUT_INTERVAL
 
     def plunge(self, node: Node) -> Sequence[Node]:
         """Go down from a node while that looks promising, and return the nodes that are left open below it."""
@@ -74,18 +76,21 @@ class Search:
             return []
         tree.nodes += 1
         tree.job.stats.count("linear_nodes")
-        branch = node.branch
+        branch, cut_rounds = node.branch, self._cut_rounds()
         while solution := self.solve(values):
             if branch:
                 tree.pseudo_costs.observe(branch, solution.objective)
                 branch = None
+            if cut_rounds and self._add_cuts(solution):
+                cut_rounds -= 1
+                continue
             choice = self._brancher.choose(values, solution, tree.target)
             if isinstance(choice, Choice):
                 return self._children(values, solution, choice, max(node.bound, solution.bound))
             if not propagator.decide(values, choice):
                 break
-        if branch:
-            tree.pseudo_costs.observe(branch, min(tree.target + 1, branch.parent_objective + 2 * self._gain(node)))
+        if branch:  # it was pruned at once, which counts as twice the expected gain
+            tree.pseudo_costs.observe(branch, min(tree.target + 1, 2 * node.estimate - branch.parent_objective))
         return []
 
     def solve(self, values: np.ndarray) -> Solution | None:
@@ -104,15 +109,29 @@ class Search:
                 break
             constraints = self.separator.constraints(solution.point)
             if len(constraints):
-                relaxation.purge(solution.point, _IDLE_SOLVES, _IDLE_SHARE)
+                relaxation.purge(_IDLE_SOLVES, _IDLE_SHARE)
                 relaxation.add(constraints)
             elif not (is_integral and tree.offer(solution.point) and tree.target < target):
                 break
         return solution
 
-    def _gain(self, node: Node) -> float:
-        assert node.branch
-        return max(node.estimate - node.branch.parent_objective, 0) or math.inf
+    def _add_cuts(self, solution: Solution) -> bool:
+        cuts = self.separator.structural_cuts(solution.point)
+        if len(cuts):
+            self.relaxation.purge(_IDLE_SOLVES, _IDLE_SHARE)
+            self.relaxation.add(cuts)
+            self.tree.remember(cuts)
+            self._nodes_to_cuts = self._cut_interval = _SHORTEST_CUT_INTERVAL
+        return len(cuts) > 0
+
+    def _cut_rounds(self) -> int:
+        """Return how many rounds the next node gets."""
+        self._nodes_to_cuts -= 1
+        if self._nodes_to_cuts > 0:
+            return 0
+        self._cut_interval = min(2 * self._cut_interval, _LONGEST_CUT_INTERVAL)  # unless it finds some
+        self._nodes_to_cuts = self._cut_interval
+        return _CUT_ROUNDS
 
     def _within_root(self, given: np.ndarray) -> np.ndarray | None:
         """Return a copy of a node's values, with what has been fixed for good since it was made."""

@@ -29,41 +29,49 @@ class Separator:
         self._next_source = ffi.new("int32_t *")
 
     def constraints(self, point: np.ndarray) -> Inequalities:
-        """Return broken rows of the pool, and inequalities of parities and cycles. A model breaks none of them."""
-        program, cuts, pool = self._program, self._cuts, self._tree.pool
-        broken = pool.broken(point, _MOST_CONSTRAINTS, _TOLERANCE)
+        """Return broken rows of the pools, and the broken inequalities of parities or else of cycles."""
+        program, cuts = self._program, self._cuts
+        found = []
+        for pool in self._tree.pool, self._tree.recent_cuts:
+            broken = pool.broken(point, _MOST_CONSTRAINTS, _TOLERANCE) if len(pool) else ()
+            if len(broken):
+                found.append(pool.taken(np.asarray(broken)))
         cuts.clear()
         if len(program.parities):
             checked(lib.sos_separate_parities(program.columns, program.parities.native, pointer(point), cuts.native))
         if program.graph and not len(cuts):
             arguments = program.graph.native, pointer(point), _CYCLE_WORK, self._next_source, cuts.native
             checked(lib.sos_separate_cycles(*arguments))
-        if not len(cuts):
-            return pool.taken(broken) if len(broken) else NO_ROWS
-        return Inequalities.joined([pool.taken(broken), cuts.found()])
+        if len(cuts):
+            found.append(cuts.found())
+        return Inequalities.joined(found) if found else NO_ROWS
 
-    def cuts(self, solution: Solution, with_gomory: bool) -> Inequalities:
-        """The simplex method must still have this solution's basis."""
-        program, cuts, point = self._program, self._cuts, pointer(solution.point)
-        rows, values = self._relaxation.rows.native, pointer(self._tree.values)
-        cuts.clear()
-        checked(lib.sos_separate_cliques(self._tree.conflicts, point, _CLIQUE_WORK, cuts.native))
-        checked(lib.sos_separate_covers(program.columns, program.knapsacks.native, values, point, cuts.native))
+    def structural_cuts(self, point: np.ndarray) -> Inequalities:
+        """Return cliques, covers and cuts from sums of parities, which are cheap enough for any node."""
+        self._separate_structures(point)
+        return _deepest(self._cuts.found(), point) if len(self._cuts) else NO_ROWS
+
+    def all_cuts(self, solution: Solution) -> Inequalities:
+        """Also round combinations of rows. The simplex method must still have this solution's basis."""
+        self._separate_structures(solution.point)
+        structural = len(self._cuts)
+        columns, inverse = self._program.columns, self._inverse_rows(solution)
+        given = columns, self._relaxation.rows.native, pointer(self._tree.values), pointer(solution.point)
+        checked(lib.sos_separate_zero_halves(*given, self._cuts.native))
+        checked(lib.sos_separate_gomory(*given, len(inverse), pointer(inverse), self._cuts.native))
+        found = self._cuts.found()
+        is_sparse = found.lengths <= _LONGEST_CUT + _LONGEST_SHARE * columns
+        is_sparse[:structural] = True
+        return _deepest(found.taken(np.flatnonzero(is_sparse)), solution.point)
+
+    def _separate_structures(self, point: np.ndarray) -> None:
+        program, cuts, values = self._program, self._cuts.native, pointer(self._tree.values)
+        self._cuts.clear()
+        checked(lib.sos_separate_cliques(self._tree.conflicts, pointer(point), _CLIQUE_WORK, cuts))
+        if len(program.knapsacks):
+            checked(lib.sos_separate_covers(program.columns, program.knapsacks.native, values, pointer(point), cuts))
         if len(program.parities):
-            checked(lib.sos_separate_parity_sums(program.columns, program.parities.native, point, cuts.native))
-        combinatorial = len(cuts)
-        checked(lib.sos_separate_zero_halves(program.columns, rows, values, point, cuts.native))
-        if with_gomory:
-            inverse = self._inverse_rows(solution)
-            arguments = values, point, len(inverse), pointer(inverse), cuts.native
-            checked(lib.sos_separate_gomory(program.columns, rows, *arguments))
-        if not len(cuts):
-            return NO_ROWS
-        found = cuts.found()
-        is_sparse = found.lengths <= _LONGEST_CUT + _LONGEST_SHARE * program.columns
-        is_sparse[:combinatorial] = True
-        found = found.taken(np.flatnonzero(is_sparse))
-        return found.taken(found.broken(solution.point, _MOST_CUTS, _LEAST_DEPTH, _MOST_PARALLEL))
+            checked(lib.sos_separate_parity_sums(program.columns, program.parities.native, pointer(point), cuts))
 
     def _inverse_rows(self, solution: Solution) -> np.ndarray:
         """For the most fractional columns."""
@@ -71,3 +79,7 @@ class Separator:
         most = min(_MOST_GOMORY, _MOST_GOMORY_ENTRIES // max(len(self._relaxation.rows), 1))
         chosen = fractional[np.argsort(np.abs(solution.point[fractional] - 0.5))[:most]]
         return self._relaxation.simplex.inverse_rows(chosen)
+
+
+def _deepest(cuts: Inequalities, point: np.ndarray) -> Inequalities:
+    return cuts.taken(cuts.broken(point, _MOST_CUTS, _LEAST_DEPTH, _MOST_PARALLEL))

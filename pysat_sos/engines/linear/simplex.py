@@ -50,6 +50,7 @@ class Simplex:
         self._columns = np.arange(1, len(costs))  # the program's, for each of HiGHS's
         self._places = np.arange(-1, len(costs) - 1, dtype=np.int32)  # the other way; -1 for one that is false for good
         self._row_scales = np.zeros(0)
+        self._total_cost = float(np.abs(costs).sum()) + 1
         self._cost_unit = max(float(np.abs(costs).max()) / _LARGEST_COST, 1)
         count = len(self._columns)
         self._highs.addVars(count, np.zeros(count), np.ones(count))
@@ -96,8 +97,8 @@ class Simplex:
                 return outcome
 
     def objective(self) -> float:
-        objective = self._highs.getObjectiveValue() * self._cost_unit
-        return objective if math.isfinite(objective) else -math.inf
+        objective = float(self._highs.getObjectiveValue()) * self._cost_unit
+        return objective if abs(objective) <= self._total_cost else -self._total_cost
 
     def solution(self) -> tuple[np.ndarray, np.ndarray]:
         """Return a point within 0 and 1, and a multiplier for each row."""
@@ -113,10 +114,19 @@ class Simplex:
 
     def inverse_rows(self, columns: np.ndarray) -> np.ndarray:
         """Return the multipliers that give the tableau's row for each of these columns, if it is basic."""
-        status, basic = self._highs.getBasicVariables()
-        places = np.flatnonzero(np.isin(basic, self._places[columns])) if status == highspy.HighsStatus.kOk else ()
+        places = np.flatnonzero(np.isin(self._basis(), self._places[columns]))
         rows = [self._unscaled(self._highs.getBasisInverseRow(int(place))[1]) for place in places]
         return np.array(rows).reshape(len(rows), len(self._row_scales))
+
+    def basic_rows(self) -> np.ndarray:
+        """Return those that can be deleted without harm to the basis."""
+        basis = self._basis()
+        return -1 - basis[basis < 0]
+
+    def _basis(self) -> np.ndarray:
+        """A column has its place in it, and row r has -1 - r."""
+        status, basis = self._highs.getBasicVariables()
+        return np.asarray(basis if status == highspy.HighsStatus.kOk else (), np.int32)
 
     def _unscaled(self, multipliers: Any) -> np.ndarray:
         return _numbers(multipliers, len(self._row_scales)) * self._row_scales

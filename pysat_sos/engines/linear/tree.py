@@ -12,13 +12,14 @@ import numpy as np
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Author
 from pysat_sos.engines.linear.branching import Branch, PseudoCosts
-from pysat_sos.engines.linear.inequalities import NO_ROWS
+from pysat_sos.engines.linear.inequalities import NO_ROWS, Inequalities
 from pysat_sos.engines.linear.program import Program
 from pysat_sos.engines.linear.relaxation import Duals
 from pysat_sos.runtime.memory import allowed_bytes
 from pysat_sos.runtime.workers import WorkStack
 
 _MOST_BYTES = 2**27  # of the open nodes, beyond which the search goes depth first
+_MOST_RECENT_TERMS = 60_000
 _NODE_BYTES = 600  # besides its values
 
 
@@ -37,12 +38,13 @@ class Tree:
         self.program = program
         self.values = program.free_values()  # that all wanted assignments share; replaced, and never changed
         self.pool = program.rows  # and later the root's cuts
+        self.recent_cuts = NO_ROWS  # of other nodes
         self.conflicts: Any = None
         self.root_rows = NO_ROWS
         self.root_duals = Duals(NO_ROWS, np.zeros(0))
         self.pseudo_costs = PseudoCosts(program.columns)
         self.lower = 0  # the best bound that it has reported, in the problem's units
-        self.nodes = 0
+        self.nodes = 0  # a few may go uncounted, as threads share it
         self._author = author
 
     @property
@@ -58,6 +60,12 @@ class Tree:
         if lower > self.lower:
             self.lower = lower
             self.job.ledger.raise_lower(lower, self._author)
+
+    def remember(self, cuts: Inequalities) -> None:
+        recent = Inequalities.joined([cuts, self.recent_cuts])
+        if len(recent.columns) > _MOST_RECENT_TERMS:
+            recent = recent.taken(np.arange(len(recent) // 2))
+        self.recent_cuts = recent
 
     def room_for_nodes(self) -> int:
         allowed = min(allowed_bytes(self.job.options.memory_limit, share=0.1), _MOST_BYTES)

@@ -35,6 +35,8 @@ class Quadratic(NamedTuple):
 
 
 def vector_of(source: Any, name: str) -> Vector:
+    if type(source) is dict:  # as thousands of constraints may be
+        return Vector(list(source), list(source.values()))
     if is_sparse(source):
         source = source.toarray()
     if is_frame(source) and len(source.columns) == 1:
