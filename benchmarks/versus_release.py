@@ -1,7 +1,7 @@
 """Compares whole processes with those of another checkout, whose extension has been built in place.
 
 python benchmarks/versus_release.py CHECKOUT [PATTERN...]    # by default, the dense families
-python benchmarks/versus_release.py CHECKOUT --proofs        # the files in evaluation/ that each proves in 15 s
+python benchmarks/versus_release.py CHECKOUT --proofs        # the files in evaluation/ that each proves in 15 ticks
 python benchmarks/versus_release.py CHECKOUT --anytime       # the score of anytime.py
 python benchmarks/versus_release.py CHECKOUT --bound FILE    # one run of --bound alone, and two at once
 """
@@ -14,7 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import anytime
-from harness import Run, collection, matching, timed
+from harness import Run, Ticks, collection, matching, timed
 
 DENSE_FAMILIES = [
     "max3sat/s3v70c[79]00-1.cnf",
@@ -46,15 +46,15 @@ def families(checkouts: list[str], patterns: list[str]) -> None:
 def proofs(checkouts: list[str], patterns: list[str]) -> None:
     with open(collection() / "evaluation" / "index.csv", newline="") as rows:
         optima = {f"evaluation/{row['file']}": row["optimum"] for row in csv.DictReader(rows)}
-    counts = [0] * len(checkouts)
+    counts, ticks = [0] * len(checkouts), Ticks()
     for name in matching(patterns):
-        cells = []
+        cells, tick = [], ticks.current()
         for side, checkout in enumerate(checkouts):
-            one = run(checkout, name, "-T", "15")
+            one = run(checkout, name, "-T", str(15 * tick))
             result = json.loads(one.output)
-            is_proven = result["status"] == "OPTIMAL"
+            is_proven = result["status"] == "OPTIMAL" and one.seconds <= 15 * tick
             counts[side] += is_proven
-            cell = f"{one.seconds:.1f} s {result['stats'].get('bound_engine')}"
+            cell = f"{one.seconds / tick:.1f} ticks {result['stats'].get('bound_engine')}"
             cells.append(cell if is_proven else f"{result['lower_bound']}..{result['cost']}")
             cost = math.inf if result["cost"] is None else result["cost"]
             if optima[name].isdigit() and not result["lower_bound"] <= int(optima[name]) <= cost:

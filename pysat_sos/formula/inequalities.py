@@ -7,7 +7,7 @@ import struct
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.formula.weights import Exact, Weight, exact

@@ -58,6 +58,8 @@ def head_start(forms: Forms) -> float | None:
         return None
     if mode is Mode.NAMED:
         return 0.0
+    if mode is Mode.AUTO and job.features.parities > 0.5 and rc2.NAME not in (job.cache or {}):
+        return None  # the linear relaxation may be done before RC2 has loaded them
     doubt = max(job.features.stalling, job.features.bulk, ramp(encoding, 0, _QUICK_ENCODING))
     if _others_start_at_once(job):
         doubt = max(doubt, _DOUBT_WITH_NUMPY)

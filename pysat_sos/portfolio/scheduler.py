@@ -213,7 +213,8 @@ class Scheduler:
             start_up = task.demand.start_up
             if start_up:
                 return start_up <= room or now >= self._impatient_from or elapsed > 10 * start_up
-            return not task.demand.interpreted or room > 0 or task.used < _LEAST_SHARE * elapsed
+            is_harmless = task.demand.reserved or not task.demand.interpreted
+            return is_harmless or room > 0 or task.used < _LEAST_SHARE * elapsed
 
         return list(filter(fits, tasks))
 

@@ -39,6 +39,7 @@ class CoreGuided(Engine):
         features = job.unencoded or job.features
         has_rivals = job.options.engine == "auto"
         self._stalling = features.stalling if has_rivals else 0.0
+        self._loads_last = has_rivals and (job.unencoded is not None or features.parities > 0.5)
         self._is_small = features.smallness > 0.5
         self._waits_for_model_until = self._not_before = self._started
         if job.options.runs_heuristics:  # loading a large problem holds the GIL for long
@@ -52,7 +53,7 @@ class CoreGuided(Engine):
         if waits_for_model or now < self._not_before:
             return Demand(weight=0)
         if not self._stalling or self._is_promising(used):
-            return Demand(reserved=True)
+            return Demand(reserved=True, interpreted=self._loads_last and self._rc2 is None)
         allowance = _FIRST_SECONDS + between(1, _SHARE_WHEN_HOPELESS, self._stalling) * (now - self._started)
         if used > allowance:  # even on a spare core, it would take the GIL from the others
             return Demand(weight=0)
