@@ -40,7 +40,7 @@ class Propagation(Simplification):
     @classmethod
     def of(cls, features: Features, turn: Turn) -> Propagation | None:
         """Returns None if the problem turns out to have no model."""
-        propagated = propagate(features.clauses, features.problem.rows, features.clauses.free_values(), turn)
+        propagated = _propagate(features.clauses, features.problem.rows, turn)
         return None if propagated is None else cls(*propagated)
 
     def extend(self, values: Values) -> np.ndarray:
@@ -52,11 +52,9 @@ class Propagation(Simplification):
         return np.asarray(values)[self._variables]
 
 
-def propagate(
-    clauses: Clauses, rows: Sequence[Row], values: np.ndarray, turn: Turn
-) -> tuple[Restriction, list[Row]] | None:
-    """Return what is left of the clauses and of the rows under a partial assignment, or None on a conflict."""
-    rest = clauses.restrict(values)
+def _propagate(clauses: Clauses, rows: Sequence[Row], turn: Turn) -> tuple[Restriction, list[Row]] | None:
+    """Return what is left of the clauses and of the rows, or None on a conflict."""
+    rest = clauses.restrict(clauses.free_values())
     for _ in range(_MOST_ROUNDS if rows else 0):
         if rest is None:
             return None

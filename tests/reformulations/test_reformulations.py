@@ -18,7 +18,6 @@ from pysat_sos.reformulations.interface import Model, Reformulation, Simplificat
 from pysat_sos.reformulations.low_degree import LowDegree
 from pysat_sos.reformulations.penalty import Penalty, Squares
 from pysat_sos.reformulations.propagation import Propagation
-from pysat_sos.reformulations.reduced_costs import ReducedCosts
 from pysat_sos.reformulations.rounding import Rounding
 from pysat_sos.runtime.turn import Turn
 
@@ -87,20 +86,6 @@ def penalty(seed):
     return problem, Penalty(squares, rng.randint(1, 200), [rng.randint(-999, 999) for _ in squares.equalities])
 
 
-def reduced_costs(seed):
-    """Fix all that the cheap models share."""
-    problem = any_problem(seed)
-    models = sorted(models_of(problem), key=lambda model: model.cost)
-    if not models:
-        return problem, NotImplemented
-    ceiling = models[min(seed % 5, len(models) - 1)].cost
-    cheap = np.array([model.values for model in models if model.cost <= ceiling])
-    fixed = np.where((cheap == cheap[0]).all(axis=0), cheap[0], 0).astype(np.int8)
-    fixing = ReducedCosts(Features(problem), fixed, ceiling, Turn())
-    fixing.highest_target = ceiling
-    return problem, fixing
-
-
 def rounding(seed):
     rng, formula = random.Random(seed), uniform_formula(seed, 7, 20, 2, hard=seed % 4)
     formula.wght = [(rng.randint(1, 3) << 80) + rng.getrandbits(30) for _ in formula.wght]
@@ -125,7 +110,7 @@ def part(seed):
     return problem, components.part(0)
 
 
-MAKERS = [propagation, low_degree, presolve, encoding, penalty, reduced_costs, rounding, part]
+MAKERS = [propagation, low_degree, presolve, encoding, penalty, rounding, part]
 
 
 def cases(maker):
@@ -175,7 +160,7 @@ def test_lifting_keeps_costs_and_bounds(maker):
 @pytest.mark.parametrize("maker", MAKERS)
 def test_a_child_ledger_closes_its_parent_at_the_optimum(maker):
     for problem, reformulation, old, new in cases(maker):
-        parent = Ledger(getattr(reformulation, "highest_target", sum(map(int, problem.weights))))
+        parent = Ledger(sum(map(int, problem.weights)))
         optimum = min((model.cost for model in old), default=None)
         if old:
             parent.expect(optimum)

@@ -13,8 +13,8 @@ from pysat_sos.runtime.turn import Turn
 if TYPE_CHECKING:
     from pysat_sos.engines.linear.tree import Tree
 
-_FIRST_SECONDS, _FOR_EACH_LITERAL = 0.25, 1e-6  # for which it keeps its full share, however weak its bound
-_LEAST_WEIGHT, _WEIGHT_OF_A_LEAD, _PROMISING = 0.005, 0.05, 0.5
+_FIRST_SECONDS, _FOR_EACH_LITERAL = 0.2, 5e-7  # for which it keeps its full share, however weak its bound
+_LEAST_WEIGHT, _WEIGHT_OF_A_LEAD, _PROMISING = 0.002, 0.02, 0.5
 _WIDE_GAP, _NARROW_GAP = 0.2, 0.05  # as shares of the cost
 _SLOW_PACE, _FAST_PACE = 0.03, 0.3  # the share of the gap that the second half of its time has closed
 _STALLED_FROM = 5.0  # seconds, after which a narrow gap counts ever less
@@ -34,7 +34,7 @@ class BranchAndCut(Engine):
         self._bounds = [0]
 
     def demand(self, used: float) -> Demand:
-        patience = min(self._first_seconds / max(used, 1e-9), 1) ** 3
+        patience = min(self._first_seconds / max(used, 1e-9), 1) ** 4
         weight = max(patience, self._promise(used), _LEAST_WEIGHT)
         if weight < _PROMISING:
             return Demand(weight, interpreted=True)
@@ -64,4 +64,4 @@ class BranchAndCut(Engine):
         lead = max(cost - max(ledger.lower, lower), 0) / gap
         narrowness = ramp(gap / cost, _WIDE_GAP, _NARROW_GAP) * min(_STALLED_FROM / max(used, 1e-9), 1)
         pace = ramp(min(gain, gap) / gap, _SLOW_PACE, _FAST_PACE)
-        return max(lead**2 * max(narrowness, _WEIGHT_OF_A_LEAD), pace * lead**0.5)
+        return max(lead**2 * max(narrowness, _WEIGHT_OF_A_LEAD), pace * lead)

@@ -14,7 +14,9 @@ from pysat_sos.engines.linear.inequalities import NO_LIMIT, Inequalities, sums_b
 from pysat_sos.runtime.turn import Turn
 
 _LARGEST_COST = 2.0**16  # as HiGHS sees it
-_SLICE_SECONDS, _FIRST_SLICE = 0.04, 200  # the latter in iterations
+_SLICE_SECONDS, _FIRST_SLICE = 0.03, 100  # the latter in iterations
+# After each change of the rows, steepest-edge weights take a solve for each row, which cannot be interrupted.
+_MOST_STEEPEST_ROWS, _CHOOSE, _DEVEX = 5000, -1, 1
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
 
 
@@ -89,6 +91,9 @@ class Simplex:
         """Stop once the objective exceeds the cutoff. Works in slices, with a checkpoint before each."""
         self._fix(values[self._columns])
         self._set("objective_bound", cutoff / self._cost_unit)
+        self._set(
+            "simplex_dual_edge_weight_strategy", _DEVEX if len(self._row_scales) > _MOST_STEEPEST_ROWS else _CHOOSE
+        )
         last = self.iterations + iterations
         while True:
             self._turn.checkpoint()
@@ -148,8 +153,8 @@ class Simplex:
             return outcome
         self.iterations += iterations
         if iterations == self._slice:
-            pace = _SLICE_SECONDS / max(time.thread_time() - started, _SLICE_SECONDS / 4)
-            self._slice = max(int(pace * iterations), _FIRST_SLICE // 4)
+            pace = _SLICE_SECONDS / max(time.thread_time() - started, _SLICE_SECONDS / 2)
+            self._slice = max(int(pace * iterations), _FIRST_SLICE // 5)
         return outcome
 
     def _set(self, name: str, value: object) -> None:
