@@ -64,15 +64,17 @@ class Scheduler:
         self._arrivals.append((engine, share))
         self._wake()
 
-    def run(self, goes_on: Callable[[], bool], seconds: float = math.inf) -> bool:
+    def run(
+        self, goes_on: Callable[[], bool], seconds: float = math.inf, ends_early: Callable[[], bool] = lambda: False
+    ) -> bool:
         """Work until the ledger is closed or `goes_on` says no, and return True.
 
-        Returns False after so many seconds, or once the engines that are left have nothing to work toward.
+        Returns False after so many seconds, if it `ends_early`, or once the engines have nothing to work toward.
         """
         until = time.monotonic() + seconds
         while not self._ledger.closed and goes_on():
             now = time.monotonic()
-            if now >= until:
+            if now >= until or ends_early():
                 return False
             self._account(now)
             if not self._tasks or self._would_never_end(now):

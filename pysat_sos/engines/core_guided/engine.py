@@ -47,6 +47,11 @@ class CoreGuided(Engine):
         if job.options.runs_heuristics and has_rivals:  # on a large matrix, it takes ten times the others' memory
             self._not_before += features.matrix * _LAST_RESORT_FOR_EACH_LITERAL * features.size
 
+    @property
+    def silence(self) -> float:
+        """About the seconds for which it has been inside one call of its SAT solver."""
+        return time.monotonic() - self._sampled[0] if self._rc2 else 0.0
+
     def demand(self, used: float) -> Demand:
         now = time.monotonic()
         waits_for_model = not used and not self.job.ledger.has_model and now < self._waits_for_model_until

@@ -14,7 +14,8 @@ from pysat_sos.engines.linear.inequalities import NO_LIMIT, Inequalities, sums_b
 from pysat_sos.runtime.turn import Turn
 
 _LARGEST_COST = 2.0**16  # as HiGHS sees it
-_SLICE_SECONDS, _FIRST_SLICE = 0.03, 100  # the latter in iterations
+_SLICE_SECONDS = 0.05
+_SHORTEST_SLICE = 100  # iterations; each slice has a set-up to pay for
 # After each change of the rows, steepest-edge weights take a solve for each row, which cannot be interrupted.
 _MOST_STEEPEST_ROWS, _CHOOSE, _DEVEX = 5000, -1, 1
 _OPTIONS = {"output_flag": False, "threads": 1, "presolve": "off", "solver": "simplex", "simplex_scale_strategy": 0}
@@ -47,7 +48,7 @@ class Simplex:
         self._options: dict[str, object] = {}
         for name, value in _OPTIONS.items():
             self._set(name, value)
-        self._slice = _FIRST_SLICE
+        self._slice = _SHORTEST_SLICE
         self._values = np.zeros(len(costs) - 1, np.int8)  # by HiGHS's column, as its bounds stand
         self._columns = np.arange(1, len(costs))  # the program's, for each of HiGHS's
         self._places = np.arange(-1, len(costs) - 1, dtype=np.int32)  # the other way; -1 for one that is false for good
@@ -154,7 +155,7 @@ class Simplex:
         self.iterations += iterations
         if iterations == self._slice:
             pace = _SLICE_SECONDS / max(time.thread_time() - started, _SLICE_SECONDS / 2)
-            self._slice = max(int(pace * iterations), _FIRST_SLICE // 5)
+            self._slice = max(int(pace * iterations), _SHORTEST_SLICE)
         return outcome
 
     def _set(self, name: str, value: object) -> None:
