@@ -96,20 +96,22 @@ class Row(NamedTuple):
 
     def restricted(self, values: Values) -> Row:
         """Return what a partial assignment leaves of it."""
-        fixed = self.activity(values)
         free = {variable: coefficient for variable, coefficient in self.terms if not values[variable]}
+        if len(free) == len(self.terms):
+            return self
+        fixed = self.activity(values)
         return Row.of(free, self.least - fixed, self.most - fixed)
 
     def forced_literals(self) -> list[int]:
         """Return the literals without which the sum would leave the limits, whatever the other variables are."""
         lowest, highest = self.span
+        room_above, room_below = self.most - lowest, highest - self.least
         forced = []
         for variable, coefficient in self.terms:
-            raising = variable if coefficient > 0 else -variable
-            if lowest + abs(coefficient) > self.most:
-                forced.append(-raising)
-            elif highest - abs(coefficient) < self.least:
-                forced.append(raising)
+            if abs(coefficient) > room_above:
+                forced.append(-variable if coefficient > 0 else variable)
+            elif abs(coefficient) > room_below:
+                forced.append(variable if coefficient > 0 else -variable)
         return forced
 
     def narrowed(self, bits: int) -> Row:
@@ -175,6 +177,10 @@ def _plain_clause(limit: AtMost) -> Clause | None:
 
 
 def _span(terms: Terms) -> tuple[int, int]:
-    lowest = sum(coefficient for _, coefficient in terms if coefficient < 0)
-    highest = sum(coefficient for _, coefficient in terms if coefficient > 0)
+    lowest = highest = 0
+    for _, coefficient in terms:
+        if coefficient < 0:
+            lowest += coefficient
+        else:
+            highest += coefficient
     return lowest, highest

@@ -60,6 +60,8 @@ def simplify(features: Features, turn: Turn) -> Simplification | None:
     if not LowDegree.applies(propagated):
         return first
     low_degree = LowDegree(propagated)
+    if low_degree.problem is first.problem:
+        return first
     turn.checkpoint()
     last = Propagation.of(Features(low_degree.problem), turn)
     return None if last is None else Chain([first, low_degree, last])

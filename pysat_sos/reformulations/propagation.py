@@ -33,6 +33,9 @@ class Propagation(Simplification):
         numbers = np.zeros(len(rest.values), np.int32)
         numbers[self._variables] = np.arange(len(self._variables))
         clauses = rest.clauses.renumbered(numbers[rest.variables], len(self._variables) - 1)
+        if len(self._variables) == len(rest.values):  # so no row has changed
+            self.problem = clauses.as_problem()._replace(rows=tuple(rows))
+            return
         new_numbers = numbers.tolist()
         hard, kept_rows = clauses_and_rows(row.renumbered(new_numbers) for row in rows)
         self.problem = clauses.as_problem().with_hard(hard)._replace(rows=kept_rows)

@@ -7,8 +7,7 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from pysat_sos.runtime.clock import TICK, Clock
@@ -32,7 +31,6 @@ class Background:
     def __init__(self, work: Callable[[], object], on_end: Callable[[], object] = lambda: None) -> None:
         self.running = True
         self.cancelled = False  # if so, it is about to end, and a fork can wait for that
-        self.in_long_call = False
         self.error: BaseException | None = None
         self._unfinished = _thread.allocate_lock()
         self._unfinished.acquire()
@@ -99,30 +97,17 @@ def forget_dummy_thread() -> None:
         getattr(threading, "_active", {}).pop(_thread.get_ident(), None)
 
 
-@contextmanager
-def long_call() -> Iterator[None]:
-    """Mark a call that cannot be stopped and may take seconds, so that `await_cancelled` does not wait for it."""
-    thread = current()
-    if thread:
-        thread.in_long_call = True
-    try:
-        yield
-    finally:
-        if thread:
-            thread.in_long_call = False
-
-
 def await_cancelled(threads: Sequence[Background], seconds: float, for_imports: bool = True) -> None:
     """Wait for work whose turn has been cancelled.
 
-    What is inside a long call, or outlasts these seconds, is left to end at its next checkpoint.
+    What outlasts these seconds is left to end at its next checkpoint.
     """
     deadline = time.monotonic() + seconds
     for thread in threads:
         thread.cancelled = True
     for thread in threads:
         while time.monotonic() < deadline and not thread.wait(_LOOK_SECONDS):
-            if thread.in_long_call or (not for_imports and thread.is_importing()):
+            if not for_imports and thread.is_importing():
                 break
 
 

@@ -97,10 +97,11 @@ def test_random_programs(run, seed):
         ("a.mps", MPS.replace("7.5", "7,5"), "7,5"),
         ("a.lp", LP.replace("0.1 loaves", "1e-13 loaves"), "1e-13"),
         ("a.mps", MPS.replace("    MAX", "    BEST"), "line 4: OBJSENSE"),
+        ("a.lp", "My bakery\n" + LP, "LP file.*line 1"),
         ("a.lp", LP[: LP.index("Binaries")], "end of file"),
         ("a.mps", MPS[: MPS.index("QUADOBJ")], "cannot be read"),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_what_cannot_be_solved_is_named(run, name, content, cause):
     code, printed, said = run(name, content)
@@ -113,6 +114,10 @@ def test_a_sense_in_a_comment_gets_a_warning(solve):
     assert result["objective"] == float(PLANS[-1][0]) and "--maximise" in said
     result, said = solve("a.mps", text, "--maximise")
     assert (result["objective"], said) == (float(PLANS[0][0]), "")
+
+
+def test_an_empty_file_gets_a_warning(solve):
+    assert "no variable" in solve("a.lp", "")[1]
 
 
 def test_content_beats_the_name(solve):

@@ -9,6 +9,7 @@ import pytest
 from brute_force import dimacs, optimum, uniform_formula, wcnf
 from helpers import problem_of
 from pysat.examples.rc2 import RC2
+from structured import code, graph
 
 import pysat_sos.engines
 from pysat_sos import SOSMS, Status
@@ -17,6 +18,7 @@ from pysat_sos.engines.ledger import Ledger
 from pysat_sos.options import ENGINE_NAMES, Options
 from pysat_sos.portfolio import plan
 from pysat_sos.portfolio.forms import Forms
+from pysat_sos.portfolio.opening import head_start
 
 
 def plan_of(formula, **options):
@@ -54,6 +56,19 @@ def test_a_dense_formula_goes_to_the_sums_of_squares():
     dense, sparse = plan_of(uniform_formula(0, 70, 700, 3)), plan_of(uniform_formula(0, 900, 300, 1, hard=2000))
     assert dense["branch_and_bound"].share == 1 and "second_rc2" not in dense and "linear" not in dense
     assert "rc2" in sparse and "linear" in sparse
+
+
+def test_a_sparse_graph_gets_the_linear_relaxation_and_a_dense_one_does_not():
+    assert "linear" in plan_of(graph(0, vertices=500, edges=750))
+    assert "linear" not in plan_of(graph(0, vertices=100, edges=2000))
+
+
+def test_rc2_does_not_start_alone_on_chains_of_parities():
+    def head_start_on(formula):
+        return head_start(Forms(Job(problem_of(formula), Ledger(10**9), Options())))
+
+    assert head_start_on(code(0, bits=400, checks=100, length=12)) is None
+    assert head_start_on(uniform_formula(0, 2000, 400, 3, hard=4000)) > 0
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Linear constraints stay whole until an engine asks for clauses."""
 
 import itertools
+import math
 import random
 
 import pytest
@@ -28,6 +29,17 @@ def test_a_row_keeps_its_meaning_in_every_form():
             assert all(true & {*clause} for clause in row.forbidding_clauses()) == holds
             assert (all(true & {*clause} for clause in clauses) and all(kept.holds(values) for kept in rows)) == holds
             assert not holds or true >= set(row.forced_literals())
+
+
+def test_a_narrowed_row_loses_no_assignment():
+    rng = random.Random(0)
+    for _ in range(300):
+        coefficients = {variable: rng.randint(-1000, 1000) for variable in range(1, 5)}
+        activity = sum(rng.sample(list(coefficients.values()), 2))
+        row = Row.of(coefficients, rng.choice((activity, -math.inf)), rng.choice((activity, math.inf)))
+        narrow = row.narrowed(5)
+        assert narrow.span[1] - narrow.span[0] <= 2**5 + 4
+        assert all(narrow.holds(values) for values in itertools.product((1, -1), repeat=5) if row.holds(values))
 
 
 @pytest.mark.parametrize("engine", ["auto", "core", "sos"])

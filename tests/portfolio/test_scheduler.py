@@ -81,6 +81,12 @@ def test_shares_follow_weights():
     assert 0 == seen.count([idle]) < seen.count([light]) < seen.count([heavy])
 
 
+def test_an_interpreted_engine_gives_way_to_one_that_needs_the_gil():
+    (needy, interpreted, other), seen = observe(3, Demand(needs_gil=True), Demand(interpreted=True), Demand())
+    slices = [sum(engine in at_work for at_work in seen) for engine in (needy, interpreted, other)]
+    assert 0 < slices[1] < min(slices[0], slices[2]) / 2
+
+
 class Enumeration(Engine):
     """The engine of docs/architecture.md."""
 

@@ -11,7 +11,8 @@ from pysat_sos.engines.linear.tree import Node
 _FREE_ITERATIONS, _SHARE = 500, 0.2  # of all iterations
 _MOST_NODES = 50  # of the search between a point and a model
 _MOST_BACKTRACKS = 8
-_ROUNDED_AT_ONCE = 0.1  # of the fractional columns, beyond the first fifty
+_ROUNDED_AT_ONCE, _ROUNDED_SINGLY = 0.1, 50  # this share of the fractional columns, beyond so many
+_NOISE_FOR_EACH_DIVE, _MOST_NOISE = 0.02, 0.2
 
 
 class Diver:
@@ -82,8 +83,7 @@ class Diver:
             is_up = tree.program.point_of(np.asarray(best.values))[columns] > 0
         else:
             is_up = shares > (0.5 if self._dives % 3 == 2 else 0)
-        distances = np.where(is_up, 1 - shares, shares) + min(0.02 * self._dives, 0.2) * self._random.random(
-            len(shares)
-        )
-        chosen = np.argsort(distances)[: 1 + int(_ROUNDED_AT_ONCE * max(len(columns) - 50, 0))]
+        noise = min(_NOISE_FOR_EACH_DIVE * self._dives, _MOST_NOISE)
+        distances = np.where(is_up, 1 - shares, shares) + noise * self._random.random(len(shares))
+        chosen = np.argsort(distances)[: 1 + int(_ROUNDED_AT_ONCE * max(len(columns) - _ROUNDED_SINGLY, 0))]
         return np.where(is_up, columns, -columns)[chosen].tolist()

@@ -73,9 +73,14 @@ class Inequalities:
     def renumbered(self, numbers: np.ndarray) -> Inequalities:
         return Inequalities(self.starts, numbers[self.columns], self.coefficients, self.least, self.most)
 
-    def slacks(self, point: np.ndarray) -> np.ndarray:
-        activities = sums_by_row(self.starts, self.coefficients * point[self.columns])
-        return np.minimum(self.most - activities, activities - self.least)
+    def without(self, others: Inequalities, columns: int) -> Inequalities:
+        """Rows are compared by a hash, so one may be lost by chance."""
+        salts = np.random.default_rng(0).integers(2**20, size=columns + 1)
+        ours, theirs = (
+            sums_by_row(rows.starts, rows.coefficients * salts[rows.columns]) ^ rows.most ^ rows.least
+            for rows in (self, others)
+        )
+        return self.taken(np.flatnonzero(~np.isin(ours, theirs)))
 
     def broken(self, point: np.ndarray, most: int, least_depth: float = 0, most_parallel: float = 1) -> np.ndarray:
         """Return the rows that the point is farthest beyond, of which no two have a cosine above `most_parallel`."""

@@ -42,7 +42,7 @@ def solve_root(search: Search) -> Node | None:
         return None
     if len(objectives) > 1:
         relaxation.purge(solves=0, least_share=0)
-        tree.pool = Inequalities.joined([program.rows, relaxation.rows])
+        tree.pool = Inequalities.joined([program.rows, relaxation.rows.without(program.rows, program.columns)])
     tree.root_rows = relaxation.rows
     return Node(solution.bound, solution.objective, tree.values)
 

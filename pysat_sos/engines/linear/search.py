@@ -36,7 +36,7 @@ class Search:
         left_open: list[Node] = []
         first = node.bound
         for depth in range(_LONGEST_PLUNGE):
-            if not self.catch_up():
+            if not self._catch_up():
                 return []
             children = self.expand(node)
             if not children:
@@ -48,7 +48,7 @@ class Search:
                 break
         return [*left_open, node]
 
-    def catch_up(self) -> bool:
+    def _catch_up(self) -> bool:
         """Draw the root's conclusions from a new target. Returns False if nothing is wanted any longer."""
         tree, target = self.tree, self.tree.target
         if target == self._tightened_for:
@@ -58,17 +58,17 @@ class Search:
             return False
         self._tightened_for = target
         tree.values = values  # another thread's may be lost, and comes back with the next target
-        self.narrow(values)
+        self._narrow(values)
         return True
 
-    def narrow(self, values: np.ndarray) -> None:
+    def _narrow(self, values: np.ndarray) -> None:
         """These values must hold for all wanted assignments."""
         simplex = self.relaxation.simplex
         if np.count_nonzero(values[1:] >= 0) <= _NARROWING * simplex.width:
             simplex.delete_false_columns(values)
 
     def expand(self, node: Node) -> list[Node]:
-        """Return the node's children, the more promising one last."""
+        """Return the node's children, with the one in which the column is true last."""
         tree, propagator = self.tree, self.relaxation.propagator
         self._turn.checkpoint()
         values = self._within_root(node.values) if node.bound <= tree.target else None

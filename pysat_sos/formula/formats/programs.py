@@ -44,6 +44,8 @@ def read_program(stream: IO[bytes], kind: str, wishes: Wishes) -> Loaded:
     names = list(program.col_names_)
     if len(set(names)) != program.num_col_:
         raise ValueError("some variable is declared twice; in an MPS file, the entries of a column must stand together")
+    if not names:
+        doubt("the file has no variable")
     integers = Integers(list(_ranges(program, names, screen.binaries)))
     polynomial = Polynomial(integers.bits, program.sense_ == highspy.ObjSense.kMaximize or wishes.maximise)
     if screen.comment_says_maximum and not polynomial.maximise:

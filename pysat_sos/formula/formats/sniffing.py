@@ -22,7 +22,7 @@ _BY_SUFFIX = {
     "qubo": "qubo",
     "lp": "lp",
 }
-LP_SENSE = r"(?i)\s*(min|max)(imi[sz]e|imum)?(?![\w:]|\s*:)"
+_LP_SENSE = r"(?i)\s*(min|max)(imi[sz]e|imum)?(?![\w:]|\s*:)"
 _LP_SECTION = r"(?im)^\s*(subject to|such that|st|s\.t\.|bounds|binar(y|ies)|generals?|end)\b"
 _MPS_ROWS = r"(?im)^\s*ROWS\s*$"
 _INSPECTED_LINES, _INSPECTED_FOR_OPB = 500, 20
@@ -98,11 +98,11 @@ def _program_family(head: str, named: str | None) -> Family | None:
         return Family.MPS
     if (
         word.startswith(("min", "max"))
-        and re.match(LP_SENSE, first)
+        and re.match(_LP_SENSE, first)
         and (named == "lp" or re.search(_LP_SECTION, head))
     ):
         return Family.LP
-    return None
+    return Family.LP if named == "lp" and re.search(_LP_SECTION, head) else None
 
 
 def is_matrix(head: str, is_whole: bool) -> bool:

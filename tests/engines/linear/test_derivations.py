@@ -114,7 +114,7 @@ def test_no_cut_loses_a_model(name, kinds):
             point = rng.choice(choices, program.columns + 1)
             cuts = separate(name, program, point, rng)
             assert hold(cuts, points), (seed, attempt)
-            assert attempt > 25 or (cuts.slacks(point) < 0).all()
+            assert attempt > 25 or len(cuts.broken(point, len(cuts))) == len(cuts)
             found += len(cuts)
     assert found > 100
 
