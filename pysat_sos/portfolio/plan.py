@@ -95,9 +95,12 @@ def _low_rank(case: Case) -> float:
 
 
 def _linear(case: Case) -> float:
-    """On a dense problem, a half for each variable satisfies nearly everything. A sparse graph's cycles mend that."""
+    """On a dense problem, a half for each variable satisfies nearly everything. A sparse graph's cycles mend that,
+    but if it is small, sums of squares are faster.
+    """
     features = case.whole
-    strength = max(1 - features.density, features.pairwise * ramp(features.degree, 7, 5))
+    sparseness = features.pairwise * ramp(features.degree, 7, 5) * ramp(features.problem.variables, 200, 300)
+    strength = max(1 - features.density, sparseness)
     return 5 * strength * ramp(features.size, 1.2e6, 8e5) * (1 - case.squaring)
 
 
