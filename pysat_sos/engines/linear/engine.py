@@ -17,6 +17,7 @@ _FIRST_SECONDS, _FOR_EACH_LITERAL = 0.2, 5e-7  # for which it keeps its full sha
 _LEAST_WEIGHT, _WEIGHT_OF_A_LEAD, _PROMISING = 0.002, 0.02, 0.5
 _WIDE_GAP, _NARROW_GAP = 0.2, 0.05  # as shares of the cost
 _SLOW_PACE, _FAST_PACE = 0.03, 0.3  # the share of the gap that the second half of its time has closed
+_SIMPLEX_SHARE, _LEAST_WORKING_SHARE = 0.7, 0.1  # of its work, and of its time
 _STALLED_FROM = 5.0  # seconds, after which a narrow gap counts ever less
 
 
@@ -34,7 +35,7 @@ class BranchAndCut(Engine):
         self._bounds = [0]
 
     def demand(self, used: float) -> Demand:
-        patience = min(self._first_seconds / max(used, 1e-9), 1) ** 4
+        patience = min(self._first_seconds / max(self._effort(used), 1e-9), 1) ** 4
         weight = max(patience, self._promise(used), _LEAST_WEIGHT)
         if weight < _PROMISING:
             return Demand(weight, interpreted=True)
@@ -50,6 +51,11 @@ class BranchAndCut(Engine):
         self._tree = Tree(self.job, Program(self.job.features, turn), self.author)
         traverse(self._tree, turn)
         self.job.ledger.close(self.author)
+
+    def _effort(self, used: float) -> float:
+        """Return about its seconds of work. While RC2 holds the GIL, it may wait for most of the time that it uses."""
+        in_simplex = sum(simplex.seconds for simplex in self._tree.simplexes) if self._tree else 0
+        return max(in_simplex / _SIMPLEX_SHARE, _LEAST_WORKING_SHARE * used)
 
     def _promise(self, used: float) -> float:
         ledger, lower = self.job.ledger, self._tree.lower if self._tree else 0

@@ -81,10 +81,10 @@ class Relaxation:
             if bound is None:
                 return None
             self._idle = np.where(multipliers == 0, self._idle + 1, 0)
-            is_outside = (values[1:] * (point[1:] - 0.5)).min(initial=1, where=values[1:] != 0) < 0.5 - INTEGRAL
-            if outcome is Outcome.CUT_OFF and cutoff < math.inf:
+            has_fixed = np.count_nonzero(values == 0) < free
+            if outcome is Outcome.CUT_OFF and cutoff < math.inf:  # but the duals do not bear that out
                 cutoff = math.inf
-            elif not is_outside or np.count_nonzero(values == 0) == free:
+            elif not (has_fixed and _is_outside(point, values)):
                 objective = self.simplex.objective() if outcome is Outcome.OPTIMAL else bound
                 return Solution(bound, max(objective, bound - 1), point, duals)
 
@@ -118,6 +118,11 @@ class Relaxation:
         given = self.program.columns, pointer(costs), duals.rows.native, pointer(duals.multipliers), target
         lib.sos_certify_duals(*given, pointer(values), pointer(self._reduced), pointer(self._fixed), self._bound)
         return int(-(-self._bound.floor >> self._bound.shift))
+
+
+def _is_outside(point: np.ndarray, values: np.ndarray) -> bool:
+    fixed = values[1:].nonzero()[0] + 1
+    return bool((np.abs(point[fixed] - (values[fixed] > 0)) > INTEGRAL).any())
 
 
 def _cutoff(target: int) -> float:

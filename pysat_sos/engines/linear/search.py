@@ -25,6 +25,7 @@ class Search:
     def __init__(self, tree: Tree, turn: Turn) -> None:
         self.tree = tree
         self.relaxation = Relaxation(tree.program, turn)
+        tree.simplexes.append(self.relaxation.simplex)
         self.separator = Separator(tree, self.relaxation)
         self._turn = turn
         self._brancher = Brancher(self.relaxation, tree.pseudo_costs)

@@ -43,6 +43,7 @@ class Simplex:
 
     def __init__(self, costs: np.ndarray, turn: Turn) -> None:
         self.iterations = 0
+        self.seconds = 0.0  # of the processor
         self._turn = turn
         self._highs: Any = highspy._core._Highs()  # without the modelling layer, whose cycles would keep its memory
         self._options: dict[str, object] = {}
@@ -148,13 +149,15 @@ class Simplex:
         self._set("simplex_iteration_limit", iterations)
         started = time.thread_time()
         self._highs.run()
+        seconds = time.thread_time() - started
+        self.seconds += seconds
         outcome = _OUTCOMES.get(self._highs.getModelStatus(), Outcome.FAILED)
         if outcome is not Outcome.UNFINISHED:
             self.iterations += max(self._highs.getInfoValue("simplex_iteration_count")[1], 0) + 1
             return outcome
         self.iterations += iterations
         if iterations == self._slice:
-            pace = _SLICE_SECONDS / max(time.thread_time() - started, _SLICE_SECONDS / 2)
+            pace = _SLICE_SECONDS / max(seconds, _SLICE_SECONDS / 2)
             self._slice = max(int(pace * iterations), _SHORTEST_SLICE)
         return outcome
 

@@ -15,6 +15,7 @@ from pysat_sos.engines.linear.branching import Branch, PseudoCosts
 from pysat_sos.engines.linear.inequalities import NO_ROWS, Inequalities
 from pysat_sos.engines.linear.program import Program
 from pysat_sos.engines.linear.relaxation import Duals
+from pysat_sos.engines.linear.simplex import Simplex
 from pysat_sos.runtime.memory import allowed_bytes
 from pysat_sos.runtime.workers import WorkStack
 
@@ -44,6 +45,7 @@ class Tree:
         self.root_duals = Duals(NO_ROWS, np.zeros(0))
         self.pseudo_costs = PseudoCosts(program.columns)
         self.lower = 0  # the best bound that it has reported, in the problem's units
+        self.simplexes: list[Simplex] = []  # one for each thread
         self.nodes = 0  # a few may go uncounted, as threads share it
         self._author = author
 
