@@ -1,19 +1,24 @@
 """Compares whole processes with PySAT's RC2 (adapt, exhaust and minz; stratified where weighted).
 
+python benchmarks/versus_rc2.py evaluation         # the proofs in 15 ticks, and the times on two cores and on one
 python benchmarks/versus_rc2.py files generated    # allowed: 1.15 times RC2, plus 0.2 s
 python benchmarks/versus_rc2.py tiny               # allowed: 1.3 times RC2
 python benchmarks/versus_rc2.py incremental        # allowed: 1.5 times RC2
 """
 
+import csv
 import json
+import math
+import statistics
 import sys
 import tempfile
 from pathlib import Path
 
 import shapes
-from harness import collection, matching, timed
+from harness import Ticks, collection, matching, timed
 
 FILES = ["industrial/*", "auctions/*", "frb/*", "application/*random-net*", "application/w1*"]
+TICKS = 15  # for each file of the evaluation
 LIMIT = 25  # seconds, after which RC2 counts as not solving a file
 
 RC2_PROGRAM = """
@@ -87,6 +92,46 @@ def compare_program(name: str, program: str, factor: float, *arguments: str) -> 
     show(name, seconds, reference, factor * reference, runs[0][0][0] == runs[0][1][0])
 
 
+def seconds_to_prove(path: Path, optimum: str, limit: float, *flags: str) -> tuple[float, str]:
+    """Return infinity if it takes longer, and what to print."""
+    run = timed([sys.executable, "-m", "pysat_sos", str(path), "--json", "-T", str(limit), *flags])
+    result = json.loads(run.output)
+    cost = math.inf if result["cost"] is None else result["cost"]
+    if optimum and not result["lower_bound"] <= int(optimum) <= cost:
+        return math.inf, "WRONG"
+    if result["status"] != "OPTIMAL" or run.seconds > limit:
+        return math.inf, f"{result['lower_bound']}..{cost}"
+    return run.seconds, f"{run.seconds:.2f} {result['stats'].get('bound_engine')}"
+
+
+def summarise(name: str, pairs: list[tuple[float, float]]) -> None:
+    """Each pair is our seconds and RC2's, on a file that RC2 proves."""
+    mean = statistics.geometric_mean(ours / theirs for ours, theirs in pairs)
+    slow = sum(ours > 3 * theirs + 0.2 for ours, theirs in pairs)
+    print(f"{name}: {mean:.2f} times RC2's time on {len(pairs)} files; {slow} above 3 times plus 0.2 s")
+
+
+def evaluation() -> None:
+    with open(collection() / "evaluation" / "index.csv", newline="") as rows:
+        optima = {row["file"]: row["optimum"] for row in csv.DictReader(rows)}
+    ticks, proven, on_two, on_one = Ticks(), 0, [], []
+    for name, optimum in optima.items():
+        path, limit = collection() / "evaluation" / name, TICKS * ticks.current()
+        seconds, shown = seconds_to_prove(path, optimum, limit)
+        proven += seconds < math.inf
+        theirs = timed([sys.executable, "-c", RC2_PROGRAM, str(path)], kill_after=limit)
+        beside = ""
+        if not theirs.code:
+            alone, shown_alone = seconds_to_prove(path, optimum, 4 * limit, "--threads", "1")
+            on_two.append((seconds, theirs.seconds))
+            on_one.append((alone, theirs.seconds))
+            beside = f"RC2 {theirs.seconds:5.2f}; one thread {shown_alone}"
+        print(f"{name[:44]:<45}{limit:5.1f}{shown:>26}  {beside}", flush=True)
+    print(f"proven of {len(optima)}: {proven} by us, {len(on_two)} by RC2")
+    summarise("two cores", on_two)
+    summarise("one thread", on_one)
+
+
 def files() -> None:
     for name in matching(FILES):
         compare_file(collection() / name)
@@ -109,6 +154,8 @@ def incremental() -> None:
 
 
 if __name__ == "__main__":
-    print(f"{'':<50}{'seconds':>8}{'reference':>11}{'allowed':>9}")
+    comparisons = {compare.__name__: compare for compare in (evaluation, files, generated, tiny, incremental)}
     for comparison in sys.argv[1:]:
-        {"files": files, "generated": generated, "tiny": tiny, "incremental": incremental}[comparison]()
+        if comparison != "evaluation":
+            print(f"{'':<50}{'seconds':>8}{'reference':>11}{'allowed':>9}")
+        comparisons[comparison]()

@@ -9,7 +9,7 @@ from cffi import FFI
 ROOT = Path("csrc")
 # Never -ffast-math, which would void the rounding analysis, nor -march=native. Contraction is off so that all machines
 # round alike; the kernels fuse explicitly. Assertions are off whatever flags the interpreter was built with.
-FLAGS = ["-O3", "-std=c11", "-Wall", "-Wextra", "-fno-wrapv", "-ffp-contract=off", "-DNDEBUG"]
+FLAGS = ["-O3", "-std=c11", "-Wall", "-Wextra", "-fno-wrapv", "-ffp-contract=off", "-fvisibility=hidden", "-DNDEBUG"]
 MSVC_FLAGS = ["/O2", "/std:c11", "/fp:precise", "/DNDEBUG"]
 
 
@@ -52,6 +52,8 @@ kernels = extension(
         "decoder",
         "refuter",
         "local_search",
+        "cdcl",
+        "prover",
         "neighbourhood",
         "elimination",
         "low_rank",

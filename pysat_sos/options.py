@@ -81,7 +81,7 @@ _SYNONYMS = {  # what other solvers call our options
 }
 _ENGINE_GROUPS = "auto", "sos", "core"
 ENGINE_NAMES = (
-    *("rc2", "second_rc2", "sat_unsat", "branch_and_bound", "low_rank", "penalty", "selection", "linear"),
+    *("oll", "maxcdcl", "rc2", "branch_and_bound", "low_rank", "penalty", "selection", "linear"),
     *("elimination", "clique", "parts", "weighting", "annealing", "neighbourhood", "random_walk"),
 )
 ENGINES = Kind(f"one of {', '.join(_ENGINE_GROUPS)}, or any of {', '.join(ENGINE_NAMES)}", _are_engines, str)
@@ -178,7 +178,7 @@ class Options(OptionGroup):
     """What a solver is built with."""
 
     engine: str | Collection[str] = option(
-        "auto", ENGINES, "all, those of sums of squares, RC2 and heuristics, or some"
+        "auto", ENGINES, "all, those of sums of squares, clause learning and heuristics, or some"
     )
     threads: int | None = option(None, integer(1), "threads to use; by default, one for each allowed core")
     seed: int = option(0, integer(0), "seed of all random choices")
@@ -197,7 +197,7 @@ class Options(OptionGroup):
     executor: Any = option(None, EXECUTOR, "runs subtrees and slices of decodes elsewhere", flags=None)
     record_tree: bool = option(False, SWITCH, "keep the search tree's leaves in the result", flags=None)
 
-    # These go to PySAT's RC2.
+    # These go to PySAT's RC2, wherever that runs. Our own provers take no notice of them.
     solver: str = option("g3", SAT_SOLVER, "RC2's SAT solver", ("-s",))
     adapt: bool = option(True, SWITCH, "RC2 detects at-most-one constraints", ("-a",))
     exhaust: bool = option(True, SWITCH, "RC2 exhausts cores", ("-x",))
@@ -232,7 +232,8 @@ class Options(OptionGroup):
             raise ValueError("theta belongs to basis='s'")
         if self.q and self.basis not in ("p", "auto"):
             raise ValueError("q belongs to basis='p'")
-        sat_solvers.require_usable(self.solver)
+        if self.solver != Options.solver:
+            sat_solvers.require_usable(self.solver)
         if self.incr and not sat_solvers.abilities(self.solver).incremental:
             raise ValueError(f"incr needs a Glucose solver, not {self.solver!r}")
         if self.engine not in _ENGINE_GROUPS:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import TYPE_CHECKING, Any
 
-from pysat_sos.engines.core_guided.rc2 import PYSAT
+from pysat_sos.engines.pysat_rc2.rc2 import PYSAT
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.weights import Weight
 from pysat_sos.portfolio.session import Request, Session

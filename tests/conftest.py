@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from pysat_sos.engines.core_guided.rc2 import Rc2
+from pysat_sos.cdcl.prover import Prover
 from pysat_sos.portfolio import opening, session
 from pysat_sos.runtime.native import INSTRUCTION_SETS
 
@@ -17,19 +17,19 @@ def each_isa(request, monkeypatch):
 def no_head_start(monkeypatch):
     """All engines start at once, however small the formula."""
     monkeypatch.setattr(session, "suits_inline", lambda *_: False)
-    monkeypatch.setattr(opening, "_SHORT_HEAD_START", 1e-9)
-    monkeypatch.setattr(opening, "_LONG_HEAD_START", 1e-9)
+    for name in "_SHORT_HEAD_START", "_LONG_HEAD_START", "_ON_ONE_CORE":
+        monkeypatch.setattr(opening, name, 1e-9)
 
 
 @pytest.fixture
-def late_rc2(no_head_start, monkeypatch):
-    """RC2 takes its time, so that the other engines get to decide even a tiny formula."""
-    optimise = Rc2.optimise
+def late_learning(no_head_start, monkeypatch):
+    """The clause-learning provers take their time, so that the other engines get to decide even a tiny formula."""
+    load = Prover.load
 
-    def slowly(rc2, problem, poll):
+    def slowly(prover, problem, poll):
         for _ in range(50):
             time.sleep(0.002)
             poll()
-        return optimise(rc2, problem, poll)
+        load(prover, problem, poll)
 
-    monkeypatch.setattr(Rc2, "optimise", slowly)
+    monkeypatch.setattr(Prover, "load", slowly)

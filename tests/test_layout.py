@@ -10,6 +10,7 @@ PACKAGE = Path(pysat_sos.__file__).parent
 LAYERS = [
     "runtime",
     "formula",
+    "cdcl",
     "options result reformulations",
     "sos",
     "proof",

@@ -4,12 +4,12 @@
  * TORC and Polosat). A local move fixes all but a neighbourhood of the literal, whose size adapts so that about half of
  * them are searched to the end. Equally good models are accepted, and time goes to the moves that have gained most.
  *
- * The current model is kept in the solver's phases, and its cost is the solver's bound.
+ * The current model is kept in the solver's initial phases, and its cost is the limit of the solver's only row.
  */
 #include <assert.h>
 #include <math.h>
 
-#include "neighbourhood/cdcl.h"
+#include "cdcl/kernel.h"
 #include "neighbourhood/neighbourhood.h"
 
 enum {
@@ -40,8 +40,15 @@ struct sos_improver {
     cdcl solver;
     int32_t *selector;        /* by soft clause: the variable that implies it, or 0 for a unit clause */
     int32_t *selected_clause; /* by such a variable, less the formula's own */
+    int32_t loaded;           /* the clauses that the solver has */
+    int64_t slice;            /* the work of this run */
+
+    int64_t *penalty; /* by literal: what its being true costs */
+    int32_t *costly;  /* the literals with a penalty, the heaviest first */
+    int32_t costly_count;
     int has_model;
-    int32_t *preferred; /* the decisions of a SOFT_FIRST move */
+    int64_t bound;     /* the current model's cost */
+    int64_t row_limit; /* which follows it, on level 0 */
 
     /* A local move's region, and those of its variables whose clauses have not been followed yet. */
     int32_t *region, region_size;
@@ -55,23 +62,21 @@ struct sos_improver {
 /* The current model. */
 
 static inline int is_current(const cdcl *solver, int32_t literal) {
-    return solver->phase[variable_of(literal)] == satisfying_value(literal);
+    return solver->phases[variable_of(literal)].initial == satisfying_value(literal);
 }
 
 static inline int32_t current_literal(const cdcl *solver, int32_t variable) {
-    return true_index(variable, solver->phase[variable]);
+    return true_index(variable, solver->phases[variable].initial);
 }
-
-static inline int is_free(const cdcl *solver, int32_t variable) { return !solver->value[positive_index(variable)]; }
 
 /* Returns 0 for a clause that has none. */
 static inline int32_t selector_of(const sos_improver *improver, int32_t clause) {
     return clause < improver->clauses->hard ? 0 : improver->selector[clause - improver->clauses->hard];
 }
 
-static int is_satisfied(const sos_clauses *clauses, int32_t clause, const int8_t *values) {
+static int is_satisfied(const sos_clauses *clauses, int32_t clause, const cdcl *solver) {
     for (int32_t at = clauses->starts[clause]; at < clauses->starts[clause + 1]; at++)
-        if (literal_value(values, clauses->literals[at]) > 0) return 1;
+        if (is_current(solver, literal_index(clauses->literals[at]))) return 1;
     return 0;
 }
 
@@ -81,26 +86,36 @@ static void complete_model(sos_improver *improver) {
     cdcl *solver = &improver->solver;
     for (int32_t selector = clauses->variables + 1; selector <= solver->variables; selector++) {
         const int32_t clause = improver->selected_clause[selector - clauses->variables];
-        solver->phase[selector] = is_satisfied(clauses, clause, solver->phase) ? 1 : -1;
+        solver->phases[selector].initial = is_satisfied(clauses, clause, solver) ? 1 : -1;
     }
     int64_t cost = 0;
-    for (int32_t at = 0; at < solver->costly_count; at++) {
-        const int32_t literal = solver->costly[at];
-        const int64_t penalty = solver->penalty[literal];
+    for (int32_t at = 0; at < improver->costly_count; at++) {
+        const int32_t literal = improver->costly[at];
+        const int64_t penalty = improver->penalty[literal];
         cost += is_current(solver, literal) ? penalty : 0;
     }
-    if (cost < solver->bound) solver->bound = cost;
+    if (cost < improver->bound) improver->bound = cost;
     improver->has_model = 1;
-    solver->saves_phases = 0;
-    solver->work += solver->variables;
+    solver->counts.work += solver->variables;
 }
 
 static void take_model(sos_improver *improver) {
     cdcl *solver = &improver->solver;
-    assert(solver->assigned == solver->variables && solver->cost <= solver->bound);
+    assert(solver->assigned == solver->variables);
     for (int32_t variable = 1; variable <= solver->variables; variable++)
-        solver->phase[variable] = solver->value[positive_index(variable)];
+        solver->phases[variable].initial = solver->values[positive_index(variable)];
     complete_model(improver);
+}
+
+/* Goes to level 0, and has the row exclude all that costs more than the current model. Returns 0 if that fails. */
+static int apply_bound(sos_improver *improver) {
+    cdcl *solver = &improver->solver;
+    solver->floor = 0;
+    if (improver->bound < improver->row_limit) {
+        cdcl_tighten_row(solver, 0, improver->row_limit - improver->bound);
+        improver->row_limit = improver->bound;
+    }
+    return cdcl_return_to_root(solver);
 }
 
 /* Moves. */
@@ -111,53 +126,61 @@ static int32_t choose_target(sos_improver *improver, const int32_t *variables, i
     cdcl *solver = &improver->solver;
     int32_t chosen = 0, candidates = 0;
     for (int32_t at = 0; at < count; at++) {
-        const int32_t literal = variables ? current_literal(solver, variables[at]) : solver->costly[at];
-        if (!solver->penalty[literal] || !is_current(solver, literal) || solver->value[literal]) continue;
+        const int32_t literal = variables ? current_literal(solver, variables[at]) : improver->costly[at];
+        if (!improver->penalty[literal] || !is_current(solver, literal) || solver->values[literal]) continue;
         candidates++;
         if (random_below(&improver->random, candidates) == 0) chosen = negate(literal);
     }
-    solver->work += count;
+    solver->counts.work += count;
     return chosen;
 }
 
-/* Appends the soft literals whose penalty the current model incurs, or those whose penalty it does not, to the `count`
+/* Appends the soft literals whose penalty the current model incurs, or those whose penalty it does not, to the
  * preferred ones. The heaviest come first, but each stratum of weights within a factor of two is shuffled. */
-static int32_t append_preferred(sos_improver *improver, int32_t count, int incurred) {
-    const cdcl *solver = &improver->solver;
+static void append_preferred(sos_improver *improver, int incurred) {
+    cdcl *solver = &improver->solver;
+    int32_t *preferred = solver->preferred.items;
+    int32_t count = solver->preferred.count;
     int32_t stratum = count; /* where it starts */
-    for (int32_t at = 0; at < solver->costly_count; at++) {
-        const int32_t costly = solver->costly[at];
+    for (int32_t at = 0; at < improver->costly_count; at++) {
+        const int32_t costly = improver->costly[at];
         if (is_current(solver, costly) != incurred) continue;
-        if (count > stratum && solver->penalty[negate(improver->preferred[stratum])] / 2 >= solver->penalty[costly])
+        if (count > stratum && improver->penalty[negate(preferred[stratum])] / 2 >= improver->penalty[costly])
             stratum = count;
         const int32_t place = stratum + random_below(&improver->random, count - stratum + 1);
-        improver->preferred[count] = improver->preferred[place];
-        improver->preferred[place] = negate(costly);
+        preferred[count] = preferred[place];
+        preferred[place] = negate(costly);
         count++;
     }
-    return count;
+    solver->preferred.count = count;
 }
 
-/* Lists the soft literals that are true, and then the others. Returns their number. */
-static int32_t list_preferred(sos_improver *improver) {
-    const int32_t satisfied = append_preferred(improver, 0, 0);
-    const int32_t count = append_preferred(improver, satisfied, 1);
-    assert(count == improver->solver.costly_count);
-    improver->solver.work += 3 * count;
-    return count;
+/* Lists the soft literals that are true, and then the others. */
+static void list_preferred(sos_improver *improver) {
+    cdcl *solver = &improver->solver;
+    RESERVE(solver, solver->preferred, improver->costly_count);
+    append_preferred(improver, 0);
+    append_preferred(improver, 1);
+    assert(solver->preferred.count == improver->costly_count);
+    solver->next_preferred = 0;
+    solver->counts.work += 3 * improver->costly_count;
 }
 
 /* Looks for a model in which the target is true, and makes it the current one. Returns as `cdcl_search` does. If there
  * is none, the target is made false on the present level. */
-static int try_target(sos_improver *improver, int32_t target, int32_t preferred_count, int64_t conflicts) {
+static int try_target(sos_improver *improver, int32_t target, int64_t conflicts) {
     cdcl *solver = &improver->solver;
     const int32_t level = solver->level;
-    cdcl_open_level(solver);
-    cdcl_assign(solver, target, DECIDED);
-    const int outcome = cdcl_search(solver, improver->preferred, preferred_count, conflicts);
-    if (outcome == CDCL_MODEL) take_model(improver);
+    cdcl_open_level(solver, target);
+    cdcl_assign(solver, target, DECIDED, 0);
+    solver->floor = solver->level;
+    solver->most_conflicts = solver->counts.conflicts + conflicts;
+    const int outcome = cdcl_search(solver);
+    if (outcome == SOS_SATISFIED) take_model(improver);
+    solver->preferred.count = 0;
     cdcl_backtrack(solver, level);
-    if (outcome == CDCL_REFUTED && !solver->value[target]) cdcl_assign(solver, negate(target), DECIDED);
+    if (outcome == SOS_REFUTED && !solver->values[target])
+        cdcl_assign(solver, negate(target), level ? DECIDED : BY_UNIT, 0);
     return outcome;
 }
 
@@ -181,7 +204,7 @@ static void add_clause_to_region(sos_improver *improver, int32_t clause) {
         add_to_region(improver, abs(clauses->literals[at]));
     const int32_t selector = selector_of(improver, clause);
     if (selector) add_to_region(improver, selector);
-    improver->solver.work += clause_length(clauses, clause);
+    improver->solver.counts.work += clause_length(clauses, clause);
 }
 
 static void add_neighbours_to_region(sos_improver *improver, int32_t variable) {
@@ -216,9 +239,12 @@ static void grow_region(sos_improver *improver, int32_t centre, int32_t wanted, 
 /* In most encodings the true variables are the choices made, and the false ones follow or should stay free. */
 static void fix_outside_region(sos_improver *improver, int only_true) {
     cdcl *solver = &improver->solver;
+    cdcl_open_level(solver, 0);
+    solver->counts.work += improver->clauses->variables / 2;
     for (int32_t variable = 1; variable <= improver->clauses->variables; variable++) {
         if (is_in_region(improver, variable) || !is_free(solver, variable)) continue;
-        if (!only_true || solver->phase[variable] > 0) cdcl_assign(solver, current_literal(solver, variable), DECIDED);
+        const int32_t literal = current_literal(solver, variable);
+        if (!only_true || satisfying_value(literal) > 0) cdcl_assign(solver, literal, DECIDED, 0);
     }
 }
 
@@ -226,21 +252,24 @@ static void move_locally(sos_improver *improver, int move, int32_t target) {
     cdcl *solver = &improver->solver;
     move_record *record = improver->moves + move;
     grow_region(improver, variable_of(target), (int32_t)record->region_size, move == SCATTERED);
-    cdcl_open_level(solver);
     fix_outside_region(improver, move != AROUND);
 
-    const int64_t last_conflict = solver->conflicts + LOCAL_CONFLICTS;
+    const int64_t last_conflict = solver->counts.conflicts + LOCAL_CONFLICTS;
     int found_model = 0;
-    for (int tries = 0; tries < LOCAL_TARGETS && solver->conflicts < last_conflict; tries++) {
-        if (!cdcl_propagate(solver)) break;
-        if (tries > 0 || solver->value[target])
+    for (int tries = 0; tries < LOCAL_TARGETS && solver->counts.conflicts < last_conflict; tries++) {
+        if (improver->bound < improver->row_limit) {
+            if (!apply_bound(improver)) break;
+            fix_outside_region(improver, move != AROUND);
+        }
+        if (solver->is_inconsistent || !cdcl_propagate(solver)) break;
+        if (tries > 0 || solver->values[target])
             target = choose_target(improver, improver->region, improver->region_size);
         if (!target) break;
-        if (try_target(improver, target, 0, last_conflict - solver->conflicts) == CDCL_MODEL) found_model = 1;
+        if (try_target(improver, target, last_conflict - solver->counts.conflicts) == SOS_SATISFIED) found_model = 1;
     }
     cdcl_backtrack(solver, 0);
 
-    if (solver->conflicts >= last_conflict)
+    if (solver->counts.conflicts >= last_conflict)
         record->region_size *= REGION_SHRINKAGE;
     else if (!found_model)
         record->region_size *= REGION_GROWTH;
@@ -269,48 +298,44 @@ static void reward_move(sos_improver *improver, int move) {
 static int make_move(sos_improver *improver) {
     cdcl *solver = &improver->solver;
     assert(improver->has_model && solver->level == 0);
-    const int64_t work_before = solver->work;
-    const int64_t bound_before = solver->bound;
-    const int32_t target = choose_target(improver, NULL, solver->costly_count);
+    const int64_t work_before = solver->counts.work;
+    const int64_t bound_before = improver->bound;
+    const int32_t target = choose_target(improver, NULL, improver->costly_count);
     if (!target) return 0;
 
     const int move = choose_move(improver);
-    if (move == SOFT_FIRST)
-        try_target(improver, target, list_preferred(improver), WIDE_CONFLICTS);
-    else if (move == GUIDED)
-        try_target(improver, target, 0, WIDE_CONFLICTS);
+    if (move == SOFT_FIRST) list_preferred(improver);
+    if (move == SOFT_FIRST || move == GUIDED)
+        try_target(improver, target, WIDE_CONFLICTS);
     else
         move_locally(improver, move, target);
-    improver->moves[move].work += solver->work - work_before;
-    if (solver->bound < bound_before) reward_move(improver, move);
+    improver->moves[move].work += solver->counts.work - work_before;
+    if (improver->bound < bound_before) reward_move(improver, move);
     return 1;
+}
+
+static void seek_first_model(sos_improver *improver) {
+    cdcl *solver = &improver->solver;
+    solver->most_conflicts = INT64_MAX;
+    solver->most_work = solver->counts.work + improver->slice;
+    if (cdcl_solve(solver) == SOS_SATISFIED) take_model(improver);
+    solver->most_work = INT64_MAX;
+    cdcl_backtrack(solver, 0);
 }
 
 /* Makes a move, or looks for a first model. Returns 0 if it seems that nothing is left to find. */
 static int take_step(sos_improver *improver) {
     cdcl *solver = &improver->solver;
-    if (solver->refuted || !cdcl_propagate(solver)) return 0;
-    cdcl_reduce(solver);
+    if (!apply_bound(improver)) return 0;
+    if (improver->has_model && !solver->follows_initial_phases) {
+        solver->follows_initial_phases = 1;
+        cdcl_stay_stable(solver);
+    }
+    if (cdcl_is_cleaning_due(solver)) cdcl_clean(solver);
+    if (solver->is_inconsistent) return 0;
     if (improver->has_model) return make_move(improver);
-    if (cdcl_search(solver, NULL, 0, WIDE_CONFLICTS) == CDCL_MODEL) take_model(improver);
-    cdcl_backtrack(solver, 0);
+    seek_first_model(improver);
     return 1;
-}
-
-int sos_improver_run(sos_improver *improver, int64_t work, int8_t *values) {
-    cdcl *solver = &improver->solver;
-    const int64_t pause = solver->work + work;
-    int goes_on = 1;
-    while (goes_on && solver->work < pause && !solver->out_of_memory) goes_on = take_step(improver);
-    if (improver->has_model) memcpy(values + 1, solver->phase + 1, (size_t)improver->clauses->variables);
-    if (solver->out_of_memory) return SOS_NO_MEMORY;
-    return goes_on ? improver->has_model : SOS_FAILED;
-}
-
-void sos_improver_adopt(sos_improver *improver, const int8_t *values) {
-    assert(improver->solver.level == 0);
-    memcpy(improver->solver.phase, values, (size_t)improver->clauses->variables + 1);
-    complete_model(improver);
 }
 
 /* Loading the formula. */
@@ -339,44 +364,88 @@ static void set_penalties(sos_improver *improver, const int64_t *weights) {
             improver->selector[clause - clauses->hard] = last_variable;
             improver->selected_clause[last_variable - clauses->variables] = clause;
         }
-        improver->solver.penalty[literal_index(-soft_literal)] += weights[clause - clauses->hard];
+        improver->penalty[literal_index(-soft_literal)] += weights[clause - clauses->hard];
     }
     assert(last_variable == improver->solver.variables);
 }
 
 /* What both literals of a variable cost is a constant, and is dropped. Each phase starts at the cheaper literal. */
-static void list_costly_literals(cdcl *solver, costly_literal *sorted) {
-    for (int32_t variable = 1; variable <= solver->variables; variable++) {
+static void list_costly_literals(sos_improver *improver, costly_literal *sorted) {
+    int64_t *penalty = improver->penalty;
+    for (int32_t variable = 1; variable <= improver->solver.variables; variable++) {
         int32_t expensive = positive_index(variable);
-        if (solver->penalty[negate(expensive)] > solver->penalty[expensive]) expensive = negate(expensive);
+        if (penalty[negate(expensive)] > penalty[expensive]) expensive = negate(expensive);
         const int32_t cheap = negate(expensive);
-        solver->penalty[expensive] -= solver->penalty[cheap];
-        solver->penalty[cheap] = 0;
-        solver->phase[variable] = satisfying_value(cheap);
-        if (!solver->penalty[expensive]) continue;
-        sorted[solver->costly_count] = (costly_literal){solver->penalty[expensive], expensive};
-        solver->costly_count++;
+        penalty[expensive] -= penalty[cheap];
+        penalty[cheap] = 0;
+        cdcl_prefer_phase(&improver->solver, cheap);
+        if (!penalty[expensive]) continue;
+        sorted[improver->costly_count] = (costly_literal){penalty[expensive], expensive};
+        improver->costly_count++;
     }
-    qsort(sorted, (size_t)solver->costly_count, sizeof *sorted, heavier_first);
-    for (int32_t at = 0; at < solver->costly_count; at++) solver->costly[at] = sorted[at].literal;
+    qsort(sorted, (size_t)improver->costly_count, sizeof *sorted, heavier_first);
+    for (int32_t at = 0; at < improver->costly_count; at++) improver->costly[at] = sorted[at].literal;
 }
 
-static void add_clauses(sos_improver *improver) {
+static void add_clause(sos_improver *improver, int32_t clause) {
     const sos_clauses *clauses = improver->clauses;
     cdcl *solver = &improver->solver;
-    for (int32_t clause = 0; clause < clauses->count; clause++) {
-        const int32_t selector = selector_of(improver, clause);
-        if (clause >= clauses->hard && !selector) continue; /* a soft unit clause is only a penalty */
-        const int32_t *literals = clauses->literals + clauses->starts[clause];
-        int32_t length = clause_length(clauses, clause);
-        assert(length <= clauses->variables);
-        for (int32_t at = 0; at < length; at++) solver->scratch[at] = literal_index(literals[at]);
-        if (selector) {
-            solver->scratch[length] = negative_index(selector);
-            length++;
-        }
-        cdcl_add(solver, solver->scratch, length);
+    const int32_t selector = selector_of(improver, clause);
+    if (clause >= clauses->hard && !selector) return; /* a soft unit clause is only a penalty */
+    solver->learnt.count = 0;
+    for (int32_t at = clauses->starts[clause]; at < clauses->starts[clause + 1]; at++)
+        PUSH(solver, solver->learnt, literal_index(clauses->literals[at]));
+    if (selector) PUSH(solver, solver->learnt, negative_index(selector));
+    cdcl_add_clause(solver, span_of(solver->learnt), SOS_TRACE_GIVEN);
+    solver->counts.work += 2 * solver->learnt.count;
+}
+
+/* Adds the next clause, and after the last, the row of the cost. */
+static void load_more(sos_improver *improver) {
+    cdcl *solver = &improver->solver;
+    if (improver->loaded < improver->clauses->count) {
+        add_clause(improver, improver->loaded);
+        improver->loaded++;
+        return;
     }
+    cdcl_begin_row(solver);
+    improver->row_limit = 0;
+    for (int32_t at = 0; at < improver->costly_count; at++) {
+        const int32_t literal = improver->costly[at];
+        cdcl_add_term(solver, literal, improver->penalty[literal]);
+        improver->row_limit += improver->penalty[literal];
+    }
+    cdcl_end_row(solver, improver->row_limit, SOS_TRACE_COST);
+}
+
+/* The entrances. */
+
+static int work_until_pause(sos_improver *improver) {
+    cdcl *solver = &improver->solver;
+    const int64_t pause = solver->counts.work + improver->slice;
+    while (solver->counts.work < pause) {
+        if (!solver->rows.count)
+            load_more(improver);
+        else if (!take_step(improver))
+            return SOS_FAILED;
+    }
+    return improver->has_model;
+}
+
+int sos_improver_run(sos_improver *improver, int64_t work, int8_t *values) {
+    if (setjmp(improver->solver.pool.escape)) return SOS_NO_MEMORY;
+    improver->slice = work;
+    const int outcome = work_until_pause(improver);
+    for (int32_t variable = 1; improver->has_model && variable <= improver->clauses->variables; variable++)
+        values[variable] = improver->solver.phases[variable].initial;
+    return outcome;
+}
+
+void sos_improver_adopt(sos_improver *improver, const int8_t *values) {
+    assert(improver->solver.level == 0);
+    for (int32_t variable = 1; variable <= improver->clauses->variables; variable++)
+        improver->solver.phases[variable].initial = values[variable];
+    complete_model(improver);
 }
 
 static int32_t count_selectors(const sos_clauses *clauses) {
@@ -386,36 +455,46 @@ static int32_t count_selectors(const sos_clauses *clauses) {
     return count;
 }
 
-sos_improver *sos_improver_new(const sos_clauses *clauses, const int64_t *weights, uint64_t seed) {
+static int start(sos_improver *improver, const int64_t *weights) {
+    const sos_clauses *clauses = improver->clauses;
     const int32_t selectors = count_selectors(clauses);
     const int32_t variables = clauses->variables + selectors;
-    sos_arena arena = {0};
-    sos_improver *handle = TAKE(&arena, sos_improver, 1);
-    sos_improver improver = {.clauses = clauses, .random = seed};
-    cdcl_init(&improver.solver, &arena, variables);
-    improver.lists = sos_list_occurrences(&arena, clauses, clauses->count);
-    improver.selector = TAKE(&arena, int32_t, clauses->count - clauses->hard);
-    improver.selected_clause = TAKE(&arena, int32_t, selectors + 1);
-    improver.preferred = TAKE(&arena, int32_t, variables);
-    improver.region = TAKE(&arena, int32_t, variables);
-    improver.frontier = TAKE(&arena, int32_t, variables);
-    improver.visited = TAKE(&arena, int64_t, variables + 1);
-    costly_literal *sorted = TAKE(&arena, costly_literal, variables);
-    if (arena.failed) {
-        sos_arena_free(&arena);
-        return NULL;
-    }
-    set_penalties(&improver, weights);
-    list_costly_literals(&improver.solver, sorted);
-    add_clauses(&improver);
-    improver.solver.saves_phases = 1; /* until there is a model */
-    for (int move = 0; move < MOVES; move++) improver.moves[move].region_size = SMALLEST_REGION + variables / 10;
-    improver.arena = arena;
-    *handle = improver;
-    return handle;
+    sos_arena *arena = &improver->arena;
+    improver->lists = sos_list_occurrences(arena, clauses, clauses->count);
+    improver->selector = TAKE(arena, int32_t, clauses->count - clauses->hard);
+    improver->selected_clause = TAKE(arena, int32_t, selectors + 1);
+    improver->penalty = TAKE(arena, int64_t, 2 * (size_t)variables + 2);
+    improver->costly = TAKE(arena, int32_t, variables);
+    improver->region = TAKE(arena, int32_t, variables);
+    improver->frontier = TAKE(arena, int32_t, variables);
+    improver->visited = TAKE(arena, int64_t, variables + 1);
+    costly_literal *sorted = TAKE(arena, costly_literal, variables);
+    if (arena->failed) return SOS_NO_MEMORY;
+    if (setjmp(improver->solver.pool.escape)) return SOS_NO_MEMORY;
+
+    sos_cdcl_options options = sos_cdcl_defaults();
+    options.eliminate_delay = INT32_MAX; /* the moves fix and free all variables */
+    cdcl_init(&improver->solver, &options);
+    cdcl_reserve_variables(&improver->solver, variables);
+    set_penalties(improver, weights);
+    list_costly_literals(improver, sorted);
+    for (int move = 0; move < MOVES; move++) improver->moves[move].region_size = SMALLEST_REGION + variables / 10;
+    return SOS_OK;
+}
+
+sos_improver *sos_improver_new(const sos_clauses *clauses, const int64_t *weights, uint64_t seed) {
+    sos_improver *improver = calloc(1, sizeof *improver);
+    if (!improver) return NULL;
+    improver->clauses = clauses;
+    improver->random = seed;
+    improver->bound = INT64_MAX;
+    if (start(improver, weights) == SOS_OK) return improver;
+    sos_improver_free(improver);
+    return NULL;
 }
 
 void sos_improver_free(sos_improver *improver) {
-    cdcl_release(&improver->solver);
+    pool_free(&improver->solver.pool);
     sos_arena_free(&improver->arena);
+    free(improver);
 }

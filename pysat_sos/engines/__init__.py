@@ -1,7 +1,7 @@
 """The engines: the methods that find models and prove bounds. None of them knows another.
 
 Read `interface` first, then `ledger`, through which they report. The portfolio's plan says which of them run. Each
-other file or folder is a method: `core_guided/` (PySAT's RC2), `branch_and_bound/` and `low_rank` (sums of squares),
-`elimination/`, `linear/`, `clique`, `selection`, `sat_unsat`, and the heuristics of `local_search/`. `parts` and
+other file or folder is a method: `learning/` (OLL and MaxCDCL), `branch_and_bound/` and `low_rank` (sums of squares),
+`elimination/`, `linear/`, `clique`, `selection`, `pysat_rc2/`, and the heuristics of `local_search/`. `parts` and
 `penalty` hold races of their own. `ties` are the optima that a search lists for an enumeration.
 """

@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
+from pysat_sos.cdcl.integers import fits
 from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.engines.ties import Ties
 from pysat_sos.formula.clause_list import Values
@@ -46,12 +47,15 @@ class Job:
     log: SearchLog | None = None  # if the search tree is recorded
     is_part: bool = False  # whether it is a piece of another job, whose heuristics are at work already
     objective_share: float = 1.0  # of the root mean square of the weights; the rest are penalties
-    unencoded: Features | None = None  # if it is an encoding, those of the problem with its rows
     race: Callable[[Job, Turn], None] | None = None  # set by the portfolio, for `solve_within`
 
     @cached_property
     def features(self) -> Features:
         return Features(self.problem)
+
+    @cached_property
+    def fits_kernel(self) -> bool:
+        return fits(self.problem)
 
     @property
     def clauses(self) -> Clauses:
@@ -96,9 +100,8 @@ class Demand(NamedTuple):
     weight: float = 1.0  # times its share in the plan; it should fall as the engine's hopes do
     threads: int = 1  # the most that it can use
     reserved: bool = False  # whether it gets a core to itself, or half of the only one
-    interpreted: bool = False  # whether it holds the GIL much, and so slows a reserved engine
+    interpreted: bool = False  # whether it holds the GIL much
     needs_gil: bool = False  # whether it takes the GIL so often that an interpreted engine would stall it
-    start_up: float = 0.0  # the seconds for which it will hold the GIL before its first checkpoint
 
 
 class Engine(ABC):
@@ -114,7 +117,6 @@ class Engine(ABC):
     def __init__(self, job: Job) -> None:
         assert self.takes_rows or not job.problem.rows
         self.job = job
-        self.delay = 0.0  # the seconds that it has had a core but waited for the GIL, if it measures them
 
     @classmethod
     def instances(cls, job: Job, count: int) -> Sequence[Engine]:

@@ -1,7 +1,6 @@
 """The low-rank sum-of-squares bound in the portfolio. Only `run` imports SciPy."""
 
 import math
-import sys
 import time
 
 from pysat_sos.engines.interface import Demand, Engine, Job, Patience
@@ -10,7 +9,6 @@ from pysat_sos.runtime.memory import allowed_bytes
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
 
-_IMPORT_SECONDS = 0.2
 _PATIENCE_SECONDS, _PATIENCE_FOR_EACH_LITERAL = 2.0, 3e-6
 _FRUITLESS_ROUNDS = 12  # after which it gives up, if it has never been ahead
 _LAST_PLAIN_ROUND = 2  # later ones add cuts
@@ -28,8 +26,7 @@ class LowRank(Engine):
         self._threads = 1 + round(job.features.bulk * (job.threads - 1))
 
     def demand(self, used: float) -> Demand:
-        start_up = 0 if used or "scipy.sparse" in sys.modules else _IMPORT_SECONDS
-        return Demand(self._patience.weight(used), self._threads, start_up=start_up)
+        return Demand(self._patience.weight(used), self._threads)
 
     def run(self, turn: Turn) -> None:
         from pysat_sos.sos.low_rank import LowRankBound

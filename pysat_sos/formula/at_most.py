@@ -5,28 +5,12 @@ from collections import Counter, deque
 from collections.abc import Callable
 from itertools import accumulate, combinations, product
 
-from pysat.card import CardEnc, EncType
-
 from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.formula import AtMost
-from pysat_sos.runtime.signals import shielded
 
 _MOST_DIAGRAM_NODES = 50_000
 _MOST_DIRECT_CLAUSES = 500  # up to here, no new variable is spent
-_LITERALS_OF_A_NODE, _LITERALS_OF_AN_ADDER = 3, 64
 _CLAUSES_BETWEEN_POLLS = 5000
-
-
-def encoding_size(limit: AtMost) -> int:
-    """Estimate the literals of its clauses, without making them."""
-    terms, bound = _positive_terms(limit)
-    count = len(terms)
-    if len(set(terms.values())) > 1:
-        nodes = _diagram_nodes(count, bound)
-        digits = sum(coefficient.bit_count() for coefficient in terms.values())
-        return _LITERALS_OF_AN_ADDER * digits if nodes > _MOST_DIAGRAM_NODES else _LITERALS_OF_A_NODE * nodes
-    most = max(bound, 0) // max(terms.values(), default=1)
-    return 8 * count * math.isqrt(min(most, count) + 1)
 
 
 def _diagram_nodes(count: int, bound: int) -> int:
@@ -35,6 +19,10 @@ def _diagram_nodes(count: int, bound: int) -> int:
 
 def encode_at_most(limit: AtMost, fresh: Callable[[], int], poll: Callable[[], None] = lambda: None) -> list[Clause]:
     """`fresh` gives a new variable each time. `poll` is called now and then in a long encoding, and may raise."""
+    from pysat.card import CardEnc, EncType
+
+    from pysat_sos.runtime.signals import shielded
+
     terms, bound = _positive_terms(limit)
     if bound < 0:
         return [()]

@@ -16,6 +16,7 @@ KEPT, DROPPED_EMPTY = lib.SOS_KEPT, lib.SOS_DROPPED_EMPTY  # what `tidied` did t
 
 _INT32, _INT8 = ffi.typeof("int32_t[]"), ffi.typeof("int8_t[]")
 _BLOCK = 4096  # clauses that are made into lists at once
+_PIECE = 30_000  # and that C takes in one call
 
 
 class ClauseList:
@@ -92,6 +93,13 @@ class ClauseList:
         """Yield the clauses from `first` on as new lists, some thousands at a time."""
         for at in range(first, len(self), _BLOCK):
             yield self.lists(at, at + _BLOCK)
+
+    def pieces(self, first: int = 0) -> Iterator[tuple[int, tuple[int, Any, Any]]]:
+        """Yield the clauses from `first` on for C: where each piece ends, and its count, starts and literals."""
+        count = len(self.starts) - 1
+        for at in range(first, count, _PIECE):
+            end = min(at + _PIECE, count)
+            yield end, (end - at, self._starts + at, self._literals)
 
     def lists(self, first: int = 0, end: int = 2**31) -> list[list[int]]:
         starts = self.starts[first : end + 1]

@@ -1,7 +1,7 @@
 """What a problem is like. Each feature is computed once, when it is first asked for.
 
 A *grade* runs from 0 to 1, and changes little when the problem changes little. Only what an engine needs in order to
-be right, such as a quadratic cost, is true or false. The features up to `parities` need no NumPy.
+be right, such as a quadratic cost, is true or false. The features up to `stalling` need no NumPy.
 """
 
 from __future__ import annotations
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 SMALL_VARIABLES = 400  # up to these, the branch and bound may well finish a dense problem
 LONGEST_SHORT_ROW = 3  # an inequality of so few terms does better as clauses than as a square
 
-_FEWEST_PARITY_CLAUSES = 2000  # RC2 loads fewer at once
 _SAMPLED_WEIGHTS = 20_000
 
 
@@ -60,7 +59,7 @@ class Features:
 
     @property
     def bulk(self) -> float:
-        """At 1, RC2 would take longer to load it than the other engines take to find a model."""
+        """At 1, it is so large that each further copy, and each pass over it, tells."""
         return ramp(self.size, 8e5, 1.2e6)
 
     @property
@@ -90,17 +89,8 @@ class Features:
 
     @property
     def stalling(self) -> float:
-        """At 1, RC2 is likely to stall. Large circuits that are all soft are dense too, but are its home ground."""
+        """At 1, OLL is likely to stall. Large circuits that are all soft are dense too, but are its home ground."""
         return self.density * max(self.smallness, self.pairwise)
-
-    @cached_property
-    def parities(self) -> float:
-        """At 1, nearly all hard clauses come in fours on the same variables, as those of XOR gates do."""
-        hard = self.problem.hard
-        if len(hard) < _FEWEST_PARITY_CLAUSES:
-            return 0.0
-        scopes = hard.survey(self.problem.variables, most_scopes=len(hard) // 2)[2]
-        return ramp(len(hard) / max(scopes, 1), 2.5, 3.5)
 
     @cached_property
     def clauses(self) -> Clauses:
@@ -145,11 +135,6 @@ class Features:
     def short_share(self) -> float:
         """Of the clauses, those that the linear basis expresses."""
         return 1.0 if self.is_quadratic else float((self.clauses.lengths <= 2).sum() / max(self.clauses.count, 1))
-
-    @cached_property
-    def has_equal_weights(self) -> bool:
-        weights = self.problem.weights
-        return len(weights) > 0 and all(weight == weights[0] for weight in weights)
 
     @cached_property
     def is_clique(self) -> bool:

@@ -10,6 +10,8 @@ from pysat_sos.formula.clause_list import ClauseList, Values
 from pysat_sos.formula.rows import Row
 from pysat_sos.formula.weights import packed
 
+_SPARE_VARIABLES = 20_000  # fewer unused ones cost next to nothing; a SAT solver spends 100 bytes on each
+
 
 class Problem(NamedTuple):
     """No clause has a variable twice."""
@@ -30,6 +32,13 @@ class Problem(NamedTuple):
     def size(self) -> int:
         """The number of literals in its clauses."""
         return len(self.hard.literals) + len(self.soft.literals)
+
+    @property
+    def is_sparse(self) -> bool:
+        """Whether most of its variables occur nowhere."""
+        if self.variables <= _SPARE_VARIABLES:
+            return False
+        return self.variables > _SPARE_VARIABLES + 2 * (self.size + sum(len(row.terms) for row in self.rows))
 
     def with_hard(self, clauses: Sequence[Sequence[int]]) -> Problem:
         return self._replace(hard=self.hard + ClauseList.of(clauses))

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from pysat_sos.engines.core_guided import rc2
+from pysat_sos.engines import pysat_rc2
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import NO_ENGINE
 from pysat_sos.formula.problem import Problem
-from pysat_sos.reformulations.encoding import Encoder, Poll, is_sparse
+from pysat_sos.reformulations.encoding import Encoder, Poll
 
 ENCODER = "encoder"  # its key in the cache
 
@@ -21,17 +21,13 @@ class Forms:
         self.presolved = given  # until presolve has found something
         self._encoded: dict[int, Job] = {}  # by the identity of the job
 
-    def missing_encoding(self) -> int:
-        """Estimate the literals that must still be made, before RC2 can have the problem as it was given."""
-        return encoder_of(self.given).missing_size(self.given.problem) if self.given.problem.rows else 0
-
     def in_clauses(self, poll: Poll) -> Job:
         return self._encoding_of(self.presolved, poll) if self.presolved.problem.rows else self.presolved
 
     def for_rc2(self, poll: Poll) -> Job:
         """RC2 keeps what it learns for a later solve, which starts from the problem as it was given."""
         given = self.given
-        if given.problem.rows and not given.will_grow and rc2.NAME not in (given.cache or {}):
+        if given.problem.rows and not given.will_grow and pysat_rc2.NAME not in (given.cache or {}):
             return self.in_clauses(poll)
         return self._encoding_of(given, poll) if needs_encoding(given.problem, given.cache or {}) else given
 
@@ -43,13 +39,13 @@ class Forms:
 
 def needs_encoding(problem: Problem, cache: dict[str, Any]) -> bool:
     """Whether RC2 cannot take the problem as it is, or has been given an encoding of it before."""
-    return bool(problem.rows) or ENCODER in cache or (rc2.NAME not in cache and is_sparse(problem))
+    return bool(problem.rows) or ENCODER in cache or (pysat_rc2.NAME not in cache and problem.is_sparse)
 
 
 def encoder_of(job: Job) -> Encoder:
     cache = {} if job.cache is None else job.cache
     if ENCODER not in cache:
-        cache[ENCODER] = Encoder(job.problem, renumbers=rc2.NAME not in cache and is_sparse(job.problem))
+        cache[ENCODER] = Encoder(job.problem, renumbers=pysat_rc2.NAME not in cache and job.problem.is_sparse)
     encoder: Encoder = cache[ENCODER]
     return encoder
 
@@ -58,7 +54,6 @@ def encoded(job: Job, poll: Poll) -> Job:
     """Each encoding extends the last, so the engines can keep their state from one solve to the next."""
     encoding = encoder_of(job).encode(job.problem, job.assumed, poll)
     child = job.reformulated(encoding, NO_ENGINE)
-    child.unencoded = job.features
     child.phases = encoding.literals(job.phases)
     child.cache = job.cache
     child.will_grow = job.will_grow

@@ -42,11 +42,11 @@ class Knowledge(NamedTuple):
 
     def start(self, job: Job) -> None:
         job.hint = self.last
-        if self.ties:
+        if self.ties and (job.ties is not None or not job.phases):  # the phases may ask for another optimum
             offer_priced(job.ledger, job.problem, self.ties[0])
         job.ledger.raise_lower(self.lower)
 
-    def after(self, job: Job, keep_model: bool) -> Knowledge:
+    def after(self, job: Job) -> Knowledge:
         """Take note of a solve that assumed nothing."""
         best, lower, closed = job.ledger.standing()
         known = self._replace(lower=lower, ties=(), ties_complete=False) if lower > self.lower else self
@@ -56,6 +56,6 @@ class Knowledge(NamedTuple):
             complete = job.ties.complete  # read first, as the search may still be adding
             ties = tuple(memoryview(tie).cast("b") for tie in job.ties.assignments.copy())
             known = known._replace(ties=ties, ties_complete=complete)
-        elif closed and keep_model and not known.ties:
+        elif closed and not known.ties:
             known = known._replace(ties=(best.values,))
         return known._replace(last=best.values)

@@ -1,6 +1,6 @@
-"""The first step of the plan, which needs no NumPy: what the caller asks for, and how long RC2 runs alone.
+"""The first step of the plan, which needs no NumPy: what the caller asks for, and how long OLL runs alone.
 
-An easy problem thus pays for nothing but RC2.
+An easy problem thus pays for nothing but the core-guided search.
 """
 
 from __future__ import annotations
@@ -9,30 +9,25 @@ import sys
 import time
 from enum import Flag, auto
 
-from pysat_sos.engines.core_guided import rc2
 from pysat_sos.engines.interface import Job
-from pysat_sos.formula.features import between, ramp
-from pysat_sos.portfolio.forms import Forms
+from pysat_sos.engines.learning import oll
+from pysat_sos.formula.features import between
 
-QUICK_MODEL_FROM = 200_000  # literals; from here on, presolve and the engines' set-up take tenths of a second
-
-_SHORT_HEAD_START, _LONG_HEAD_START = 0.015, 0.45  # seconds, for problems on which RC2 may and may not stall
-_SHORT_LIMIT = 10.0  # seconds; within these, a model of a large problem is worth more than RC2's head start
-_QUICK_ENCODING = 30_000  # literals, which the caller's thread can make without missing a deadline
-_TINY_ENCODING = 3000  # which are not worth another thread
+_SHORT_HEAD_START = 0.01  # seconds, for a problem on which OLL may stall
+_LONG_HEAD_START, _ON_ONE_CORE = 0.1, 0.3  # and for others
 _DOUBT_WITH_NUMPY = 0.7
 
 
 class Mode(Flag):
     AUTO = auto()
-    CORE = auto()  # RC2 and the heuristics
+    CORE = auto()  # clause learning and the heuristics
     SOS = auto()  # only sums of squares; the branch and bound then repeats exactly on one thread
     PROOF = auto()  # only what the checker can verify
     PART = auto()  # a piece of a larger job, which has heuristics of its own
     NAMED = auto()  # the caller has listed the engines
 
 
-RC2_MODES = Mode.AUTO | Mode.CORE | Mode.PART
+OLL_MODES = Mode.AUTO | Mode.CORE | Mode.PART
 
 
 def mode_of(job: Job) -> Mode:
@@ -48,33 +43,20 @@ def mode_of(job: Job) -> Mode:
     return Mode.PART if job.is_part else Mode.AUTO
 
 
-def head_start(forms: Forms) -> float | None:
-    """Return the seconds for which RC2 runs alone, or None if it joins later, if at all."""
-    job, mode = forms.given, mode_of(forms.given)
-    if not (mode & RC2_MODES or (mode is Mode.NAMED and rc2.NAME in job.options.named_engines)):
-        return None
-    encoding = forms.missing_encoding()
-    if encoding > (_TINY_ENCODING if _others_start_at_once(job) else _QUICK_ENCODING) or _model_comes_first(job):
+def head_start(job: Job) -> float | None:
+    """Return the seconds for which OLL runs alone, or None if it does not run."""
+    mode = mode_of(job)
+    if not (mode & OLL_MODES or (mode is Mode.NAMED and oll.NAME in job.options.named_engines)) or not job.fits_kernel:
         return None
     if mode is Mode.NAMED:
         return 0.0
-    if mode is Mode.AUTO and job.features.parities > 0.5 and rc2.NAME not in (job.cache or {}):
-        return None  # the linear relaxation may be done before RC2 has loaded them
-    doubt = max(job.features.stalling, job.features.bulk, ramp(encoding, 0, _QUICK_ENCODING))
+    doubt = max(job.features.stalling, job.features.bulk)
     if _others_start_at_once(job):
         doubt = max(doubt, _DOUBT_WITH_NUMPY)
-    return min(between(_LONG_HEAD_START, _SHORT_HEAD_START, doubt), (job.deadline - time.monotonic()) / 5)
+    longest = _LONG_HEAD_START if job.threads > 1 else _ON_ONE_CORE
+    return min(between(longest, _SHORT_HEAD_START, doubt), (job.deadline - time.monotonic()) / 5)
 
 
 def _others_start_at_once(job: Job) -> bool:
     """Most of what the other engines cost an easy problem is NumPy's import, unless it is solved again and again."""
     return mode_of(job) is Mode.AUTO and "numpy" in sys.modules and not job.will_grow
-
-
-def _model_comes_first(job: Job) -> bool:
-    """While RC2 loads a problem it holds the GIL, and importing NumPy beside it takes ten times as long."""
-    if job.features.size <= QUICK_MODEL_FROM or not job.options.runs_heuristics or job.is_part:
-        return False
-    if rc2.NAME in (job.cache or {}):  # it has loaded the problem already
-        return False
-    return job.features.stalling > 0.5 or job.deadline - time.monotonic() < _SHORT_LIMIT

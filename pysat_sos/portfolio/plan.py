@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.clique import Clique
-from pysat_sos.engines.core_guided.engine import CoreGuided
-from pysat_sos.engines.core_guided.second import SecondCoreGuided
 from pysat_sos.engines.elimination.engine import VariableElimination
 from pysat_sos.engines.interface import Engine, Job
+from pysat_sos.engines.learning.maxcdcl import MaxCdcl
+from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.linear.engine import BranchAndCut
 from pysat_sos.engines.local_search.annealing import Annealing
 from pysat_sos.engines.local_search.neighbourhood import Neighbourhood
@@ -24,11 +24,11 @@ from pysat_sos.engines.local_search.weighting import Weighting
 from pysat_sos.engines.low_rank import LowRank
 from pysat_sos.engines.parts import Parts
 from pysat_sos.engines.penalty import AugmentedLagrangian
-from pysat_sos.engines.sat_unsat import SatUnsat
+from pysat_sos.engines.pysat_rc2.engine import PysatRc2
 from pysat_sos.engines.selection import MOST_ITEMS, Selection
 from pysat_sos.formula.features import SMALL_VARIABLES, Features, between, ramp
 from pysat_sos.portfolio.forms import Forms
-from pysat_sos.portfolio.opening import RC2_MODES, Mode, mode_of
+from pysat_sos.portfolio.opening import OLL_MODES, Mode, mode_of
 from pysat_sos.portfolio.presolve import may_renumber
 from pysat_sos.reformulations.encoding import Poll
 from pysat_sos.runtime.caching import cached_property
@@ -104,19 +104,16 @@ def _linear(case: Case) -> float:
     return 5 * strength * ramp(features.size, 1.2e6, 8e5) * (1 - case.squaring)
 
 
-def _second_rc2(case: Case) -> float:
+def _rc2(case: Case) -> float:
+    return 0 if case.forms.given.fits_kernel else between(1, 0.03, case.whole.stalling)
+
+
+def _maxcdcl(case: Case) -> float:
+    """Sums of squares bound a dense problem far better than its local cores do."""
     unsquared = 1 - case.squaring
     if not unsquared:  # so that no clauses are made
         return 0
-    return 0.5 * unsquared * (1 - case.encoded.bulk) * (1 - case.encoded.tightness)
-
-
-def _sat_unsat(case: Case) -> float:
-    """Its counter has about the square of the soft clauses."""
-    few = ramp(len(case.whole.problem.soft), 600, 500)
-    if not few or not case.whole.is_constrained:
-        return 0
-    return 1.5 * few * ramp(case.encoded.size, 6e5, 5e5) * (1 - case.encoded.density)
+    return 3 * unsquared * (1 - case.encoded.bulk) * (1 - case.encoded.tightness)
 
 
 def _elimination(case: Case) -> float:
@@ -182,7 +179,10 @@ _QUADRATIC = Need("a quadratic cost without constraints", _anneals)
 _CONSTRAINTS = Need("hard clauses or linear constraints", lambda case: case.whole.is_constrained)
 _LONG_ROWS = Need("an equality, or a linear constraint of four terms", lambda case: bool(case.whole.long_rows))
 _SEVERAL_PARTS = Need("several independent parts", lambda case: bool(case.whole.parts))
-_EQUAL_WEIGHTS = Need("soft clauses of one weight", lambda case: case.whole.has_equal_weights)
+_NARROW_NUMBERS = Need(
+    f"weights and coefficients that add up to less than 2^{lib.sos_weight_bits()}, over their common denominator",
+    lambda case: case.forms.given.fits_kernel,
+)
 _A_CLIQUE = Need("unit soft clauses, and hard ones that forbid pairs of them", lambda case: case.encoded.is_clique)
 _A_SELECTION = Need(
     f"exactly so many of up to {MOST_ITEMS} variables as the only constraint, and a cost of pairs",
@@ -195,6 +195,7 @@ _SHORT_CLAUSES = Need(
 
 # Those that take rows come first, so that they are at work while the others' clauses are being made.
 RULES = [
+    Rule(Oll, OLL_MODES, lambda case: 1, _NARROW_NUMBERS),
     Rule(AugmentedLagrangian, _EXACT | Mode.SOS, lambda case: 8 * case.squaring, _LONG_ROWS),
     Rule(Selection, _EXACT, lambda case: 8 * case.squaring, _A_SELECTION),
     Rule(Annealing, _HEURISTIC, lambda case: 2, _QUADRATIC, _seeds),
@@ -202,9 +203,8 @@ RULES = [
     Rule(BranchAndCut, Mode.AUTO, _linear),
     Rule(LowRank, Mode.AUTO | Mode.SOS, _low_rank),
     Rule(Parts, Mode.AUTO, lambda case: case.is_split, _SEVERAL_PARTS, _workers_for_parts),
-    Rule(CoreGuided, RC2_MODES, lambda case: 1),
-    Rule(SecondCoreGuided, Mode.AUTO, _second_rc2),
-    Rule(SatUnsat, Mode.AUTO, _sat_unsat, _EQUAL_WEIGHTS),
+    Rule(PysatRc2, OLL_MODES, _rc2),
+    Rule(MaxCdcl, OLL_MODES, _maxcdcl, _NARROW_NUMBERS),
     Rule(BranchAndBound, _EXACT | Mode.SOS | Mode.PROOF, _branch_and_bound),
     Rule(VariableElimination, _EXACT, _elimination, _SHORT_CLAUSES),
     Rule(Clique, _EXACT, _clique, _A_CLIQUE),
@@ -243,7 +243,9 @@ def assignment_of(rule: Rule, case: Case) -> Assignment | None:
     share = 1.0 if case.mode is Mode.NAMED else float(rule.share(case))
     if not share:
         return None
-    if rule.engine is CoreGuided:
+    if rule.engine is Oll:  # it keeps what it learns for a later solve
+        job = case.forms.given
+    elif rule.engine is PysatRc2:
         job = case.forms.for_rc2(case.poll)
     else:
         job = case.job if rule.engine.takes_rows else case.forms.in_clauses(case.poll)

@@ -8,8 +8,8 @@ from functools import partial
 from importlib import import_module
 from typing import TypeVar
 
-from pysat_sos.engines.core_guided.engine import CoreGuided
 from pysat_sos.engines.interface import Job
+from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.portfolio.forms import Forms
 from pysat_sos.portfolio.opening import head_start
 from pysat_sos.portfolio.recruiter import Recruiter
@@ -23,7 +23,6 @@ Outcome = TypeVar("Outcome")
 Tell = Callable[[str], object]  # gets each line of the plan, on any thread
 
 _LAST_REPORT_SECONDS = 0.02  # in which cancelled engines can hand in their bounds and statistics
-_LONG_CALL_SECONDS = 0.08
 
 
 def race(job: Job, clock: Clock, conclude: Callable[[], Outcome], tell: Tell) -> Outcome:
@@ -89,25 +88,14 @@ def _race(
     return outcome
 
 
-def _run_rc2_alone(forms: Forms, scheduler: Scheduler, goes_on: Callable[[], bool], seconds: float) -> bool:
-    """Return whether the race is over. During a long SAT call, the others can start at no cost to RC2."""
-    rc2 = None
-    with scheduler.failures.caught(CoreGuided.author.name):
-        rc2 = CoreGuided(forms.for_rc2(lambda: None))
-    if rc2 is None:
-        return False
-    scheduler.add(rc2)
-    has_spare_core = forms.given.threads > 1
-    return scheduler.run(goes_on, seconds, ends_early=lambda: has_spare_core and rc2.silence > _LONG_CALL_SECONDS)
-
-
 def _run_engines(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool], tell: Tell) -> None:
-    forms = Forms(job)
-    seconds = head_start(forms)
+    seconds = head_start(job)
     if seconds is not None:
-        tell(f"rc2 starts alone, for {max(seconds, 0):.3g} s")
-        if _run_rc2_alone(forms, scheduler, goes_on, seconds):
+        tell(f"{Oll.author.name} starts alone, for {max(seconds, 0):.3g} s")
+        with scheduler.failures.caught(Oll.author.name):
+            scheduler.add(Oll(job))
+        if scheduler.run(goes_on, seconds):
             return
     import_module("pysat_sos.runtime.forks")  # before any other thread imports something
-    scheduler.add(Recruiter(forms, scheduler, seconds is not None, tell))
+    scheduler.add(Recruiter(Forms(job), scheduler, seconds is not None, tell))
     scheduler.run(goes_on)

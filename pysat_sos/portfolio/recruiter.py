@@ -5,19 +5,20 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from pysat_sos.engines.core_guided.engine import CoreGuided
 from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.ledger import Author
 from pysat_sos.portfolio.forms import Forms
-from pysat_sos.portfolio.opening import QUICK_MODEL_FROM, RC2_MODES, Mode, mode_of
+from pysat_sos.portfolio.opening import Mode
 from pysat_sos.portfolio.scheduler import Scheduler
 from pysat_sos.runtime.failures import Fatal
-from pysat_sos.runtime.turn import Cancelled, Turn
+from pysat_sos.runtime.turn import Turn
 
 if TYPE_CHECKING:
     from pysat_sos.portfolio.plan import Assignment
 
 _WEIGHT_ALONE, _WEIGHT_WHILE_ENCODING = 10, 1
+_QUICK_MODEL_FROM = 200_000  # literals; from here on, presolve and the engines' set-up take tenths of a second
 
 
 class NoEngine(ValueError, Fatal):
@@ -30,12 +31,12 @@ class Recruiter(Engine):
     author = Author("presolve")
     takes_rows = True
 
-    def __init__(self, forms: Forms, scheduler: Scheduler, has_rc2: bool, tell: Callable[[str], object]) -> None:
-        """`has_rc2` says whether that is at work already. `tell` gets the lines of the plan."""
+    def __init__(self, forms: Forms, scheduler: Scheduler, has_oll: bool, tell: Callable[[str], object]) -> None:
+        """`has_oll` says whether that is at work already. `tell` gets the lines of the plan."""
         super().__init__(forms.given)
         self._forms = forms
         self._scheduler = scheduler
-        self._has_rc2 = has_rc2
+        self._has_oll = has_oll
         self._tell = tell
         self._is_encoding = False
 
@@ -43,16 +44,9 @@ class Recruiter(Engine):
         return Demand(_WEIGHT_WHILE_ENCODING, interpreted=True) if self._is_encoding else Demand(_WEIGHT_ALONE)
 
     def run(self, turn: Turn) -> None:
-        try:
-            self._prepare(turn)
-            if not self.job.ledger.closed:
-                self._recruit(turn)
-        except Cancelled:
-            raise
-        except Exception:  # such as NumPy's import, without which RC2 can still work
-            if not self._has_rc2 and mode_of(self.job) & RC2_MODES:
-                self._scheduler.add(CoreGuided(self._forms.for_rc2(turn.checkpoint)))
-            raise
+        self._prepare(turn)
+        if not self.job.ledger.closed:
+            self._recruit(turn)
 
     def _prepare(self, turn: Turn) -> None:
         from pysat_sos.engines.local_search.weighting import Weighting, offer_a_quick_model
@@ -60,7 +54,7 @@ class Recruiter(Engine):
 
         job, failures = self.job, self._scheduler.failures
         turn.checkpoint()
-        is_large = job.features.size > QUICK_MODEL_FROM and job.features.matrix < 0.5
+        is_large = job.features.size > _QUICK_MODEL_FROM and job.features.matrix < 0.5
         if is_large and job.options.runs_heuristics and not job.is_part and not job.proving:
             with failures.caught(Weighting.author.name):
                 offer_a_quick_model(job, turn)
@@ -81,12 +75,10 @@ class Recruiter(Engine):
             if turn.cancelled:  # no checkpoint, which would wait behind the engines that it has just added
                 return
             with self._scheduler.failures.caught(rule.name):
-                if rule.engine is CoreGuided and self._has_rc2:
-                    self._tell(_line(rule.name, 1, 1, "as given"))
-                elif assignment := assignment_of(rule, case):
-                    self._start(assignment)
-                else:
+                assignment = assignment_of(rule, case)
+                if assignment is None:
                     continue
+                self._start(assignment)
             recruited += 1
         if case.mode is Mode.NAMED and not recruited:
             needs = "; ".join(f"{rule.name} needs {rule.need.description}" for rule in candidates(case))
@@ -94,9 +86,9 @@ class Recruiter(Engine):
 
     def _start(self, assignment: Assignment) -> None:
         kind, job, share, instances = assignment
-        for engine in kind.instances(job, instances):
-            self._scheduler.add(engine, share / instances)
-        self._has_rc2 = self._has_rc2 or kind is CoreGuided
+        if not (kind is Oll and self._has_oll):
+            for engine in kind.instances(job, instances):
+                self._scheduler.add(engine, share / instances)
         self._tell(_line(str(kind.author.name), share, instances, self._form_of(job)))
 
     def _form_of(self, job: Job) -> str:

@@ -18,10 +18,7 @@ from pysat_sos.runtime.turn import Turn
 _SHORTEST_QUANTUM, _LONGEST_QUANTUM = 0.015, 0.05  # seconds
 _LAST_SECONDS = 1.0  # that heuristics get after their last gain, without a deadline or an engine that could prove
 _MOST_CREDIT = 0.3  # seconds of a core that an engine can save up
-# Engines that hold the GIL may delay a reserved one by these seconds, and by this share of the time.
-_FREE_DELAY, _DELAY_SHARE = 0.13, 0.07
-_LEAST_SHARE = 0.03  # they keep this much, as a busy machine delays it too
-_SHARE_OF_GIL = 0.1  # of the time, for each of them, beside an engine that needs the GIL
+_SHARE_OF_GIL = 0.1  # of the time, for each interpreted engine, beside one that needs the GIL
 
 
 class _Task:
@@ -52,7 +49,6 @@ class Scheduler:
         self._arrivals: deque[tuple[Engine, float]] = deque()
         self._events: SimpleQueue[None] = SimpleQueue()
         self._started = self._last = time.monotonic()
-        self._impatient_from = self._started + (deadline - self._started) / 5
         self._deadline = deadline
         self._last_with_hope = self._cancelled_at = self._started
         self._last_target = ledger.target
@@ -64,17 +60,15 @@ class Scheduler:
         self._arrivals.append((engine, share))
         self._wake()
 
-    def run(
-        self, goes_on: Callable[[], bool], seconds: float = math.inf, ends_early: Callable[[], bool] = lambda: False
-    ) -> bool:
+    def run(self, goes_on: Callable[[], bool], seconds: float = math.inf) -> bool:
         """Work until the ledger is closed or `goes_on` says no, and return True.
 
-        Returns False after so many seconds, if it `ends_early`, or once the engines have nothing to work toward.
+        Returns False after so many seconds, or once the engines have nothing to work toward.
         """
         until = time.monotonic() + seconds
         while not self._ledger.closed and goes_on():
             now = time.monotonic()
-            if now >= until or ends_early():
+            if now >= until:
                 return False
             self._account(now)
             if not self._tasks or self._would_never_end(now):
@@ -201,24 +195,12 @@ class Scheduler:
                 task.demand = Demand()
 
     def _eligible(self, now: float) -> list[_Task]:
-        """Leave out the engines that would now take too much of the GIL from a reserved one, or one that needs it."""
+        """Leave out the engines that would now take too much of the GIL from one that needs it."""
         tasks = [task for task in self._tasks if task.demand.weight > 0]
-        elapsed = now - self._started
-        if any(task.demand.needs_gil for task in tasks):
-            tasks = [task for task in tasks if not task.demand.interpreted or task.used < _SHARE_OF_GIL * elapsed]
-        delays = [task.engine.delay for task in tasks if task.demand.reserved]
-        if not delays:
+        if not any(task.demand.needs_gil for task in tasks):
             return tasks
-        room = _FREE_DELAY + _DELAY_SHARE * elapsed - max(delays)
-
-        def fits(task: _Task) -> bool:
-            start_up = task.demand.start_up
-            if start_up:
-                return start_up <= room or now >= self._impatient_from or elapsed > 10 * start_up
-            is_harmless = task.demand.reserved or not task.demand.interpreted
-            return is_harmless or room > 0 or task.used < _LEAST_SHARE * elapsed
-
-        return list(filter(fits, tasks))
+        allowance = _SHARE_OF_GIL * (now - self._started)
+        return [task for task in tasks if not task.demand.interpreted or task.used < allowance]
 
     def _grant(self, task: _Task, cores: int) -> None:
         if cores == task.turn.cores or task in self._retired:

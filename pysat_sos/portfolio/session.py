@@ -7,13 +7,12 @@ import os
 from collections import Counter
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from time import monotonic
 from typing import Any, NamedTuple
 
-from pysat_sos.engines.core_guided import rc2
-from pysat_sos.engines.core_guided.engine import CoreGuided
-from pysat_sos.engines.core_guided.inline import solve_inline, suits_inline
+from pysat_sos.engines import pysat_rc2
 from pysat_sos.engines.interface import Job
+from pysat_sos.engines.learning import oll
+from pysat_sos.engines.learning.inline import solve_inline, suits_inline
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.engines.ties import Ties
 from pysat_sos.formula.additions import Addition, Kind
@@ -22,7 +21,7 @@ from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
 from pysat_sos.options import Options
-from pysat_sos.portfolio.forms import encoded, encoder_of, needs_encoding
+from pysat_sos.portfolio.forms import encoder_of, needs_encoding
 from pysat_sos.portfolio.knowledge import Knowledge
 from pysat_sos.portfolio.progress import ProgressPrinter, in_full
 from pysat_sos.portfolio.race import race
@@ -33,8 +32,8 @@ from pysat_sos.result import Progress, Result, Status
 from pysat_sos.runtime.clock import Clock
 
 _MOST_UNTRANSLATED = 20_000
-_MOST_INLINE_ENCODING = 3000  # literals
-_QUICK_SECONDS = 0.004  # after a longer solve, a thread's start hardly counts
+_QUICK_SECONDS = 0.02  # after a longer solve, a thread's start hardly counts
+_GROWING_PROVERS = oll.NAME, pysat_rc2.NAME  # which the cache holds with all of the problem
 
 
 class Request(NamedTuple):
@@ -83,16 +82,14 @@ class Session:
         return self._knowledge.translation.knows(variable) or self.translation.knows(variable)
 
     def release(self) -> None:
-        """Free the SAT solver and the certificates."""
-        if kept := self._knowledge.cache.get(rc2.NAME):
-            self._sat_efforts.append(kept.take_effort())
+        """Free the SAT solvers and the certificates."""
+        self._sat_efforts += self._take_kept_efforts()
         self._knowledge.cache.clear()
 
     def sat_effort(self) -> dict[str, float]:
-        """Return the seconds and the counts of RC2's SAT solvers."""
+        """Return the seconds and the counts of the provers' SAT solvers."""
         total: Counter[str] = Counter()
-        kept = self._knowledge.cache.get(rc2.NAME)
-        for effort in [*self._sat_efforts, kept.take_effort() if kept else {}]:
+        for effort in self._sat_efforts + self._take_kept_efforts():
             total.update(effort)
         self._sat_efforts = [dict(total)]
         return {name.removeprefix("sat_"): amount for name, amount in total.items()}
@@ -102,7 +99,7 @@ class Session:
         if self.interrupt_pending or self.phases or (self.options.verbose and not self.enumerating):
             return None
         translation = self.translation
-        found = self._solve_inline(translation, self.enumerating)
+        found = self._solve_inline(translation)
         if found is None:
             return None
         self.interrupted = False
@@ -132,6 +129,9 @@ class Session:
         if clock.interrupted:
             self.interrupt_pending = False
         return clock.interrupted
+
+    def _take_kept_efforts(self) -> list[dict[str, float]]:
+        return [kept.take_effort() for name in _GROWING_PROVERS if (kept := self._knowledge.cache.get(name))]
 
     def _solve(self, request: Request, job: Job, report: Report, clock: Clock) -> Result:
         printer = ProgressPrinter(shows_plan=self.options.verbose > 1) if self.options.verbose else None
@@ -177,7 +177,7 @@ class Session:
 
     def _learn(self, request: Request, job: Job, result: Result) -> None:
         if not request.assumptions and request.lower_bound is None:
-            self._knowledge = self._knowledge.after(job, keep_model=rc2.NAME not in self._knowledge.cache)
+            self._knowledge = self._knowledge.after(job)
         if not request.assumptions and result.status is Status.OPTIMAL:
             self.solved_at = len(self.additions)
         self._sat_efforts.append({name: x for name, x in job.stats.snapshot().items() if name.startswith("sat_")})
@@ -211,7 +211,7 @@ class Session:
             encoder_of(job)
         job.problem = job.problem.with_hard([(literal,) for literal in literals])
         job.assumed = len(literals)
-        job.cache = {name: kept for name, kept in self._knowledge.cache.items() if name != rc2.NAME}
+        job.cache = {name: kept for name, kept in self._knowledge.cache.items() if name not in _GROWING_PROVERS}
         job.will_grow = False
 
     def _run(self, job: Job, report: Report, clock: Clock, tell: Callable[[str], object]) -> Result:
@@ -219,10 +219,10 @@ class Session:
         if translation.has_empty_clause:
             ledger.close()
         plain = not (ledger.closed or job.assumed or job.phases or job.proving) and clock.goes_on()
-        if plain and (found := self._solve_inline(translation, job.will_grow)):
-            tell("rc2 has solved it on the caller's thread")
-            ledger.offer(*found, CoreGuided.author)
-            ledger.close(CoreGuided.author)
+        if plain and (found := self._solve_inline(translation)):
+            tell(f"{oll.NAME} has solved it on the caller's thread")
+            ledger.offer(*found, oll.Oll.author)
+            ledger.close(oll.Oll.author)
         if ledger.closed:
             return report.result()
 
@@ -233,41 +233,24 @@ class Session:
 
         self._has_solved = True
         result = race(job, clock, conclude, tell)
-        if rc2.NAME in self._knowledge.cache and clock.seconds < _QUICK_SECONDS:
+        if job.ledger.bound_author == oll.Oll.author and clock.seconds < _QUICK_SECONDS:
             self._quick_at = len(job.problem.hard) + len(job.problem.soft)
         return result
 
-    def _solve_inline(self, translation: Translation, will_grow: bool) -> tuple[Values, int] | None:
+    def _solve_inline(self, translation: Translation) -> tuple[Values, int] | None:
         problem, cache, quick_at = translation.problem, self._knowledge.cache, self._quick_at
         self._quick_at = None
         clauses = len(problem.hard) + len(problem.soft)
         if quick_at is None:
             return None
-        new_clauses = clauses - quick_at if rc2.NAME in cache else clauses
+        new_clauses = clauses - quick_at if oll.NAME in cache else clauses
         if not suits_inline(new_clauses, self.options):
             return None
-        started = monotonic()
-        will_grow = will_grow or self._has_solved
-        if needs_encoding(problem, cache):
-            found = self._solve_encoded_inline(translation, will_grow)
-        else:
-            found = solve_inline(problem, self.options, cache, will_grow, self._sat_efforts)
+        found = solve_inline(problem, cache)
         if found:
             self._has_solved = True
-            self._quick_at = clauses if monotonic() - started < _QUICK_SECONDS else None
+            self._quick_at = clauses
         return found
-
-    def _solve_encoded_inline(self, translation: Translation, will_grow: bool) -> tuple[Values, int] | None:
-        cache = self._knowledge.cache
-        job = Job(translation.problem, Ledger(translation.total_weight), self.options, cache=cache)
-        if encoder_of(job).missing_size(job.problem) > _MOST_INLINE_ENCODING:
-            return None
-        child = encoded(job, lambda: None)
-        found = solve_inline(child.problem, self.options, cache, will_grow, self._sat_efforts)
-        if found:
-            child.ledger.offer(*found)
-        best = job.ledger.best
-        return (best.values, best.cost) if best else None
 
     def _proof_writer(self, path: str | os.PathLike[str] | None, job: Job) -> AbstractContextManager[Any]:
         if path is None or job.log is None:

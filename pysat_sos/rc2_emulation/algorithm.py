@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from pysat_sos.engines.core_guided.rc2 import PYSAT
+from pysat_sos.engines.pysat_rc2.rc2 import PYSAT
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.blocking import blocking_addition
 from pysat_sos.formula.clause_list import Clause

@@ -4,7 +4,7 @@ from enum import Enum
 from operator import attrgetter
 from typing import Any
 
-from pysat_sos.engines.core_guided.rc2 import PYSAT
+from pysat_sos.engines.pysat_rc2.rc2 import PYSAT
 
 PLAIN_STATE = frozenset(
     {"sels", "sels_set", "sall", "smap", "s2cl", "sneg", "sums", "bnds", "tobj", "swgt", "wght", "owgt", "filt"}

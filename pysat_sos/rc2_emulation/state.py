@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from pysat_sos.engines.core_guided.rc2 import PYSAT, pysat_settings
+from pysat_sos.engines.pysat_rc2.rc2 import PYSAT, pysat_settings
 from pysat_sos.formula.at_most import encode_at_most
 from pysat_sos.options import Options
 from pysat_sos.rc2_emulation.overrides import PLAIN_STATE, STRATIFIED_STATE

@@ -5,29 +5,18 @@ from __future__ import annotations
 import threading
 from array import array
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from pysat.solvers import Solver
-
-from pysat_sos.formula.at_most import encode_at_most, encoding_size
+from pysat_sos.cdcl.sat import SatSolver
+from pysat_sos.formula.at_most import encode_at_most
 from pysat_sos.formula.clause_list import NO_CLAUSES, Clause, ClauseList, Values, signed_literals, values_of
 from pysat_sos.formula.problem import Problem
 from pysat_sos.reformulations.interface import Simplification
-from pysat_sos.runtime.signals import leave_to_finaliser
 
 Poll = Callable[[], None]
 
-_SPARE_VARIABLES = 20_000  # fewer unused ones cost next to nothing; RC2 spends 100 bytes on each
-_MOST_COMPLETED = 300_000  # clauses; a larger encoding takes too long to load for the sake of a hint
-_COMPLETION_CONFLICTS = 1000
+_MOST_COMPLETED = 500_000  # clauses; a larger encoding takes too long to load for the sake of a hint
+_COMPLETION_WORK = 3_000_000
 _NOTHING = Problem(0, NO_CLAUSES, NO_CLAUSES, ())
-
-
-def is_sparse(problem: Problem) -> bool:
-    """Whether most of its variables occur nowhere."""
-    if problem.variables <= _SPARE_VARIABLES:
-        return False
-    return problem.variables > _SPARE_VARIABLES + 2 * (problem.size + sum(len(row.terms) for row in problem.rows))
 
 
 class Encoding(Simplification):
@@ -44,16 +33,12 @@ class Encoding(Simplification):
         self._variables = kept
         self._given = _NOTHING
         self.problem = _NOTHING._replace(variables=kept)
-        self._completer: Any = None
+        self._completer: SatSolver | None = None
         self._lock = threading.Lock()
 
     @classmethod
     def of(cls, problem: Problem, poll: Poll = lambda: None) -> Encoding:
         return cls(problem.variables).extended(problem, poll)
-
-    def missing_size(self, problem: Problem) -> int:
-        """Estimate the literals that `extended` would have to make."""
-        return sum(encoding_size(limit) for row in problem.rows[len(self._given.rows) :] for limit in row.limits())
 
     def extended(self, problem: Problem, poll: Poll) -> Encoding:
         """`problem` must extend the one that this encodes. `poll` may wait, or raise."""
@@ -94,20 +79,16 @@ class Encoding(Simplification):
         if len(self.problem.hard) > _MOST_COMPLETED:
             return None
         with self._lock:
-            solver = self._loaded_completer()
-            solver.conf_budget(_COMPLETION_CONFLICTS)
-            if not solver.solve_limited(literals, expect_interrupt=True):
-                return None
-            return values_of([*solver.get_model(), *literals], self.problem.variables)
-
-    def _loaded_completer(self) -> Any:
-        if self._completer is None:
-            solver = Solver(name="glucose4")
-            solver.delete = leave_to_finaliser
-            for block in self.problem.hard.blocks():
-                solver.append_formula(block)
+            solver = self._completer or self._new_completer()
+            self._completer = None  # in case it fails
+            is_completed = solver.solve(literals, _COMPLETION_WORK + 10 * self.problem.size)
             self._completer = solver
-        return self._completer
+            return solver.model(self.problem.variables) if is_completed else None
+
+    def _new_completer(self) -> SatSolver:
+        solver = SatSolver()
+        solver.add_clauses(self.problem.hard)
+        return solver
 
     def _renumbered(self, clauses: ClauseList) -> ClauseList:
         if clauses.highest_variable() <= self._kept:
@@ -132,9 +113,6 @@ class Encoder:
 
     def __init__(self, problem: Problem, renumbers: bool) -> None:
         self._last = Encoding(0 if renumbers else problem.variables)
-
-    def missing_size(self, problem: Problem) -> int:
-        return self._last.missing_size(problem)
 
     def encode(self, problem: Problem, assumed: int, poll: Poll) -> Encoding:
         """The last `assumed` hard clauses hold for one solve only, and so are not remembered."""

@@ -1,10 +1,8 @@
-"""What each of PySAT's SAT solvers can do."""
+"""What each of PySAT's SAT solvers can do. They are imported only once somebody names one."""
 
 from functools import cache
 from importlib.util import find_spec
 from typing import NamedTuple
-
-from pysat.solvers import SolverNames
 
 
 class Abilities(NamedTuple):
@@ -18,6 +16,8 @@ class Abilities(NamedTuple):
 
 def family(name: object) -> str | None:
     """Return PySAT's own name for a solver, if it knows it. As in PySAT, case does not matter."""
+    from pysat.solvers import SolverNames
+
     if not isinstance(name, str):
         return None
     for key, names in vars(SolverNames).items():

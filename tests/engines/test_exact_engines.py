@@ -11,10 +11,8 @@ from helpers import alone, clauses_of, every_assignment
 
 from pysat_sos import SOSMS, Status, bound
 from pysat_sos.engines.clique import Clique
-from pysat_sos.engines.core_guided.second import SecondCoreGuided
 from pysat_sos.engines.elimination.buckets import Elimination
 from pysat_sos.engines.elimination.engine import VariableElimination
-from pysat_sos.engines.sat_unsat import SatUnsat
 from pysat_sos.formula.ising import Ising
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
@@ -127,14 +125,3 @@ def test_the_heaviest_clique_agrees_with_networkx(heaviest, monkeypatch):
         best = sum(weights) - networkx.max_weight_clique(graph)[1]
         assert solver.solve(cutoff=best - 1).status is Status.UNSATISFIABLE
         assert (solver.solve().status, solver.cost) == (Status.OPTIMAL, best)
-
-
-@pytest.mark.parametrize("kind", [SatUnsat, SecondCoreGuided])
-def test_the_other_uses_of_a_sat_solver_agree_with_brute_force(kind, monkeypatch):
-    alone(monkeypatch, kind, presolve=False)
-    for seed in range(60):
-        formula = uniform_formula(seed, 9, 14, 1 + seed % 3)
-        formula.hard, formula.wght = uniform_formula(seed, 9, 0, 3, hard=20).hard, [1 + seed % 4] * 14
-        if costs := all_costs(formula):
-            result = SOSMS(formula).solve(initial_model=max(costs, key=costs.get), time_limit=30)
-            assert (result.status, result.cost) == (Status.OPTIMAL, min(costs.values()))

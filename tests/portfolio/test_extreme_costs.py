@@ -27,7 +27,7 @@ def test_float_costs_beyond_their_range(engine, capsys):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_float_weights_of_all_magnitudes(seed, late_rc2):
+def test_float_weights_of_all_magnitudes(seed, late_learning):
     formula = uniform_formula(seed, 10, 60, 2 + seed % 2, hard=seed // 2 * 6)
     formula.wght = [(1e308, 5e-324, 1.0, 1.7e308)[index % 4] for index in range(60)]
     result = SOSMS(formula).solve()

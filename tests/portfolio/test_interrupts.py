@@ -116,14 +116,15 @@ for number in signal.SIGINT, signal.SIGALRM:
     signal.signal(number, handler)
 name = sys.argv[1]
 for formula in wcnf(), wcnf([], [([1, -1], 1)]), wcnf([], [([1], 1)]):
-    assert SOSMS(formula, solver=name).solve().cost == 0 and (rc2 := RC2(formula, name)).oracle.solve()
-assert SOSMS(wcnf([[1], [-1]], [([2], 1)]), solver=name).compute() is None
+    assert SOSMS(formula, solver=name, engine="rc2").solve().cost == 0 and (rc2 := RC2(formula, name)).oracle.solve()
+assert SOSMS(wcnf([[1], [-1]], [([2], 1)]), solver=name, engine="rc2").compute() is None
 formulas = [uniform_formula(seed, 8, 45, 2, hard=2, heaviest=4) for seed in range(4)]
 optima = list(map(optimum, formulas))
 print(flush=True)
 while taken < 25:
     index = taken % 4
-    solver = RC2(formulas[index], name, adapt=True, exhaust=True, minz=True, trim=index)
+    engine = "rc2" if index < 2 else "auto"
+    solver = RC2(formulas[index], name, adapt=True, exhaust=True, minz=True, trim=index, engine=engine)
     try:
         armed = True
         solver.solve([1, -2]) if index == 1 else solver.sels if index == 2 else None

@@ -9,10 +9,11 @@ import pytest
 from brute_force import dimacs, optimum, uniform_formula, wcnf
 from helpers import problem_of
 from pysat.examples.rc2 import RC2
-from structured import code, graph
+from structured import graph
 
 import pysat_sos.engines
 from pysat_sos import SOSMS, Status
+from pysat_sos.cdcl.integers import LIMIT
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.options import ENGINE_NAMES, Options
@@ -54,8 +55,8 @@ def test_no_engine_names_another():
 
 def test_a_dense_formula_goes_to_the_sums_of_squares():
     dense, sparse = plan_of(uniform_formula(0, 70, 700, 3)), plan_of(uniform_formula(0, 900, 300, 1, hard=2000))
-    assert dense["branch_and_bound"].share == 1 and "second_rc2" not in dense and "linear" not in dense
-    assert "rc2" in sparse and "linear" in sparse
+    assert dense["branch_and_bound"].share == 1 and "maxcdcl" not in dense and "linear" not in dense
+    assert {"oll", "maxcdcl", "linear"} <= set(sparse)
 
 
 def test_a_sparse_graph_gets_the_linear_relaxation_and_a_dense_one_does_not():
@@ -63,12 +64,12 @@ def test_a_sparse_graph_gets_the_linear_relaxation_and_a_dense_one_does_not():
     assert "linear" not in plan_of(graph(0, vertices=100, edges=2000))
 
 
-def test_rc2_does_not_start_alone_on_chains_of_parities():
-    def head_start_on(formula):
-        return head_start(Forms(Job(problem_of(formula), Ledger(10**9), Options())))
-
-    assert head_start_on(code(0, bits=400, checks=100, length=12)) is None
-    assert head_start_on(uniform_formula(0, 2000, 400, 3, hard=4000)) > 0
+def test_rc2_runs_only_where_the_weights_are_too_wide_for_the_kernel():
+    formula = uniform_formula(0, 900, 300, 1, hard=2000)
+    assert "rc2" not in plan_of(formula, solver="cadical153")
+    formula.wght[0] = LIMIT
+    assert {"rc2", "oll", "maxcdcl"} & set(plan_of(formula)) == {"rc2"}
+    assert head_start(Job(problem_of(formula), Ledger(10**9), Options())) is None
 
 
 @pytest.mark.parametrize(

@@ -22,7 +22,7 @@ def side_by_side(formulas):
 
 
 @pytest.mark.parametrize("engine", ["auto", "core"])
-def test_assorted_formulas_agree_with_brute_force(engine, late_rc2, monkeypatch):
+def test_assorted_formulas_agree_with_brute_force(engine, late_learning, monkeypatch):
     monkeypatch.setattr(connectivity, "_FEWEST_VARIABLES", 3)
     for seed in range(0, 180, 3):
         pieces = [assorted_formula(seed + k, 6) for k in range(1 + seed % 4)]
@@ -88,9 +88,9 @@ def test_progress_is_monotone_and_a_callbacks_error_comes_through():
 
 def test_stats_and_progress_lines_name_the_engines(capsys):
     easy = SOSMS(wcnf([[-1, -2]], [([1], 1), ([2], 2)])).solve()
-    assert (easy.stats["model_engine"], easy.stats["bound_engine"]) == ("rc2", "rc2")
+    assert (easy.stats["model_engine"], easy.stats["bound_engine"]) == ("oll", "oll")
     dense = SOSMS(uniform_formula(0, 260, 5000, 2), verbose=1).solve(time_limit=3)
     header, *_, last, _, _ = capsys.readouterr().out.splitlines()
     assert header.split()[-4:] == ["model", "by", "bound", "by"]
-    assert dense.stats["model_engine"] != "rc2" != dense.stats["bound_engine"]
+    assert dense.stats["model_engine"] != "oll" != dense.stats["bound_engine"]
     assert {*last.split()[-2:]} <= {*ENGINE_NAMES}

@@ -13,11 +13,11 @@ from helpers import only
 from programs import THREADS, hard_glass, output_of, spin_glass, two_hard_glasses
 
 from pysat_sos import RC2, SOSMS, Status
+from pysat_sos.cdcl.prover import Prover
 from pysat_sos.engines.branch_and_bound.default_policy import policy
-from pysat_sos.engines.core_guided.rc2 import Rc2
 from pysat_sos.engines.elimination.buckets import Elimination
 from pysat_sos.portfolio import presolve, scheduler
-from pysat_sos.portfolio.plan import Annealing, BranchAndBound, CoreGuided, Parts, VariableElimination
+from pysat_sos.portfolio.plan import Annealing, BranchAndBound, Oll, Parts, VariableElimination
 
 FORMULA = uniform_formula(0, 12, 120, 2, heaviest=5)
 OPTIMUM = optimum(FORMULA)
@@ -75,13 +75,13 @@ def test_the_others_go_on(method, threads, few_engines, monkeypatch, retirements
     ("owner", "name", "engine"),
     [
         (presolve, "simplify", "presolve"),
-        (CoreGuided, "__init__", "rc2"),
-        (CoreGuided, "preempt", "rc2"),
-        (Rc2, "__init__", "rc2"),
+        (Oll, "__init__", "oll"),
+        (Oll, "preempt", "oll"),
+        (Prover, "__init__", "oll"),
     ],
 )
-def test_a_failure_at_the_start_or_the_end(owner, name, engine, late_rc2, monkeypatch, retirements):
-    formula = wcnf([], spin_glass(0, 45))  # beyond RC2
+def test_a_failure_at_the_start_or_the_end(owner, name, engine, late_learning, monkeypatch, retirements):
+    formula = wcnf([], spin_glass(0, 45))  # beyond OLL
     expected = SOSMS(formula, engine="sos").solve().cost
     monkeypatch.setattr(owner, name, failing(ZeroDivisionError()))
     solver = SOSMS(formula)
@@ -89,10 +89,10 @@ def test_a_failure_at_the_start_or_the_end(owner, name, engine, late_rc2, monkey
     assert retirements == [f"the engine {engine!r} has failed and retires: ZeroDivisionError"]
 
 
-def test_rc2_fails_on_a_tiny_formula(monkeypatch, retirements):
-    monkeypatch.setattr(Rc2, "optimise", failing(MemoryError()))
+def test_oll_fails_on_a_tiny_formula(monkeypatch, retirements):
+    monkeypatch.setattr(Prover, "run", failing(MemoryError()))
     solver = RC2(FORMULA)
-    assert solver.compute() and solver.cost == OPTIMUM and "'rc2'" in retirements[0]
+    assert solver.compute() and solver.cost == OPTIMUM and "'oll'" in retirements[0]
 
 
 @pytest.mark.parametrize("threads", THREADS)
@@ -149,11 +149,11 @@ def test_parts_without_a_prover(few_engines, monkeypatch, retirements):
 
 
 def test_an_engine_that_stood_back_takes_over(monkeypatch, no_head_start, retirements):
-    only(monkeypatch, BranchAndBound, CoreGuided)
+    only(monkeypatch, BranchAndBound, Oll)
     monkeypatch.setattr(BranchAndBound, "run", failing(MemoryError()))
-    monkeypatch.setattr(CoreGuided, "demand", lambda *_: scheduler.Demand(weight=0))
+    monkeypatch.setattr(Oll, "demand", lambda *_: scheduler.Demand(weight=0))
     result = SOSMS(FORMULA).solve(time_limit=20)
-    assert (result.cost, result.stats["bound_engine"]) == (OPTIMUM, "rc2")
+    assert (result.cost, result.stats["bound_engine"]) == (OPTIMUM, "oll")
 
 
 WIDE_LAPACK = """
@@ -222,7 +222,7 @@ def forgetful_alarm(number, frame):
 
 
 @pytest.mark.parametrize("handler", [Alarm(), forgetful_alarm])
-@pytest.mark.parametrize(("owner", "name"), [(CoreGuided, "demand"), (CoreGuided, "report"), (Rc2, "optimise")])
+@pytest.mark.parametrize(("owner", "name"), [(Oll, "demand"), (Oll, "report"), (Prover, "run")])
 def test_nor_is_that_of_a_signal_handler(handler, owner, name, monkeypatch):
     method, caller = getattr(owner, name), threading.get_ident()
 
@@ -235,6 +235,6 @@ def test_nor_is_that_of_a_signal_handler(handler, owner, name, monkeypatch):
     previous = signal.signal(signal.SIGTERM, handler)
     try:
         with pytest.raises(TimeoutError):
-            SOSMS(FORMULA if owner is Rc2 else hard_glass()).solve(time_limit=5)
+            SOSMS(FORMULA if owner is Prover else hard_glass()).solve(time_limit=5)
     finally:
         signal.signal(signal.SIGTERM, previous)

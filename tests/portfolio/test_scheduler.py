@@ -9,8 +9,8 @@ import pytest
 from brute_force import optimum, uniform_formula
 
 from pysat_sos import SOSMS
-from pysat_sos.engines.core_guided.engine import CoreGuided
 from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.formula.features import ramp
 from pysat_sos.formula.problem import Problem
@@ -103,7 +103,7 @@ class Enumeration(Engine):
 @pytest.fixture
 def enumeration(monkeypatch, no_head_start):
     rule = plan.Rule(Enumeration, Mode.AUTO, lambda case: ramp(case.whole.problem.variables, 12, 10))
-    monkeypatch.setattr(CoreGuided, "run", lambda *_: None)
+    monkeypatch.setattr(Oll, "run", lambda *_: None)
     monkeypatch.setattr(plan, "RULES", [rule])
 
 

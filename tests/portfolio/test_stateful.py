@@ -90,7 +90,7 @@ class Calls(RuleBasedStateMachine):
 @pytest.mark.parametrize("engine", ["auto", "race", "sos", "core"])
 def test_call_sequences(engine, request):
     if engine == "race":
-        request.getfixturevalue("late_rc2")
+        request.getfixturevalue("late_learning")
     machine = seed(1)(type("Calls", (Calls,), {"engine": engine.replace("race", "auto")}))
     run_state_machine_as_test(
         machine, settings=settings(max_examples=60, stateful_step_count=14, deadline=None, database=None)

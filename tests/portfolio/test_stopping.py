@@ -145,7 +145,7 @@ def test_a_fork_during_an_import(threads, module, solve_goes_on):
     assert output_of(FORK, threads, module, solve_goes_on).split() == optima
 
 
-def test_a_solve_does_not_wait_for_the_job_of_another(monkeypatch, late_rc2):
+def test_a_solve_does_not_wait_for_the_job_of_another(monkeypatch, late_learning):
     """Nor, then, does a forked child."""
     from pysat_sos.formula.clauses import Clauses
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pysat_sos.engines.core_guided.engine import CoreGuided
+from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.translation import Translation
@@ -40,15 +40,15 @@ def every_assignment(variables):
 def only(monkeypatch, *kinds):
     """Have every solve run no engines but these, at once, where the plan would."""
     monkeypatch.setattr(session, "suits_inline", lambda *_: False)
-    monkeypatch.setattr(race, "head_start", lambda forms: None)
+    monkeypatch.setattr(race, "head_start", lambda job: None)
     monkeypatch.setattr(plan, "RULES", [rule for rule in RULES if rule.engine in kinds])
 
 
-def alone(monkeypatch, kind, presolve=True, keep_rc2_for_parts=False):
+def alone(monkeypatch, kind, presolve=True, keep_oll_for_parts=False):
     """Have every solve run this engine wherever it can, and no other."""
     only(monkeypatch, kind)
     plan.RULES[0] = plan.RULES[0]._replace(share=lambda case: 1)
-    if keep_rc2_for_parts:
-        plan.RULES.append(plan.Rule(CoreGuided, Mode.PART, lambda case: 1))
+    if keep_oll_for_parts:
+        plan.RULES.append(plan.Rule(Oll, Mode.PART, lambda case: 1))
     if not presolve:
         monkeypatch.setattr("pysat_sos.portfolio.presolve.presolve", lambda job, turn: job)

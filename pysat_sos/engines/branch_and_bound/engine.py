@@ -1,6 +1,5 @@
 """The branch and bound in the portfolio. Only `run` imports SciPy."""
 
-import sys
 import time
 from collections.abc import Callable
 
@@ -9,7 +8,6 @@ from pysat_sos.engines.ledger import Author, Method
 from pysat_sos.formula.features import between
 from pysat_sos.runtime.turn import Turn
 
-_IMPORT_SECONDS = 0.2
 _MOST_WAITING_SECONDS = 3.0  # for a heuristic's first model
 _HURRY = 10  # while it starts on a problem that it is likely to solve, which needs one core only
 
@@ -30,8 +28,7 @@ class BranchAndBound(Engine):
     def demand(self, used: float) -> Demand:
         if time.monotonic() < self._waits_until and not self.job.ledger.has_model:
             return Demand(weight=0)
-        start_up = 0 if used or "scipy.linalg" in sys.modules else _IMPORT_SECONDS
-        return Demand(self._weight, self._threads, interpreted=True, start_up=start_up)
+        return Demand(self._weight, self._threads, interpreted=True)
 
     def run(self, turn: Turn) -> None:
         from pysat_sos.engines.branch_and_bound.search import Search

@@ -53,7 +53,7 @@ class BranchAndCut(Engine):
         self.job.ledger.close(self.author)
 
     def _effort(self, used: float) -> float:
-        """Return about its seconds of work. While RC2 holds the GIL, it may wait for most of the time that it uses."""
+        """Return about its seconds of work. It may wait for the GIL for most of the time that it uses."""
         in_simplex = sum(simplex.seconds for simplex in self._tree.simplexes) if self._tree else 0
         return max(in_simplex / _SIMPLEX_SHARE, _LEAST_WORKING_SHARE * used)
 

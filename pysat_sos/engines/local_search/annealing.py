@@ -122,7 +122,7 @@ class Annealing(Heuristic):
     author = Author("annealing", Method.LOCAL_SEARCH)
 
     def patience(self, features: Features) -> float:
-        return super().patience(features) * between(8, 1, features.provability)
+        return super().patience(features) * between(20, 1, features.provability)
 
     def run(self, turn: Turn) -> None:
         job, ising = self.job, self.job.features.ising

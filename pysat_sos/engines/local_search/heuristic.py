@@ -17,7 +17,7 @@ class Heuristic(Engine):
         super().__init__(job)
         self.instance = instance
         self.random = np.random.default_rng([job.options.seed, *str(self.author.name).encode(), instance])
-        self._patience = Patience(self.patience(job.features), least=between(0.15, 0.004, job.features.provability))
+        self._patience = Patience(self.patience(job.features), least=between(0.1, 0.004, job.features.provability))
 
     @classmethod
     def instances(cls, job: Job, count: int) -> Sequence[Engine]:
@@ -25,7 +25,7 @@ class Heuristic(Engine):
 
     def patience(self, features: Features) -> float:
         """Return the seconds for which it keeps its full share without finding anything."""
-        return between(0.5 + 3e-6 * features.size, 0.01 + 2e-7 * features.size, features.provability)
+        return between(0.2 + 2e-6 * features.size, 0.01 + 2e-7 * features.size, features.provability)
 
     def demand(self, used: float) -> Demand:
         return Demand(self._patience.weight(used))

@@ -20,13 +20,12 @@ class PausableSat:
     """Takes over the calls of a `pysat.solvers.Solver`, and polls before each.
 
     A long call is cut short by `interrupt`, and then made again. So unless that happens, the solver takes the very path
-    that it would take alone. If it is `sliced`, as nobody can interrupt it, conflict budgets cut its calls instead.
+    that it would take alone. If it cannot be interrupted, conflict budgets cut its calls instead.
     """
 
     def __init__(self, solver: Any, can: Abilities) -> None:
         self.poll: Callable[[], None] = no_poll  # may wait, or raise
         self.on_model: Callable[[], None] = no_poll
-        self.sliced = False
         self._backend = solver.solver
         self._can = can
         self._callers_budget = -1
@@ -73,7 +72,7 @@ class PausableSat:
                 if not can.interrupts:  # CaDiCaL forgets a budget after one call
                     backend.conf_budget(self._callers_budget)
                 answer = backend.solve_limited(assumptions, True)
-            elif self.sliced or not can.interrupts:
+            elif not can.interrupts:
                 answer = self._solve_a_slice(assumptions)
             else:
                 answer = backend.solve_limited(assumptions, True)
@@ -93,8 +92,3 @@ class PausableSat:
             factor = _SLICE_SECONDS / max(time.monotonic() - started, _SLICE_SECONDS / 2)
             self._slice = max(int(self._slice * factor), _LEAST_SLICE_CONFLICTS)
         return answer
-
-    def stop_slicing(self) -> None:
-        if self.sliced:
-            self.sliced = False
-            self._set_budget()

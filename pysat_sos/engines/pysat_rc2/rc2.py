@@ -11,15 +11,13 @@ from typing import Any
 
 import pysat.examples.rc2
 
-from pysat_sos.engines.core_guided.levels import next_level
-from pysat_sos.engines.core_guided.sat import PausableSat, no_poll
+from pysat_sos.engines.pysat_rc2.levels import next_level
+from pysat_sos.engines.pysat_rc2.sat import PausableSat, no_poll
 from pysat_sos.formula.clause_list import ClauseList, Values, values_of
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
 from pysat_sos.runtime.sat_solvers import abilities
 from pysat_sos.runtime.signals import leave_to_finaliser
-
-NAME = "rc2"
 
 PYSAT = vars(pysat.examples.rc2)  # which patch_pysat leaves as it is
 PREPROCESSES = "process" in PYSAT["RC2"].__init__.__code__.co_varnames  # older releases cannot

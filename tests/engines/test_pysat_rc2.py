@@ -8,8 +8,8 @@ from helpers import problem_of
 from pysat.examples.rc2 import RC2Stratified
 from pysat.formula import WCNF
 
-from pysat_sos.engines.core_guided.levels import next_level
-from pysat_sos.engines.core_guided.rc2 import Rc2
+from pysat_sos.engines.pysat_rc2.levels import next_level
+from pysat_sos.engines.pysat_rc2.rc2 import Rc2
 from pysat_sos.options import Options
 
 
