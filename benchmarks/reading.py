@@ -17,6 +17,7 @@ FIRST_MODEL = """
 import os, sys, pysat_sos
 pysat_sos.SOSMS(pysat_sos.read_formula(sys.argv[1])).solve(on_progress=lambda now: now.cost is None or os._exit(0))
 """
+ALL_ENGINES = "import sys, pysat_sos; pysat_sos.SOSMS(pysat_sos.read_formula(sys.argv[1])).solve(time_limit=20)"
 DEADLINES = """
 import sys, time, pysat_sos
 formula, late = pysat_sos.read_formula(sys.argv[1]), []
@@ -61,7 +62,7 @@ if __name__ == "__main__":
         programs = {
             "reading": READ,
             "first model": FIRST_MODEL,
-            **({"deadlines": DEADLINES} if clauses <= 10**6 else {}),
+            **({"all engines": ALL_ENGINES, "deadlines": DEADLINES} if clauses <= 10**6 else {}),
         }
         with tempfile.NamedTemporaryFile(suffix=".wcnf") as file:
             file.writelines(random_clauses(clauses))

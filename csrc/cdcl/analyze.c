@@ -25,8 +25,7 @@ static unsigned glue_of(cdcl *solver, const stored_clause *clause, unsigned most
         frame->stamp = solver->level_stamp;
         levels++;
     }
-    assert(levels > 0);
-    return levels - 1;
+    return levels ? levels - 1 : most; /* none, if a stamp has come round again */
 }
 
 static void note_use(cdcl *solver, int32_t offset) {

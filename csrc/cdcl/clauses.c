@@ -20,6 +20,7 @@ int32_t cdcl_store_clause(cdcl *solver, span literals) {
 int32_t cdcl_store_learnt(cdcl *solver, span literals, int32_t glue) {
     const int32_t offset = append(solver, literals);
     stored_clause *clause = clause_at(solver, offset);
+    solver->recent_words += literals.count;
     clause->is_learnt = 1;
     clause->glue = (unsigned)(glue < MOST_GLUE ? glue : MOST_GLUE);
     clause->lifetime = lifetime_for(clause->glue);

@@ -18,7 +18,8 @@ int cdcl_is_elimination_due(const cdcl *solver) {
 static void connect(cdcl *solver, int32_t offset) {
     const stored_clause *clause = clause_at(solver, offset);
     const watch occurrence = {signature_of(clause), offset};
-    for (int32_t at = 0; at < clause->size; at++) PUSH(solver, solver->watches[clause->literals[at]], occurrence);
+    for (int32_t at = 0; at < clause->size; at++)
+        if (is_listed(solver, clause->literals[at])) PUSH(solver, solver->watches[clause->literals[at]], occurrence);
     if (!clause->has_subsumed) PUSH(solver, solver->subsumers, offset);
     solver->counts.work += clause->size;
 }

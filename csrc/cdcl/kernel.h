@@ -71,7 +71,7 @@ typedef struct {
     int32_t bound_reasons; /* and the length of those */
     int32_t seen;          /* during an analysis, the learnt clause's literals on this level, */
     int32_t earliest;      /* and the first of their positions */
-    int64_t stamp;         /* for counting levels */
+    uint32_t stamp;        /* for counting levels */
 } level_frame;
 
 typedef struct {
@@ -140,6 +140,7 @@ struct sos_cdcl {
     integers store;
     watch_list *watches;                 /* by literal: the clauses to visit when it becomes false */
     int32_t first_learnt, first_garbage; /* no such clause lies before these offsets */
+    int64_t recent_words;                /* learnt since the last reduction */
     int64_t given_words;                 /* the size of the clauses that are not learnt */
 
     /* The rows. */
@@ -169,7 +170,7 @@ struct sos_cdcl {
     uint8_t *seen; /* by variable; all 0 between two analyses */
     integers analyzed, analyzed_levels, learnt, explanation;
     integers decisions, boundary; /* see `cdcl_find_causes` */
-    int64_t level_stamp;
+    uint32_t level_stamp;
 
     /* Assumptions. The one at index i is the decision of level i + 1. */
     integers assumptions, core;

@@ -2,14 +2,24 @@
 
 #include <assert.h>
 #include <stdlib.h>
-#include <string.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 /* The items follow it, and are as well aligned as the allocator's blocks are. */
 typedef struct pool_block {
     struct pool_block *earlier, *later;
 } pool_block;
 
-enum { LEAST_CAPACITY = 4 };
+enum { LEAST_CAPACITY = 2, LARGE_BLOCK = 1 << 22 };
+
+/* Glibc keeps the pages of a large block that has moved, and no later block would fit there. */
+static void release_free_pages(void) {
+#ifdef __GLIBC__
+    malloc_trim(0);
+#endif
+}
 
 void *pool_enlarge(memory_pool *pool, void *items, size_t old_bytes, size_t new_bytes) {
     assert(old_bytes <= new_bytes);
@@ -17,6 +27,7 @@ void *pool_enlarge(memory_pool *pool, void *items, size_t old_bytes, size_t new_
     pool_block *old = items ? (pool_block *)items - 1 : NULL;
     pool_block *block = pool->bytes_left < 0 ? NULL : realloc(old, sizeof *block + new_bytes);
     if (!block) longjmp(pool->escape, 1);
+    if (old_bytes >= LARGE_BLOCK) release_free_pages();
     if (!items) *block = (pool_block){.earlier = pool->last};
     if (block->earlier) block->earlier->later = block;
     if (block->later)
@@ -24,12 +35,6 @@ void *pool_enlarge(memory_pool *pool, void *items, size_t old_bytes, size_t new_
     else
         pool->last = block;
     return block + 1;
-}
-
-void *pool_enlarge_zeroed(memory_pool *pool, void *items, size_t old_bytes, size_t new_bytes) {
-    char *bytes = pool_enlarge(pool, items, old_bytes, new_bytes);
-    memset(bytes + old_bytes, 0, new_bytes - old_bytes);
-    return bytes;
 }
 
 void *pool_grow(memory_pool *pool, void *items, int32_t *capacity, int64_t needed, size_t item_size) {

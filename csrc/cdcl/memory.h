@@ -8,6 +8,7 @@
 #include <setjmp.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 typedef struct {
     struct pool_block *last;
@@ -17,7 +18,6 @@ typedef struct {
 
 /* Returns a larger block with the same contents. The rest is not zeroed. */
 void *pool_enlarge(memory_pool *pool, void *items, size_t old_bytes, size_t new_bytes);
-void *pool_enlarge_zeroed(memory_pool *pool, void *items, size_t old_bytes, size_t new_bytes);
 
 /* Makes room for at least `needed` items. */
 void *pool_grow(memory_pool *pool, void *items, int32_t *capacity, int64_t needed, size_t item_size);

@@ -1,12 +1,17 @@
 /* What the files of variable elimination share.
  *
  * Meanwhile no clause is watched. Each literal's list has all clauses that hold it and are not learnt, and in the
- * place of a blocker, each clause's signature. Garbage leaves the lists when they are next read.
+ * place of a blocker, each clause's signature. Garbage leaves the lists when they are next read. The lists of
+ * frozen variables stay empty, as there may be one for each clause.
  */
 #ifndef SOS_CDCL_OCCURRENCES_H
 #define SOS_CDCL_OCCURRENCES_H
 
 #include "cdcl/kernel.h"
+
+static inline int is_listed(const cdcl *solver, int32_t literal) {
+    return !solver->flags[variable_of(literal)].is_frozen;
+}
 
 /* A bit for each variable, of which several share one. */
 static inline int32_t signature_of(const stored_clause *clause) {

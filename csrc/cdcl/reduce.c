@@ -5,7 +5,11 @@
 
 enum { FORGOTTEN_PERCENT = 75, RANK_LIMIT = 0xffff };
 
-int cdcl_is_reduction_due(const cdcl *solver) { return solver->counts.conflicts >= solver->due.reduce; }
+enum { MOST_RECENT_WORDS = 3000000 }; /* a long row explains itself by clauses that would soon fill the memory */
+
+int cdcl_is_reduction_due(const cdcl *solver) {
+    return solver->counts.conflicts >= solver->due.reduce || solver->recent_words > MOST_RECENT_WORDS;
+}
 
 static uint32_t usefulness(const stored_clause *clause) {
     const uint32_t glue = clause->glue < RANK_LIMIT ? clause->glue : RANK_LIMIT;
@@ -32,6 +36,7 @@ void cdcl_reduce(cdcl *solver) {
     const int64_t forgotten = (int64_t)solver->keys.count * FORGOTTEN_PERCENT / 100;
     for (int32_t at = 0; at < forgotten; at++) cdcl_discard(solver, item_of(solver->keys.items[at]));
     cdcl_collect(solver);
+    solver->recent_words = 0;
     solver->counts.reductions++;
     const double interval = solver->options.reduce_interval * sqrt((double)solver->counts.reductions + 1);
     solver->due.reduce = solver->counts.conflicts + (int64_t)interval;

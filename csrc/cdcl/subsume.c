@@ -23,7 +23,7 @@ static void strengthen(cdcl *solver, int32_t offset, int32_t literal) {
     }
     cdcl_remove_literal(solver, offset, literal);
     cdcl_trace(solver, SOS_TRACE_LEARNT, literals_of(clause), 0);
-    remove_occurrence(solver, literal, offset);
+    if (is_listed(solver, literal)) remove_occurrence(solver, literal, offset);
     PUSH(solver, solver->subsumers, offset);
 }
 
@@ -48,6 +48,7 @@ static void compare(cdcl *solver, int32_t size, int32_t offset) {
 }
 
 static int32_t occurrences_of(const cdcl *solver, int32_t literal) {
+    if (!is_listed(solver, literal)) return INT32_MAX;
     return solver->watches[literal].count + solver->watches[negate(literal)].count;
 }
 

@@ -4,10 +4,9 @@
 
 enum { LEAST_VARIABLES = 63, MOST_VARIABLES = (1 << 29) - 1 };
 
-#define ENLARGE(array, for_each_variable)                                                                         \
-    solver->array =                                                                                               \
-        pool_enlarge_zeroed(&solver->pool, solver->array, old_size * (for_each_variable) * sizeof *solver->array, \
-                            new_size * (for_each_variable) * sizeof *solver->array)
+#define ENLARGE(array, for_each_variable)                                                                              \
+    solver->array = pool_enlarge(&solver->pool, solver->array, old_size * (for_each_variable) * sizeof *solver->array, \
+                                 new_size * (for_each_variable) * sizeof *solver->array)
 
 static void enlarge_arrays(cdcl *solver, int32_t variables) {
     if (variables > MOST_VARIABLES) longjmp(solver->pool.escape, 1);
@@ -32,6 +31,23 @@ static void enlarge_arrays(cdcl *solver, int32_t variables) {
     solver->capacity = capacity;
 }
 
+/* The room for further variables stays untouched, and so takes no memory. */
+static void clear_variable(cdcl *solver, int32_t variable) {
+    for (int32_t literal = positive_index(variable); literal <= negative_index(variable); literal++) {
+        solver->values[literal] = 0;
+        solver->watches[literal] = (watch_list){0};
+        solver->first_terms[literal] = 0;
+        solver->marks[literal] = 0;
+    }
+    solver->links[variable] = (queue_link){0};
+    solver->scores[variable] = 0;
+    solver->heap_places[variable] = 0;
+    solver->phases[variable] = (variable_phases){.initial = -1, .saved = -1};
+    solver->seen[variable] = UNSEEN;
+    solver->flags[variable] = (variable_flags){0};
+    solver->model[variable] = -1;
+}
+
 void cdcl_init(cdcl *solver, const sos_cdcl_options *options) {
     solver->options = *options;
     solver->pool.bytes_left = options->most_bytes;
@@ -49,6 +65,7 @@ void cdcl_init(cdcl *solver, const sos_cdcl_options *options) {
     solver->due.mode = INT64_MAX;
     cdcl_reset_restarts(solver);
     enlarge_arrays(solver, 0);
+    clear_variable(solver, 0);
     EXTEND(solver, solver->frames, 1);
     EXTEND(solver, solver->terms, 1);
 }
@@ -59,8 +76,7 @@ void cdcl_reserve_variables(cdcl *solver, int32_t variables) {
     while (solver->variables < variables) {
         solver->variables++;
         const int32_t variable = solver->variables;
-        solver->phases[variable] = (variable_phases){.initial = -1, .saved = -1};
-        solver->model[variable] = -1;
+        clear_variable(solver, variable);
         queue_prepend(solver, variable);
         if (solver->is_stable) heap_include(solver, variable);
     }

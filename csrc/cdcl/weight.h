@@ -6,7 +6,7 @@
 #include "cdcl/cdcl.h"
 
 #ifdef __SIZEOF_INT128__
-__extension__ typedef __int128 weight;
+__extension__ typedef __int128 weight __attribute__((aligned(8))); /* so that structures need no padding */
 enum { WEIGHT_BITS = 122 };
 #else
 typedef int64_t weight;

@@ -87,6 +87,8 @@ def _low_rank(case: Case) -> float:
         return 0
     share = between(1 if features.is_quadratic else 0.15, 0.03, features.provability)
     share *= large * ramp(features.short_share, 0.75, 0.85) * (1 - case.squaring)
+    if not features.is_quadratic:
+        share *= 1 - features.bulk
     if features.problem.rows:
         share *= ramp(features.degree, 2, 3)
     seconds = max(case.job.deadline - time.monotonic(), 1e-9)
@@ -132,8 +134,13 @@ def _weighting(case: Case) -> float:
 
 
 def _neighbourhood(case: Case) -> float:
-    """Without hard clauses, single flips do better, unless heavy clauses act as hard ones or few are false."""
-    return 1 - (case.whole.density if case.whole.is_quadratic else case.whole.matrix)
+    """Without hard clauses, single flips do better, unless heavy clauses act as hard ones or few are false.
+
+    Its solver has a variable for each soft clause, and with too many, it hardly moves.
+    """
+    features = case.whole
+    nimbleness = ramp(features.problem.variables + len(features.problem.soft), 8e5, 6e5)
+    return nimbleness * (1 - (features.density if features.is_quadratic else features.matrix))
 
 
 def _random_walk(case: Case) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Author
-from pysat_sos.formula.features import SMALL_VARIABLES, Features
+from pysat_sos.formula.features import SMALL_VARIABLES, Features, between
 from pysat_sos.portfolio.opening import Mode, mode_of
 from pysat_sos.reformulations.interface import Chain, Simplification
 from pysat_sos.reformulations.low_degree import LowDegree
@@ -16,7 +16,9 @@ from pysat_sos.runtime.turn import Turn
 
 PRESOLVE = Author("presolve")
 
-_WORTHWHILE = 0.9  # a small problem must shrink to this share, since that loses its certificate for the next solve
+# A small problem must shrink to this share, since that loses its certificate for the next solve. So must a very large
+# one, since both forms stay in memory.
+_WORTHWHILE = 0.9
 
 
 def presolve(job: Job, turn: Turn) -> Job:
@@ -31,7 +33,8 @@ def presolve(job: Job, turn: Turn) -> Job:
         job.ledger.close(PRESOLVE)
         return job
     variables = job.problem.variables
-    if simplification.problem.variables >= (_WORTHWHILE * variables if variables <= SMALL_VARIABLES else variables):
+    reluctance = 1 if variables <= SMALL_VARIABLES else features.bulk
+    if simplification.problem.variables >= between(1, _WORTHWHILE, reluctance) * variables:
         return job
     simplified = job.reformulated(simplification, PRESOLVE)
     if job.hint is not None:

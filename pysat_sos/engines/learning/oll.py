@@ -35,8 +35,10 @@ class Oll(Driver):
         has_rivals = job.options.engine == "auto"
         self._stalling = features.stalling if has_rivals else 0.0
         self._trusted_seconds = _TRUSTED_SECONDS + _TRUST_FOR_EACH_LITERAL * features.size
-        if job.options.runs_heuristics and has_rivals:  # on a large matrix, it takes several times the others' memory
-            self._not_before += features.matrix * _LAST_RESORT_FOR_EACH_LITERAL * features.size
+        if job.options.runs_heuristics and has_rivals:  # it would take much memory, most likely in vain
+            self._not_before += (
+                max(features.matrix, features.bulk * self._stalling) * _LAST_RESORT_FOR_EACH_LITERAL * features.size
+            )
 
     def demand(self, used: float) -> Demand:
         now = time.monotonic()
