@@ -7,6 +7,7 @@
 /* Its work may be so many times that of all else: less, if its trials drop few terms. */
 static const double LEAST_SHARE = 0.05, MOST_SHARE = 3, SHARE_FOR_YIELD = 15;
 enum { FREE_WORK = 1000000 };
+enum { MOST_TRIED = 1000, PATIENCE = 3 };
 
 static int64_t allowance(const sos_prover *prover) {
     const int64_t others = prover->solver.counts.work - prover->minimising_work;
@@ -28,6 +29,7 @@ void prover_begin_minimising(sos_prover *prover) {
     }
     cdcl_sort_items(solver, &prover->core);
     prover->untried = prover->core.count;
+    prover->vain_trials = 0;
     prover->places.count = 0;
     prover->next = 0;
     prover->stage = MINIMISING;
@@ -37,6 +39,7 @@ void prover_begin_minimising(sos_prover *prover) {
 static void try_without_last(sos_prover *prover) {
     prover->untried--;
     prover->minimising_trials++;
+    prover->vain_trials++;
     prover->assumed.count = 0;
     for (int32_t at = 0; at < prover->core.count; at++)
         if (at != prover->untried) PUSH(&prover->solver, prover->assumed, negate(prover->core.items[at]));
@@ -60,11 +63,17 @@ static void keep_failed_terms(sos_prover *prover) {
     cdcl_mark(solver, span_of(solver->core), 0);
     assert(kept == solver->core.count);
     prover->dropped_terms += prover->core.count - kept;
+    if (prover->core.count - kept > prover->core.count / 100) prover->vain_trials = 0;
     prover->core.count = kept;
 }
 
+/* A few terms less would hardly matter in a core that is far too large to be tried whole. */
+static int is_hopeless(const sos_prover *prover) {
+    return prover->untried > MOST_TRIED && prover->vain_trials >= PATIENCE;
+}
+
 void prover_minimise(sos_prover *prover) {
-    const int is_done = !prover->untried || prover->core.count <= 1 || allowance(prover) <= 0;
+    const int is_done = !prover->untried || prover->core.count <= 1 || allowance(prover) <= 0 || is_hopeless(prover);
     if (is_done && !prover->is_in_trial) {
         prover_take_core(prover);
         return;

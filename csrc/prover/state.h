@@ -94,8 +94,9 @@ struct sos_prover {
     int is_in_trial;
     int64_t trial_conflicts, trial_work; /* at which the present one is given up */
     integers assumed;
-    integers core;   /* terms of which at least one is true */
-    int32_t untried; /* the first so many may still be dropped */
+    integers core;       /* terms of which at least one is true */
+    int32_t untried;     /* the first so many may still be dropped */
+    int32_t vain_trials; /* since it last shrank by a hundredth */
     int64_t minimising_work, minimising_trials, dropped_terms, exhausting_work;
 
     /* Branch and bound. */

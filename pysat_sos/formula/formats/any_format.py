@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from pysat_sos.formula.doubts import doubt, reading_file
 from pysat_sos.formula.formats.loaded import Loaded, Wishes
-from pysat_sos.formula.formats.reader import read_formula
+from pysat_sos.formula.formats.reader import read_flat
 from pysat_sos.formula.formats.sniffing import Family, family_of, kind_by_name, table_family
 from pysat_sos.formula.formats.text import head_of, lines_of
 from pysat_sos.formula.sources import copy_formula
@@ -25,7 +25,7 @@ def read_any(stream: IO[bytes], name: str, wishes: Wishes) -> Loaded:
     if family is Family.CLAUSES:
         if wishes.maximise:
             raise ValueError(f"{name}: --maximise is for an objective, but this file is read as clauses")
-        formula = copy_formula(read_formula(replay))
+        formula = copy_formula(read_flat(replay, name))
         return Loaded(formula, "wcnf", formula.variables)
     with reading_file(name):
         if family is Family.PSEUDO_BOOLEAN:

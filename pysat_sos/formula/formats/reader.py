@@ -42,6 +42,11 @@ def read_formula(source: str | os.PathLike[str] | IO[Any]) -> WCNF:
     return _Parser(getattr(source, "buffer", source), name).formula()
 
 
+def read_flat(stream: IO[bytes], name: str) -> WCNF:
+    """Likewise for a caller that will not ask for the lists of clauses."""
+    return _Parser(stream, name).formula(flat_from=0)
+
+
 class _Parser:
     def __init__(self, stream: IO[bytes], name: str) -> None:
         self._pieces = Pieces(stream, self._take_plain)
@@ -68,7 +73,7 @@ class _Parser:
         self._coefficients: list[int] | None = None
         self._relation = ""
 
-    def formula(self) -> WCNF:
+    def formula(self, flat_from: int = _FLAT_FROM) -> WCNF:
         try:
             self._read()
         except ValueError as error:
@@ -79,7 +84,7 @@ class _Parser:
         soft = self._clauses.soft.finished()
         weights = self._clauses.weights
         self._check_kind(len(hard), weights)
-        if self._at_most or len(hard) + len(soft) < _FLAT_FROM:
+        if self._at_most or len(hard) + len(soft) < flat_from:
             formula = WCNFPlus() if self._at_most else WCNF()
             formula.hard = as_lists(hard)
             formula.soft = as_lists(soft)
