@@ -71,15 +71,12 @@ class Prover:
     def lower_target(self, target: int) -> None:
         lib.sos_prover_lower_target(self.native, _narrowed(target))
 
-    def prefer(self, values: Values) -> None:
-        """Try these values first. Those that are 0 leave the choice open."""
-        checked(lib.sos_prover_prefer(self.native, len(values) - 1, ffi.from_buffer(_INT8, values)))
-
     def prefer_literals(self, literals: Sequence[int]) -> None:
+        """Try these first."""
         values = array("b", bytes(self._variables + 1))
         for literal in literals:
             values[abs(literal)] = 1 if literal > 0 else -1
-        self.prefer(values)
+        checked(lib.sos_prover_prefer(self.native, self._variables, ffi.from_buffer(_INT8, values)))
 
     def run(self, work: int) -> bool:
         """Return whether no wanted model is left."""

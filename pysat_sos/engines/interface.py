@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -137,6 +138,23 @@ class Engine(ABC):
 
     def report(self) -> None:  # noqa: B027
         """Bring the ledger up to date, for an engine that does not do so as it goes."""
+
+
+class BoundHistory:
+    """How a prover's own bound has risen, over the seconds that it has used."""
+
+    def __init__(self) -> None:
+        self._times = [0.0]  # when it reached each of the bounds
+        self._bounds = [0]
+
+    def note(self, used: float, bound: int) -> None:
+        if bound > self._bounds[-1]:
+            self._times.append(used)
+            self._bounds.append(bound)
+
+    def halfway(self, used: float) -> int:
+        """Return the bound that it had after half of these seconds."""
+        return self._bounds[bisect_right(self._times, used / 2) - 1]
 
 
 class Patience:

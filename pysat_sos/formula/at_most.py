@@ -19,10 +19,6 @@ def _diagram_nodes(count: int, bound: int) -> int:
 
 def encode_at_most(limit: AtMost, fresh: Callable[[], int], poll: Callable[[], None] = lambda: None) -> list[Clause]:
     """`fresh` gives a new variable each time. `poll` is called now and then in a long encoding, and may raise."""
-    from pysat.card import CardEnc, EncType
-
-    from pysat_sos.runtime.signals import shielded
-
     terms, bound = _positive_terms(limit)
     if bound < 0:
         return [()]
@@ -35,6 +31,11 @@ def encode_at_most(limit: AtMost, fresh: Callable[[], int], poll: Callable[[], N
     literals, most = list(terms), bound // max(terms.values())
     if most in (0, len(literals) - 1) or math.comb(len(literals), most + 1) <= _MOST_DIRECT_CLAUSES:
         return list(combinations([-literal for literal in literals], most + 1))
+
+    from pysat.card import CardEnc, EncType  # which imports all of PySAT's solvers
+
+    from pysat_sos.runtime.signals import shielded
+
     kind = EncType.seqcounter if most == 1 else EncType.kmtotalizer
     encoded = shielded(CardEnc.atmost, list(range(1, len(literals) + 1)), most, encoding=kind)
     names = [0, *literals, *(fresh() for _ in range(len(literals), encoded.nv))]

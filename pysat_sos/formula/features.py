@@ -42,7 +42,7 @@ class Features:
     @cached_property
     def size(self) -> int:
         """The number of literals and of the rows' terms."""
-        return self.problem.size + sum(len(row.terms) for row in self.problem.rows)
+        return self.problem.size + self.problem.row_terms
 
     @property
     def is_constrained(self) -> bool:

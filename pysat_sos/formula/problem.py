@@ -34,11 +34,15 @@ class Problem(NamedTuple):
         return len(self.hard.literals) + len(self.soft.literals)
 
     @property
+    def row_terms(self) -> int:
+        return sum(len(row.terms) for row in self.rows)
+
+    @property
     def is_sparse(self) -> bool:
         """Whether most of its variables occur nowhere."""
         if self.variables <= _SPARE_VARIABLES:
             return False
-        return self.variables > _SPARE_VARIABLES + 2 * (self.size + sum(len(row.terms) for row in self.rows))
+        return self.variables > _SPARE_VARIABLES + 2 * (self.size + self.row_terms)
 
     def with_hard(self, clauses: Sequence[Sequence[int]]) -> Problem:
         return self._replace(hard=self.hard + ClauseList.of(clauses))

@@ -36,5 +36,5 @@ def offer_priced(ledger: Ledger, problem: Problem, values: Values) -> bool:
 
 
 def _is_easy_to_load(problem: Problem) -> bool:
-    is_small = len(problem.hard) <= _MOST_CLAUSES and sum(len(row.terms) for row in problem.rows) <= _MOST_TERMS
+    is_small = len(problem.hard) <= _MOST_CLAUSES and problem.row_terms <= _MOST_TERMS
     return is_small and not problem.is_sparse and rows_fit(problem)

@@ -22,7 +22,7 @@ def suits_inline(new_clauses: int, options: Options) -> bool:
 
 def solve_inline(problem: Problem, cache: dict[str, Any]) -> tuple[Values, int] | None:
     """Return an optimum, or None if there is none or it takes more than a moment. What it learns stays in the cache."""
-    if sum(len(row.terms) for row in problem.rows) > _MOST_TERMS or not fits(problem):
+    if problem.row_terms > _MOST_TERMS or not fits(problem):
         return None
     prover: Prover | None = cache.pop(NAME, None)
     work = _RESUMED_WORK if prover else _FIRST_WORK

@@ -13,6 +13,6 @@ class MaxCdcl(Driver):
 
     def run(self, turn: Turn) -> None:
         options = default_options()
-        options.core_conflicts = min(options.core_conflicts, _CORE_CONFLICTS)
+        options.core_conflicts = _CORE_CONFLICTS
         self.drive(Prover(options), turn, stays_reusable=False)
         self.job.ledger.close(self.author)

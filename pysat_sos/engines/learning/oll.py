@@ -1,10 +1,9 @@
 """The core-guided search in the portfolio."""
 
 import time
-from bisect import bisect_right
 
 from pysat_sos.cdcl.prover import Prover
-from pysat_sos.engines.interface import Demand, Job
+from pysat_sos.engines.interface import BoundHistory, Demand, Job
 from pysat_sos.engines.learning.driver import Driver
 from pysat_sos.engines.ledger import Author
 from pysat_sos.formula.features import between, ramp
@@ -28,8 +27,7 @@ class Oll(Driver):
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
-        self._times = [0.0]  # the seconds that it had used when it reached each of the bounds
-        self._bounds = [0]
+        self._history = BoundHistory()
         self._started = self._not_before = time.monotonic()
         features = job.features
         has_rivals = job.options.engine == "auto"
@@ -70,11 +68,9 @@ class Oll(Driver):
 
     def _pace(self, used: float) -> float:
         ledger, lower = self.job.ledger, self.lower
-        if lower > self._bounds[-1]:
-            self._times.append(used)
-            self._bounds.append(lower)
+        self._history.note(used, lower)
         if not ledger.has_model:
             return 0.0 if self._stalling else _FAST_PACE
-        gain = lower - self._bounds[bisect_right(self._times, used / 2) - 1]
+        gain = lower - self._history.halfway(used)
         gap = max(ledger.target + 1 - lower, 1)
         return min(gain, gap) / gap

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from bisect import bisect_right
 from typing import TYPE_CHECKING
 
-from pysat_sos.engines.interface import Demand, Engine, Job
+from pysat_sos.engines.interface import BoundHistory, Demand, Engine, Job
 from pysat_sos.engines.ledger import Author
 from pysat_sos.formula.features import ramp
 from pysat_sos.runtime.turn import Turn
@@ -31,8 +30,7 @@ class BranchAndCut(Engine):
         super().__init__(job)
         self._tree: Tree | None = None
         self._first_seconds = _FIRST_SECONDS + _FOR_EACH_LITERAL * job.features.size
-        self._times = [0.0]  # the seconds that it had used when it reached each of the bounds
-        self._bounds = [0]
+        self._history = BoundHistory()
 
     def demand(self, used: float) -> Demand:
         patience = min(self._first_seconds / max(self._effort(used), 1e-9), 1) ** 4
@@ -59,14 +57,12 @@ class BranchAndCut(Engine):
 
     def _promise(self, used: float) -> float:
         ledger, lower = self.job.ledger, self._tree.lower if self._tree else 0
-        if lower > self._bounds[-1]:
-            self._times.append(used)
-            self._bounds.append(lower)
+        self._history.note(used, lower)
         if not ledger.has_model:
             return _WEIGHT_OF_A_LEAD * ((lower + 1) / (max(ledger.lower, lower) + 1)) ** 8
         cost = max(ledger.target, lower) + 1
         gap = cost - lower
-        gain = lower - self._bounds[bisect_right(self._times, used / 2) - 1]
+        gain = lower - self._history.halfway(used)
         lead = max(cost - max(ledger.lower, lower), 0) / gap
         narrowness = ramp(gap / cost, _WIDE_GAP, _NARROW_GAP) * min(_STALLED_FROM / max(used, 1e-9), 1)
         pace = ramp(min(gain, gap) / gap, _SLOW_PACE, _FAST_PACE)
