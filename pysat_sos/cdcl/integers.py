@@ -4,6 +4,7 @@ from array import array
 from collections.abc import Sequence
 from typing import Any
 
+from pysat_sos.formula.at_most import positive_terms
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.formula.problem import Problem
 from pysat_sos.runtime.native import ffi, lib
@@ -49,7 +50,5 @@ def split_all(numbers: Sequence[int]) -> tuple[Any, Any]:
 
 def as_native_row(limit: AtMost) -> tuple[int, list[int], list[tuple[int, int]], tuple[int, int]]:
     """Return the arguments of `sos_cdcl_add_row`, whose coefficients must be positive."""
-    terms = list(zip(limit.literals, limit.coefficients, strict=True))
-    literals = [literal if coefficient > 0 else -literal for literal, coefficient in terms]
-    bound = limit.bound - sum(coefficient for _, coefficient in terms if coefficient < 0)
-    return len(terms), literals, [split(abs(coefficient)) for _, coefficient in terms], split(max(bound, -1))
+    terms, bound = positive_terms(limit)
+    return len(terms), list(terms), list(map(split, terms.values())), split(max(bound, -1))

@@ -29,7 +29,6 @@ class SatSolver:
             checked(lib.sos_cdcl_add_clauses(self.native, *piece))
 
     def add_limit(self, limit: AtMost) -> None:
-        """No variable may occur twice."""
         checked(lib.sos_cdcl_add_row(self.native, *as_native_row(limit)))
 
     def prefer(self, values: Values) -> None:

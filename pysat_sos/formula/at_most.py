@@ -19,7 +19,7 @@ def _diagram_nodes(count: int, bound: int) -> int:
 
 def encode_at_most(limit: AtMost, fresh: Callable[[], int], poll: Callable[[], None] = lambda: None) -> list[Clause]:
     """`fresh` gives a new variable each time. `poll` is called now and then in a long encoding, and may raise."""
-    terms, bound = _positive_terms(limit)
+    terms, bound = positive_terms(limit)
     if bound < 0:
         return [()]
     if sum(terms.values()) <= bound:
@@ -48,7 +48,7 @@ def encode_at_most(limit: AtMost, fresh: Callable[[], int], poll: Callable[[], N
     return clauses
 
 
-def _positive_terms(limit: AtMost) -> tuple[dict[int, int], int]:
+def positive_terms(limit: AtMost) -> tuple[dict[int, int], int]:
     """Give each variable one literal with a positive coefficient, since c [x] = c - c [not x]."""
     net: Counter[int] = Counter()
     bound = limit.bound
