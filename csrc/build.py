@@ -54,6 +54,7 @@ kernels = extension(
         "local_search",
         "cdcl",
         "prover",
+        "ladder",
         "neighbourhood",
         "elimination",
         "low_rank",

@@ -69,7 +69,7 @@ def _is_cost(value: Any) -> bool:
 
 _PLAIN_TYPES = frozenset({bool, int, float, str, type(None)})
 _BASES = "auto", "linear", "p", "s", "all"
-_OF_SOLVE = "time_limit", "cutoff", "assumptions", "initial_model", "on_progress", "proof"
+_OF_SOLVE = "time_limit", "cutoff", "assumptions", "initial_model", "on_progress", "proof", "gap", "on_model"
 _SYNONYMS = {  # what other solvers call our options
     **dict.fromkeys(["timeout", "timelimit", "max_time", "max_seconds", "max_time_in_seconds"], "time_limit"),
     **dict.fromkeys(["n_jobs", "num_threads", "num_workers", "workers", "cores"], "threads"),
@@ -77,11 +77,12 @@ _SYNONYMS = {  # what other solvers call our options
     **dict.fromkeys(["x0", "start", "warm_start", "initial_state", "initial_states"], "initial"),
     **dict.fromkeys(["tol", "atol", "eps"], "tolerance"),
     **dict.fromkeys(["sense", "minimise", "minimize"], "maximise"),
+    **dict.fromkeys(["mip_gap", "mipgap", "mip_rel_gap", "rel_gap", "relative_gap"], "gap"),
     "callback": "on_progress",
 }
 _ENGINE_GROUPS = "auto", "sos", "core"
 ENGINE_NAMES = (
-    *("oll", "maxcdcl", "rc2", "branch_and_bound", "low_rank", "penalty", "selection", "linear"),
+    *("oll", "maxcdcl", "ladder", "rc2", "branch_and_bound", "low_rank", "penalty", "selection", "linear"),
     *("elimination", "clique", "parts", "weighting", "annealing", "neighbourhood", "random_walk"),
 )
 ENGINES = Kind(f"one of {', '.join(_ENGINE_GROUPS)}, or any of {', '.join(ENGINE_NAMES)}", _are_engines, str)
@@ -89,6 +90,7 @@ BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _i
 COST = Kind("a finite number", _is_cost, Fraction)
 SECONDS = replace(real(0), parse=lambda word: None if word == "none" else float(word))
 TOLERANCE = Kind("a finite number of at least 0", lambda value: _is_cost(value) and value >= 0, float)
+SHARE = Kind("a share from 0 to 1, such as 0.01", lambda value: _is_cost(value) and 0 <= value <= 1, float)
 EXECUTOR = Kind("a concurrent.futures.Executor", lambda value: callable(getattr(value, "submit", None)), None)
 SAT_SOLVER = Kind("a name that PySAT knows", lambda name: sat_solvers.family(name) is not None, str)
 SWITCH = Kind("True or False", lambda value: value in (True, False), None)
@@ -154,6 +156,11 @@ class OptionGroup:
     def given(cls, arguments: argparse.Namespace) -> dict[str, Any]:
         """Return this group's keywords among the parsed flags."""
         return {name: value for name, value in vars(arguments).items() if name in cls.__dataclass_fields__}
+
+
+def require_callable(function: object, name: str) -> None:
+    if function is not None and not callable(function):
+        raise TypeError(f"{name} must be a function of one argument, not {function!r}")
 
 
 def _advice(name: str, names: list[str]) -> str:
@@ -249,6 +256,7 @@ class Limits(OptionGroup):
     time_limit: float | None = option(
         None, SECONDS, "seconds until the best model so far is returned", ("-T", "--timeout")
     )
+    gap: float | None = option(None, SHARE, "stop once cost and bound are within this share of the objective")
 
 
 @dataclass(frozen=True)

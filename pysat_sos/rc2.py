@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from pysat_sos.engines.pysat_rc2.rc2 import PYSAT
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.weights import Weight
-from pysat_sos.portfolio.session import Request, Session
+from pysat_sos.portfolio.request import Request
+from pysat_sos.portfolio.session import Session
 from pysat_sos.rc2_emulation.overrides import (
     METHODS,
     PLAIN_STATE,
@@ -151,11 +152,17 @@ class RC2(SOSMS, _PysatRC2):
         """Return the seconds spent in RC2's SAT solver."""
         return float(self.oracle.time_accum())
 
-    # SOSMS calls these two by its private names.
+    # SOSMS calls these by its private names.
 
     def _SOSMS__solve(self, request: Request) -> Result:
         algorithm = _exposed(self)
         return algorithm.solve(request) if algorithm else SOSMS._SOSMS__solve(self, request)  # type: ignore[attr-defined]
+
+    def _SOSMS__set_weight(self, index: int, weight: Weight) -> None:
+        if algorithm := _exposed(self):
+            algorithm.set_weight(index, weight)
+        else:
+            SOSMS._SOSMS__set_weight(self, index, weight)  # type: ignore[attr-defined]
 
     def _SOSMS__block(self, model: list[int], block: int) -> None:
         algorithm = self.__dict__.get(_ALGORITHM)

@@ -38,3 +38,4 @@ class Result:
     falsified: list[int] | None = field(repr=False)  # the indices of the soft clauses that the model falsifies
     history: list[Progress] = field(repr=False)  # whenever a bound was seen to have moved
     leaves: list[tuple[tuple[int, ...], str]] | None = field(repr=False)  # with record_tree: decisions and reason
+    core: list[int] | None = None  # if unsatisfiable: assumptions that the hard clauses refute together

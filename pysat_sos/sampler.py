@@ -21,13 +21,15 @@ except ImportError as error:
 
 __all__ = ["SOSSampler"]
 
+_KEYWORDS = "time_limit", "gap", "on_model", "initial_states", "tolerance"
+
 
 class SOSSampler(dimod.Sampler):
     """Returns the best sample found. `info["optimal"]` says whether that is proven, by `info["lower_bound"]`."""
 
     @property
     def parameters(self) -> dict[str, list[str]]:
-        return {name: [] for name in ("time_limit", "initial_states", "tolerance", *Options.__dataclass_fields__)}
+        return {name: [] for name in (*_KEYWORDS, *Options.__dataclass_fields__)}
 
     @property
     def properties(self) -> dict[str, Any]:
@@ -83,6 +85,8 @@ class SOSSampler(dimod.Sampler):
 def _solve(
     model: LabelledModel, constraints: Iterable[Constraint], call: Call, sample_set: Callable[[QuadraticResult], Any]
 ) -> Any:
+    if on_model := call.on_model:
+        call.on_model = lambda result: on_model(sample_set(result))
     try:
         return sample_set(model.solve(constraints, call))
     except KeyboardInterrupt as interrupt:

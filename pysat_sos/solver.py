@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
+import math
+import operator
 import os
+import time
 from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, TypeVar
 
 from pysat_sos.formula.additions import Addition
 from pysat_sos.formula.blocking import blocking_constraint
-from pysat_sos.formula.formula import as_literals
+from pysat_sos.formula.formula import as_literals, no_such_clause
 from pysat_sos.formula.sources import copy_formula
-from pysat_sos.formula.weights import Weight
-from pysat_sos.options import Limits, Options
+from pysat_sos.formula.weights import Weight, as_weight
+from pysat_sos.options import Limits, Options, require_callable
 from pysat_sos.portfolio.report import proven_model
-from pysat_sos.portfolio.session import Request, Session
+from pysat_sos.portfolio.request import Request
+from pysat_sos.portfolio.session import Session
 from pysat_sos.reformulations.encoding import Encoding
 from pysat_sos.result import Progress, Result
 
@@ -71,6 +75,14 @@ class SOSMS:
         """Add a clause or a list of clauses, which are soft if they share a weight, or a hard [literals, at most k]."""
         self.__session.add(Addition.of(clause, weight))
 
+    def set_weight(self, index: int, weight: Weight) -> None:
+        """Reweigh a soft clause. They count from 0, as in `Result.falsified`. A weight of 0 takes it out."""
+        try:
+            index = operator.index(index)
+        except TypeError:
+            raise TypeError(f"the index of a soft clause is an integer, not {index!r}") from None
+        self.__set_weight(index, as_weight(weight, "the weight of a soft clause"))
+
     def interrupt(self) -> None:
         """Make the running solve, or else the next, return what it has. Safe in any thread or signal handler."""
         self.__session.interrupt_pending = True
@@ -94,24 +106,18 @@ class SOSMS:
         self.__dict__.update(model=found[0], cost=found[1], interrupted=False)  # in one step
         return found[0]
 
-    def enumerate(self, block: int = 0, expect_interrupt: bool = False) -> Iterator[list[int]]:
+    def enumerate(
+        self, block: int = 0, expect_interrupt: bool = False, time_limit: float | None = None
+    ) -> Iterator[list[int]]:
         """Yield all models by rising cost, and block each for good.
 
         `block=0` excludes that assignment; 1, all that satisfy the soft clauses that it satisfies; and -1, all
-        that falsify those that it falsifies.
+        that falsify those that it falsifies. `time_limit` seconds after this call it ends, and sets `interrupted`.
         """
         if block not in (0, 1, -1):
             raise ValueError(f"block must be 0, 1 or -1, not {block!r}")
-        while True:
-            try:
-                self.__session.enumerating = True
-                model = self.compute()
-            finally:
-                self.__session.enumerating = False
-            if model is None:
-                return
-            self.__block(model, block)
-            yield model
+        Limits(time_limit)
+        return self.__models(block, math.inf if time_limit is None else time.monotonic() + time_limit)
 
     def solve(
         self,
@@ -122,6 +128,8 @@ class SOSMS:
         lower_bound: Weight | None = None,
         on_progress: Callable[[Progress], object] | None = None,
         proof: str | os.PathLike[str] | None = None,
+        gap: float | None = None,
+        on_model: Callable[[Result], object] | None = None,
     ) -> Result:
         """Solve until done, interrupted or out of time.
 
@@ -129,19 +137,44 @@ class SOSMS:
         `initial_model` may be partial, and is only a hint if it is infeasible. `lower_bound` is taken on trust.
         `on_progress` is called on this thread, several times a second and once at the end.
         `proof` names a file that gets a proof, if the solve finishes.
+        With a `gap`, it ends once cost and bound are within that share of the cost.
+        `on_model` is called on this thread for each better model, and stops the solve by returning True.
         After Ctrl-C, the KeyboardInterrupt has the best result so far as its `result`.
         """
-        if time_limit is not None:
-            Limits(time_limit)
+        if time_limit is not None or gap is not None:
+            Limits(time_limit, gap)
+        require_callable(on_progress, "on_progress")
+        require_callable(on_model, "on_model")
         assumed = as_literals(() if assumptions is None else assumptions, "the list of assumptions")
         hinted = None if initial_model is None else as_literals(initial_model, "initial_model")
         if proof is not None:
             options = self.__session.options
             if assumed or cutoff is not None or lower_bound is not None or options.engine == "core":
                 raise ValueError("a proof cannot rest on assumptions, a cutoff, a given lower bound or engine='core'")
+            if gap:
+                raise ValueError("a proof is of an optimum, so it cannot go with a gap")
             if options.named_engines and "branch_and_bound" not in options.named_engines:
                 raise ValueError("a proof needs the engine branch_and_bound")
-        return self.__solve(Request(assumed, time_limit, cutoff, hinted, lower_bound, on_progress, proof))
+        return self.__solve(
+            Request(assumed, time_limit, cutoff, hinted, lower_bound, on_progress, proof, gap, on_model)
+        )
+
+    def __models(self, block: int, deadline: float) -> Iterator[list[int]]:
+        while True:
+            try:
+                self.__session.enumerating_until = deadline
+                model = self.compute()
+            finally:
+                self.__session.enumerating_until = None
+            if model is None:
+                return
+            self.__block(model, block)
+            yield model
+
+    def __set_weight(self, index: int, weight: Weight) -> None:
+        if not self.__session.has_soft_clause(index):
+            raise no_such_clause(index, len(self.__session.translation.formula.weights))
+        self.__session.set_weight(index, weight)
 
     def __solve(self, request: Request) -> Result:
         result = self.__session.solve(request)

@@ -2,7 +2,7 @@ import time
 
 import pytest
 
-from pysat_sos.cdcl.prover import Prover
+from pysat_sos.cdcl.search import Search
 from pysat_sos.portfolio import opening, session
 from pysat_sos.runtime.native import INSTRUCTION_SETS
 
@@ -23,13 +23,13 @@ def no_head_start(monkeypatch):
 
 @pytest.fixture
 def late_learning(no_head_start, monkeypatch):
-    """The clause-learning provers take their time, so that the other engines get to decide even a tiny formula."""
-    load = Prover.load
+    """The provers that start first take their time, so that the other engines get to decide even a tiny formula."""
+    load = Search.load
 
-    def slowly(prover, problem, poll):
+    def slowly(search, problem, poll=lambda: None):
         for _ in range(50):
             time.sleep(0.002)
             poll()
-        load(prover, problem, poll)
+        load(search, problem, poll)
 
-    monkeypatch.setattr(Prover, "load", slowly)
+    monkeypatch.setattr(Search, "load", slowly)

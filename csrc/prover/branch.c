@@ -26,7 +26,7 @@ static void expose_after(sos_prover *prover, int32_t index) {
 
 void prover_begin_branching(sos_prover *prover) {
     cdcl *solver = &prover->solver;
-    cdcl_retract(solver, 0);
+    prover_fix_premises(prover);
     prover_relax(prover);
     for (int round = 0; round < OUTPUTS_AHEAD; round++)
         for (int32_t index = prover->terms.count - 1; index >= 1; index--)

@@ -6,13 +6,17 @@ enum { STRATUM_RATIO = 4 };    /* between the heaviest term that a model incurs 
 enum { REGROUPING_SHARE = 3 }; /* once one in so many terms has been hardened, new groups may show */
 
 static int is_assumable(const sos_prover *prover, const cost_term *term) {
-    return term->residual >= prover->threshold && fixed_value(&prover->solver, term->literal) >= 0;
+    return term->residual >= prover->threshold && forced_value(prover, term->literal) >= 0;
 }
 
 void prover_begin_round(sos_prover *prover) {
     cdcl *solver = &prover->solver;
     assert(prover->threshold > 0);
-    cdcl_retract(solver, 0);
+    if (prover->models && prover->premises.count && !prover->stays_reusable) {
+        prover_fix_premises(prover);
+        prover->hardened = prover->terms.count;
+    }
+    if (!prover_return_to_premises(prover)) return;
     prover_harden(prover);
     if (prover->hardened > prover->terms.count / REGROUPING_SHARE) {
         prover_begin_grouping(prover);
@@ -32,41 +36,31 @@ void prover_begin_round(sos_prover *prover) {
 /* Undoes the assumptions from the first that has been spent. */
 static void retract_spent(sos_prover *prover) {
     cdcl *solver = &prover->solver;
+    const int32_t premises = prover->premises.count;
     int32_t kept = prover->places.count;
     for (int32_t at = 0; at < prover->core.count && kept; at++) {
         const int32_t assumption = negate(prover->core.items[at]);
         const int is_decided = solver->values[assumption] > 0 && origin_of(solver, assumption)->kind == DECIDED;
-        const int32_t before = is_decided ? level_of(solver, assumption) - 1 : solver->level;
+        const int32_t level = is_decided ? level_of(solver, assumption) - 1 : solver->level;
+        const int32_t before = level > premises ? level - premises : 0;
         if (before < kept) kept = before;
     }
     if (kept < prover->places.count) prover->next = prover->places.items[kept];
     prover->places.count = kept;
-    cdcl_retract(solver, kept);
+    cdcl_retract(solver, premises + kept);
 }
 
 void prover_take_core(sos_prover *prover) {
-    cdcl *solver = &prover->solver;
-    const span core = span_of(prover->core);
-    assert(core.count > 0);
-    weight least = WEIGHT_LIMIT;
-    for (int32_t at = 0; at < core.count; at++) least = lighter(least, residual_of(prover, core.items[at]));
-    for (int32_t at = 0; at < core.count; at++) prover_spend(prover, core.items[at], least);
-    prover->lower += least;
+    assert(prover->core.count > 0);
+    prover_learn_core(prover, span_of(prover->core));
     prover->cores++;
-    if (core.count == 1) {
-        cdcl_add_clause(solver, core, SOS_TRACE_LEARNT);
-    } else {
-        const int32_t first = prover->core_literals.count;
-        for (int32_t at = 0; at < core.count; at++) PUSH(solver, prover->core_literals, core.items[at]);
-        PUSH(solver, prover->pending, (pending_core){least, first, prover->core_literals.count});
-    }
     retract_spent(prover);
     prover->stage = EXTRACTING;
 }
 
 static void refine_core(sos_prover *prover) {
     cdcl *solver = &prover->solver;
-    if (solver->is_inconsistent) return;
+    if (!prover_split_core(prover)) return;
     prover->core.count = 0;
     for (int32_t at = 0; at < solver->core.count; at++) PUSH(solver, prover->core, negate(solver->core.items[at]));
     prover_begin_minimising(prover);
@@ -103,7 +97,7 @@ static int assume_next(sos_prover *prover) {
     prover->next++;
     solver->counts.work++;
     if (!is_assumable(prover, term)) return 1;
-    if (fixed_value(solver, term->literal)) {
+    if (forced_value(prover, term->literal)) {
         prover_settle(prover, term->literal);
         return 1;
     }

@@ -18,14 +18,13 @@ void prover_exhaust(sos_prover *prover) {
     }
     const int64_t started = solver->counts.work;
     const int32_t output = TOP(prover->fresh);
-    const int32_t assumption = negate(output);
-    if (!prover->is_in_trial) prover_begin_trial(prover, (span){&assumption, 1}, allowance(prover));
+    const span alone = {&output, 1};
+    if (!prover->is_in_trial) prover_begin_trial(prover, alone, -1, allowance(prover));
     const int outcome = prover_continue_trial(prover);
     if (outcome != SOS_UNDECIDED) prover->fresh.count--;
     if (outcome == SOS_REFUTED) {
-        cdcl_add_unit(solver, output, SOS_TRACE_LEARNT);
-        prover_settle(prover, output);
-        while (prover->outgrown.count) prover_expose_next(prover, POP(prover->outgrown));
+        prover_learn_core(prover, alone);
+        prover_expose_outgrown(prover);
     }
     prover->exhausting_work += solver->counts.work - started;
 }

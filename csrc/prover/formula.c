@@ -30,7 +30,7 @@ span prover_import(sos_prover *prover, const int32_t *literals, int32_t count) {
 /* A unit clause's term is its negation. Any other gets a new variable. */
 void prover_add_soft(sos_prover *prover, const int32_t *literals, int32_t count, weight cost) {
     cdcl *solver = &prover->solver;
-    assert(cost > 0);
+    assert(cost >= 0);
     const span imported = prover_import(prover, literals, count);
     soft_clause clause = {.cost = cost, .first = prover->soft_literals.count};
     if (count == 1) {

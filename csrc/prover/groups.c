@@ -86,25 +86,33 @@ static int32_t define_conjunction(sos_prover *prover) {
     return conjunction;
 }
 
-/* In the order of falling weights, each step down is incurred if all terms up to it are true. */
-static void relax_group(sos_prover *prover) {
+/* Each term pays the least residual up to it. Each step down of that is incurred if all terms up to it are true. */
+void prover_pay_group(sos_prover *prover, int32_t index) {
     cdcl *solver = &prover->solver;
-    const int32_t *group = prover->group.items;
-    const int32_t count = prover->group.count;
-    for (int32_t place = 0; place < count; place++) select_heaviest(prover, place);
+    finding *group = prover->findings.items + index;
+    const span terms = terms_of(prover, group);
+    int32_t *conjunctions = prover->finding_literals.items + group->middle;
+    group->is_paid = 1;
     prover->clause.count = 0;
-    for (int32_t at = 0; at < count; at++) {
-        const weight residual = residual_of(prover, group[at]);
-        const weight step = residual - (at + 1 < count ? residual_of(prover, group[at + 1]) : 0);
-        prover_spend(prover, group[at], residual);
-        if (at > 0) prover->lower += residual;
-        PUSH(solver, prover->clause, negate(group[at]));
-        if (!step) continue;
-        const int32_t conjunction = define_conjunction(prover);
-        prover_charge(prover, conjunction, step);
+    weight amount = residual_of(prover, terms.items[0]);
+    for (int32_t at = 0; amount; at++) {
+        const weight next = at + 1 < terms.count ? lighter(amount, residual_of(prover, terms.items[at + 1])) : 0;
+        prover_spend(prover, terms.items[at], amount);
+        if (at > 0) prover->lower += amount;
+        PUSH(solver, prover->clause, negate(terms.items[at]));
+        if (next == amount) continue;
+        if (!conjunctions[at]) conjunctions[at] = define_conjunction(prover);
+        prover_charge(prover, conjunctions[at], amount - next);
         prover->clause.count = 0;
-        PUSH(solver, prover->clause, negate(conjunction));
+        PUSH(solver, prover->clause, negate(conjunctions[at]));
+        amount = next;
     }
+}
+
+/* In the order of falling weights, each term pays all of its own. */
+static void relax_group(sos_prover *prover) {
+    for (int32_t place = 0; place < prover->group.count; place++) select_heaviest(prover, place);
+    prover_pay_group(prover, prover_note_group(prover, span_of(prover->group)));
 }
 
 /* The terms with the fewest neighbours have the least choice, and go first: at the end of the schedule. */

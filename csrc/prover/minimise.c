@@ -40,10 +40,7 @@ static void try_without_last(sos_prover *prover) {
     prover->untried--;
     prover->minimising_trials++;
     prover->vain_trials++;
-    prover->assumed.count = 0;
-    for (int32_t at = 0; at < prover->core.count; at++)
-        if (at != prover->untried) PUSH(&prover->solver, prover->assumed, negate(prover->core.items[at]));
-    prover_begin_trial(prover, span_of(prover->assumed), allowance(prover));
+    prover_begin_trial(prover, span_of(prover->core), prover->untried, allowance(prover));
 }
 
 static void keep_failed_terms(sos_prover *prover) {

@@ -46,7 +46,7 @@ void prover_harden(sos_prover *prover) {
     prover->heaviest = 0;
     for (int32_t index = 1; index < prover->terms.count && gap_of(prover) >= 0; index++) {
         const cost_term *term = prover->terms.items + index;
-        const int value = fixed_value(solver, term->literal);
+        const int value = forced_value(prover, term->literal);
         if (!term->residual || value < 0) continue;
         if (value > 0) {
             prover_settle(prover, term->literal);

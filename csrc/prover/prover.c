@@ -49,11 +49,15 @@ int sos_prover_add_hard(sos_prover *prover, int32_t count, const int32_t *starts
     return SOS_OK;
 }
 
+static weight weight_at(const int64_t *low, const int64_t *high, int32_t index) {
+    return weight_from((sos_weight){low[index], high ? high[index] : 0});
+}
+
 int sos_prover_add_soft(sos_prover *prover, int32_t count, const int32_t *starts, const int32_t *literals,
                         const int64_t *low, const int64_t *high) {
     if (setjmp(prover->solver.pool.escape)) return SOS_NO_MEMORY;
     for (int32_t clause = 0; clause < count; clause++) {
-        const weight cost = weight_from((sos_weight){low[clause], high ? high[clause] : 0});
+        const weight cost = weight_at(low, high, clause);
         prover_add_soft(prover, literals + starts[clause], starts[clause + 1] - starts[clause], cost);
     }
     return SOS_OK;
@@ -66,8 +70,22 @@ int sos_prover_add_row(sos_prover *prover, int32_t count, const int32_t *literal
     return SOS_OK;
 }
 
-void sos_prover_begin(sos_prover *prover, sos_weight target, int stays_reusable) {
+void sos_prover_reweigh(sos_prover *prover, const int64_t *low, const int64_t *high) {
+    for (int32_t clause = 0; clause < prover->soft.count; clause++) {
+        const weight cost = weight_at(low, high, clause);
+        prover->is_cost_outdated |= cost != prover->soft.items[clause].cost;
+        prover->soft.items[clause].cost = cost;
+    }
+}
+
+int sos_prover_begin(sos_prover *prover, int32_t count, const int32_t *assumptions, sos_weight lower, sos_weight target,
+                     int stays_reusable) {
     assert(!prover->rests_on_target);
+    if (setjmp(prover->solver.pool.escape)) return SOS_NO_MEMORY;
+    prover_set_premises(prover, prover_import(prover, assumptions, count));
+    if (prover->is_cost_outdated) prover_reset_cost(prover);
+    prover_replay(prover);
+    prover->known_lower = weight_from(lower);
     prover->target = weight_from(target);
     prover->stays_reusable = stays_reusable;
     prover->solver.is_cancelled = 0;
@@ -75,10 +93,7 @@ void sos_prover_begin(sos_prover *prover, sos_weight target, int stays_reusable)
     prover->is_in_trial = 0;
     prover->threshold = WEIGHT_LIMIT;
     prover_begin_grouping(prover);
-}
-
-void sos_prover_lower_target(sos_prover *prover, sos_weight target) {
-    prover->target = lighter(prover->target, weight_from(target));
+    return SOS_OK;
 }
 
 int sos_prover_prefer(sos_prover *prover, int32_t variables, const int8_t *values) {
@@ -92,7 +107,13 @@ int sos_prover_prefer(sos_prover *prover, int32_t variables, const int8_t *value
     return SOS_OK;
 }
 
-static int is_closed(const sos_prover *prover) { return prover->solver.is_inconsistent || gap_of(prover) < 0; }
+static int is_refuted(const sos_prover *prover) {
+    return prover->solver.is_inconsistent || prover->have_premises_failed;
+}
+
+static int is_closed(const sos_prover *prover) {
+    return is_refuted(prover) || gap_of(prover) < 0 || prover->target < prover->known_lower;
+}
 
 static int has_had_enough_cores(const sos_prover *prover) {
     const int has_spent_budget = prover->solver.counts.conflicts >= prover->options.core_conflicts;
@@ -114,9 +135,10 @@ static void take_step(sos_prover *prover) {
         prover_branch(prover);
 }
 
-int sos_prover_run(sos_prover *prover, int64_t work) {
+int sos_prover_run(sos_prover *prover, int64_t work, sos_weight target) {
     cdcl *solver = &prover->solver;
     if (setjmp(solver->pool.escape)) return SOS_NO_MEMORY;
+    prover->target = lighter(prover->target, weight_from(target));
     solver->is_paused = 0;
     solver->most_work = solver->counts.work + work;
     while (!is_closed(prover) && !is_out_of_work(solver)) take_step(prover);
@@ -134,7 +156,10 @@ sos_prover_standing sos_prover_stand(const sos_prover *prover) {
         .models = prover->models,
         .cores = prover->cores,
         .local_cores = prover->local_cores,
+        .replayed = prover->replayed,
+        .work = prover->solver.counts.work,
         .is_closed = is_closed(prover),
+        .has_core = is_refuted(prover) && !prover->rests_on_target,
         .is_reusable = !prover->rests_on_target,
     };
 }
@@ -146,6 +171,23 @@ void sos_prover_model(const sos_prover *prover, int32_t variables, int8_t *value
         const int32_t own = variable < prover->variables.count ? prover->variables.items[variable] : 0;
         values[variable] = own ? prover->best.items[own] : -1;
     }
+}
+
+int32_t sos_prover_core(sos_prover *prover, int32_t count, const int32_t *assumptions, int32_t *core) {
+    cdcl *solver = &prover->solver;
+    assert(is_refuted(prover) && !prover->rests_on_target);
+    if (solver->is_inconsistent) return 0;
+    int32_t length = 0;
+    cdcl_mark(solver, span_of(prover->needs), 1);
+    for (int32_t at = 0; at < count; at++) {
+        const int32_t own = true_index(prover->variables.items[abs(assumptions[at])], assumptions[at] > 0 ? 1 : -1);
+        if (!solver->marks[own]) continue;
+        solver->marks[own] = 0;
+        core[length] = assumptions[at];
+        length++;
+    }
+    assert(length == prover->needs.count);
+    return length;
 }
 
 sos_cdcl *sos_prover_kernel(sos_prover *prover) { return &prover->solver; }

@@ -32,9 +32,19 @@ typedef struct {
     int32_t exposed;      /* and the last that is a term */
 } counter_node;
 
+/* A core says that one of its terms is true, and a group that at most one is false. The terms lie in
+ * `finding_literals` up to `middle`. After them come the premises that a core needs, or for each term of a group, a
+ * literal that is true if all up to it are; 0 if there is none yet. */
+typedef struct {
+    int32_t first, middle, end;
+    int32_t counter; /* of a core, once it has been relaxed */
+    unsigned char is_group;
+    unsigned char is_paid; /* whether the present cost has taken it into account */
+} finding;
+
 typedef struct {
     weight cost;
-    int32_t first, end; /* in `core_literals` */
+    int32_t finding;
 } pending_core;
 
 typedef enum { GROUPING, EXTRACTING, MINIMISING, EXHAUSTING, BRANCHING } prover_stage;
@@ -61,7 +71,20 @@ struct sos_prover {
     STACK(cost_term) terms; /* from 1 */
     integers term_indices;  /* by literal, or 0 */
     weight lower, target;
+    weight known_lower; /* from the caller */
     int stays_reusable, rests_on_target;
+    int is_cost_outdated; /* by a change of the weights or the premises */
+
+    /* The premises. */
+    integers premises;
+    STACK(int8_t) premise_marks; /* by literal */
+    integers needs;              /* those of the last core */
+    int have_premises_failed;
+
+    /* What later solves can use. */
+    STACK(finding) findings;
+    integers finding_literals;
+    int64_t replayed;
 
     /* The best model of this solve. */
     STACK(int8_t) best; /* by the kernel's variable */
@@ -83,9 +106,8 @@ struct sos_prover {
     weight heaviest;   /* no free term's residual is larger */
     integers schedule; /* the terms of this round, in order */
     int32_t next;      /* in the schedule */
-    integers places;   /* by assumption: where it is in the schedule */
+    integers places;   /* by assumed term: where it is in the schedule */
     STACK(pending_core) pending;
-    integers core_literals;
     integers outgrown; /* counters whose last exposed output has been in a core */
     integers fresh;    /* terms that exhaustion may find to be true */
     int64_t cores;
@@ -128,6 +150,20 @@ static inline weight residual_of(const sos_prover *prover, int32_t literal) {
 /* What a wanted model may cost beyond the lower bound. */
 static inline weight gap_of(const sos_prover *prover) { return prover->target - prover->lower; }
 
+static inline span terms_of(const sos_prover *prover, const finding *found) {
+    return (span){prover->finding_literals.items + found->first, found->middle - found->first};
+}
+
+static inline int is_premise(const sos_prover *prover, int32_t literal) {
+    return literal < prover->premise_marks.count && prover->premise_marks.items[literal];
+}
+
+/* Returns the value that the premises have been seen to give a literal, or 0. */
+static inline int forced_value(const sos_prover *prover, int32_t literal) {
+    const cdcl *solver = &prover->solver;
+    return solver->values[literal] && level_of(solver, literal) <= prover->premises.count ? solver->values[literal] : 0;
+}
+
 /* formula.c */
 
 void prover_declare(sos_prover *prover, int32_t variables);
@@ -140,21 +176,40 @@ void prover_note_model(sos_prover *prover); /* which the kernel has just found *
 
 void prover_charge(sos_prover *prover, int32_t literal, weight cost);
 void prover_spend(sos_prover *prover, int32_t literal, weight amount); /* of its residual */
-void prover_settle(sos_prover *prover, int32_t literal);               /* a term that is true in any model */
+void prover_settle(sos_prover *prover, int32_t literal);               /* a term that the premises make true */
 void prover_rest_on_target(sos_prover *prover);
 void prover_harden(sos_prover *prover);
 uint32_t prover_rank(weight amount); /* which never falls as the amount rises */
 
+/* premises.c */
+
+void prover_set_premises(sos_prover *prover, span literals);
+int prover_return_to_premises(sos_prover *prover); /* undoes all later levels; returns 0 if the premises fail */
+void prover_fix_premises(sos_prover *prover);      /* for good */
+
+/* Moves the premises of the kernel's core to `needs`. Returns 0 if nothing is left, which closes the solve. */
+int prover_split_core(sos_prover *prover);
+
+/* findings.c */
+
+int32_t prover_note_group(sos_prover *prover, span terms); /* returns its index */
+void prover_learn_core(sos_prover *prover, span terms);    /* notes and pays one that has the present `needs` */
+void prover_reset_cost(sos_prover *prover);                /* to that of the soft clauses */
+void prover_replay(sos_prover *prover);                    /* pays all findings that apply */
+
 /* totalizer.c */
 
 void prover_relax(sos_prover *prover); /* the pending cores and the outgrown counters */
+void prover_relax_core(sos_prover *prover, pending_core core);
+void prover_expose_outgrown(sos_prover *prover);
 void prover_expose_next(sos_prover *prover, int32_t counter);
 
 /* trial.c */
 
 enum { GIVEN_UP = SOS_REFUTED + 1 };
 
-void prover_begin_trial(sos_prover *prover, span assumptions, int64_t work);
+/* Assumes the premises, and that these terms are false, but for the one at the index `spared`. */
+void prover_begin_trial(sos_prover *prover, span terms, int32_t spared, int64_t work);
 int prover_continue_trial(sos_prover *prover); /* returns SOS_UNDECIDED if the run has ended first */
 
 /* groups.c, core_guided.c, minimise.c, exhaust.c and branch.c.
@@ -162,6 +217,7 @@ int prover_continue_trial(sos_prover *prover); /* returns SOS_UNDECIDED if the r
 
 void prover_begin_grouping(sos_prover *prover);
 void prover_group(sos_prover *prover);
+void prover_pay_group(sos_prover *prover, int32_t index);
 void prover_begin_round(sos_prover *prover);
 void prover_extract(sos_prover *prover);
 void prover_take_core(sos_prover *prover);

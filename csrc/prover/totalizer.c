@@ -22,7 +22,6 @@ static int32_t join(sos_prover *prover, int32_t left, int32_t right) {
         .right = right,
         .inputs = inputs_of(prover, left) + inputs_of(prover, right),
         .first_output = prover->outputs.count,
-        .exposed = 1,
     };
     EXTEND(solver, prover->outputs, (int64_t)counter.first_output + counter.inputs);
     PUSH(solver, prover->counters, counter);
@@ -96,22 +95,30 @@ void prover_expose_next(sos_prover *prover, int32_t node) {
 }
 
 /* Terms that are close in the formula tend to be related, and so are counted together. */
-static void relax_core(sos_prover *prover, const pending_core *core) {
+static int32_t build_counter(sos_prover *prover, span terms) {
     cdcl *solver = &prover->solver;
     solver->keys.count = 0;
-    for (int32_t at = core->first; at < core->end; at++) {
-        const int32_t literal = prover->core_literals.items[at];
-        PUSH(solver, solver->keys, key_of((uint32_t)literal, literal));
-    }
+    for (int32_t at = 0; at < terms.count; at++)
+        PUSH(solver, solver->keys, key_of((uint32_t)terms.items[at], terms.items[at]));
     cdcl_sort_items(solver, &prover->members);
-    const int32_t root = build_tree(prover, prover->members.items, prover->members.count);
-    prover->counters.items[root].cost = core->cost;
-    prover_expose_next(prover, root);
+    return build_tree(prover, prover->members.items, prover->members.count);
+}
+
+void prover_relax_core(sos_prover *prover, pending_core core) {
+    finding *found = prover->findings.items + core.finding;
+    if (!found->counter) found->counter = build_counter(prover, terms_of(prover, found));
+    prover->counters.items[found->counter].cost = core.cost;
+    prover->counters.items[found->counter].exposed = 1;
+    prover_expose_next(prover, found->counter);
+}
+
+void prover_expose_outgrown(sos_prover *prover) {
+    while (prover->outgrown.count) prover_expose_next(prover, POP(prover->outgrown));
 }
 
 void prover_relax(sos_prover *prover) {
-    while (prover->outgrown.count) prover_expose_next(prover, POP(prover->outgrown));
-    for (int32_t index = 0; index < prover->pending.count; index++) relax_core(prover, prover->pending.items + index);
+    prover_expose_outgrown(prover);
+    for (int32_t index = 0; index < prover->pending.count; index++)
+        prover_relax_core(prover, prover->pending.items[index]);
     prover->pending.count = 0;
-    prover->core_literals.count = 0;
 }

@@ -120,7 +120,7 @@ static void sort_candidates(sos_ranker *ranker, const uint8_t *is_true, const so
 
 unsigned sos_rank(sos_ranker *ranker, short_formula *formula, const sos_ranking *parent, sos_ranking *ranking) {
     assert(ranking->candidates != parent->candidates);
-    if (formula->count < SPARSE * parent->count) set_dominant_literals(ranker, formula);
+    if (!ranker->keeps_ties && formula->count < SPARSE * parent->count) set_dominant_literals(ranker, formula);
     sum_pressures(ranker, formula, parent->pressure);
     scale_pressures(ranker, parent, ranking->pressure);
     sort_candidates(ranker, formula->is_true, parent, ranking);

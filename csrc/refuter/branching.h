@@ -17,10 +17,11 @@ typedef struct {
     const sos_shortener *given;
     float *sums, *scores; /* workspaces */
     int64_t *balances;
+    int keeps_ties; /* whether every assignment within the slack must remain */
 } sos_ranker;
 
-/* Returns the literal to branch on, or NO_BRANCH once all variables are set. It first sets, in the formula's `is_true`
- * alone, each literal that some best assignment makes true. */
+/* Returns the literal to branch on, or NO_BRANCH once all variables are set. Unless it keeps ties, it first sets
+ * each literal that some best assignment makes true, in the formula's `is_true` alone. */
 unsigned sos_rank(sos_ranker *ranker, short_formula *formula, const sos_ranking *parent, sos_ranking *ranking);
 
 #endif

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "refuter/branching.h"
+#include "refuter/growing.h"
 #include "refuter/subsets.h"
 
 enum {
@@ -28,7 +29,8 @@ struct sos_refuter {
     sos_shortener shortener;
     sos_subsets *subsets;
     sos_ranker ranker;
-    size_t indices; /* the length of an array by literal */
+    size_t indices;       /* the length of an array by literal */
+    int32_t most_clauses; /* that it may be given */
     int64_t first_slack, mean_weight;
     frame given; /* the clauses as they came, whose only child is the root */
     frame *path; /* by depth, from the root */
@@ -38,9 +40,12 @@ struct sos_refuter {
     int32_t depth; /* of the next node */
 };
 
-/* Returns how many clauses a bound may add. Deeper nodes need the rest, for their units and the dormant clauses. */
+/* Returns how many clauses a bound may add. Deeper nodes need the rest, for their units, the dormant clauses
+ * and those that are yet to be given. */
 static int32_t room_for_clauses(const sos_refuter *refuter, const short_formula *formula) {
-    const int32_t room = formula->capacity - (int32_t)refuter->indices - formula->dormant_count - formula->count;
+    const int32_t to_come = refuter->most_clauses - refuter->shortener.clauses->count;
+    const int32_t needed = (int32_t)refuter->indices + formula->dormant_count + to_come;
+    const int32_t room = formula->capacity - needed - formula->count;
     return room > 0 ? room : 0;
 }
 
@@ -87,27 +92,28 @@ static int descend(sos_refuter *refuter, const frame *parent, int side, int64_t 
     return formula->incurred <= slack;
 }
 
-static void allocate_frame(sos_refuter *refuter, frame *node, int32_t capacity) {
+static void allocate_frame(sos_refuter *refuter, frame *node, int32_t room, int32_t capacity) {
     sos_arena *arena = &refuter->arena;
     node->formula.capacity = capacity;
-    node->formula.clauses = TAKE(arena, short_clause, capacity);
-    node->formula.dormant = TAKE(arena, int32_t, refuter->shortener.clauses->count);
+    node->formula.clauses = sos_arena_take_dirty(arena, (size_t)capacity, sizeof(short_clause));
+    node->formula.dormant = sos_arena_take_dirty(arena, (size_t)room, sizeof(int32_t));
     node->formula.is_true = TAKE(arena, uint8_t, refuter->indices);
     node->ranking.pressure = TAKE(arena, float, refuter->indices);
     node->ranking.candidates = TAKE(arena, uint16_t, refuter->indices / 2);
 }
 
-static void allocate(sos_refuter *refuter, sos_isa isa, const sos_clauses *clauses) {
+static void allocate(sos_refuter *refuter, sos_isa isa, const sos_clauses *clauses, int32_t room) {
     sos_arena *arena = &refuter->arena;
     const size_t indices = 2 * (size_t)clauses->variables + FIRST_LITERAL;
-    const int32_t capacity = clauses->count + 2 * (int32_t)indices + 4 * SPARE_CLAUSES;
+    const int32_t capacity = room + 2 * (int32_t)indices + 4 * SPARE_CLAUSES;
     assert(indices <= UINT16_MAX);
     refuter->indices = indices;
+    refuter->most_clauses = room;
 
     sos_shortener *shortener = &refuter->shortener;
     shortener->clauses = clauses;
     shortener->indices = indices;
-    shortener->weights = TAKE(arena, int32_t, clauses->count);
+    shortener->weights = TAKE(arena, int32_t, room);
     shortener->touched = TAKE(arena, short_clause, capacity);
     shortener->places = TAKE(arena, uint16_t, capacity);
     shortener->is_set = TAKE(arena, uint8_t, indices);
@@ -122,22 +128,23 @@ static void allocate(sos_refuter *refuter, sos_isa isa, const sos_clauses *claus
 
     const int32_t depths = clauses->variables + 2;
     refuter->path = TAKE(arena, frame, depths);
-    allocate_frame(refuter, &refuter->given, capacity);
-    allocate_frame(refuter, &refuter->spare, capacity);
+    allocate_frame(refuter, &refuter->given, room, capacity);
+    allocate_frame(refuter, &refuter->spare, room, capacity);
     if (arena->failed) return;
-    for (int32_t depth = 0; depth < depths; depth++) allocate_frame(refuter, &refuter->path[depth], capacity);
+    for (int32_t depth = 0; depth < depths; depth++) allocate_frame(refuter, &refuter->path[depth], room, capacity);
 }
 
 /* A hard clause is one that is too heavy to be false. */
-static void set_weights(sos_refuter *refuter, const sos_clauses *clauses, const int32_t *soft_weights, int32_t slack) {
+static void set_weights(sos_refuter *refuter, const int32_t *soft_weights, int32_t slack) {
+    const sos_clauses *clauses = refuter->shortener.clauses;
     int32_t *weights = refuter->shortener.weights;
     for (int32_t clause = 0; clause < clauses->hard; clause++) weights[clause] = slack + 1;
     const int32_t soft = clauses->count - clauses->hard;
     int64_t total = 0;
     for (int32_t i = 0; i < soft; i++) {
-        assert(0 <= soft_weights[i] && soft_weights[i] <= slack + 1);
-        weights[clauses->hard + i] = soft_weights[i];
-        total += soft_weights[i];
+        assert(soft_weights[i] >= 0);
+        weights[clauses->hard + i] = soft_weights[i] <= slack ? soft_weights[i] : slack + 1;
+        total += weights[clauses->hard + i];
     }
     refuter->mean_weight = total > soft ? total / soft : 1;
 }
@@ -147,6 +154,7 @@ static void set_given_frame(sos_refuter *refuter, const sos_clauses *clauses) {
     frame *given = &refuter->given;
     for (int32_t clause = 0; clause < clauses->count; clause++) given->formula.dormant[clause] = clause;
     given->formula.dormant_count = clauses->count;
+    memset(given->formula.is_true, 0, refuter->indices);
     for (size_t literal = 0; literal < refuter->indices; literal++) given->ranking.pressure[literal] = 1;
     for (int32_t variable = 1; variable <= clauses->variables; variable++)
         given->ranking.candidates[variable - 1] = (uint16_t)literal_index(variable);
@@ -156,21 +164,56 @@ static void set_given_frame(sos_refuter *refuter, const sos_clauses *clauses) {
     given->probing_gain = refuter->first_slack; /* so that the root probes */
 }
 
-sos_refuter *sos_refuter_new(sos_isa isa, const sos_clauses *clauses, const int32_t *weights, int32_t slack) {
-    assert(0 <= slack && slack < 1 << 30);
+sos_refuter *sos_refuter_with_room(sos_isa isa, const sos_clauses *clauses, int32_t room) {
     sos_refuter *refuter = calloc(1, sizeof *refuter);
     if (!refuter) return NULL;
-    allocate(refuter, isa, clauses);
-    if (refuter->arena.failed) {
-        sos_refuter_free(refuter);
-        return NULL;
-    }
+    allocate(refuter, isa, clauses, room);
+    if (!refuter->arena.failed) return refuter;
+    sos_refuter_free(refuter);
+    return NULL;
+}
+
+void sos_refuter_restate(sos_refuter *refuter, const int32_t *weights, int32_t slack, int keeps_ties) {
+    assert(0 <= slack && slack < 1 << 30);
     refuter->first_slack = slack;
     refuter->depth = FINISHED;
-    set_weights(refuter, clauses, weights, slack);
-    set_given_frame(refuter, clauses);
+    refuter->ranker.keeps_ties = keeps_ties;
+    set_weights(refuter, weights, slack);
+    set_given_frame(refuter, refuter->shortener.clauses);
+}
+
+sos_refuter *sos_refuter_new(sos_isa isa, const sos_clauses *clauses, const int32_t *weights, int32_t slack) {
+    sos_refuter *refuter = sos_refuter_with_room(isa, clauses, clauses->count);
+    if (refuter) sos_refuter_restate(refuter, weights, slack, 0);
     return refuter;
 }
+
+int sos_refuter_assume(sos_refuter *refuter, int32_t literal) {
+    uint8_t *is_true = refuter->given.formula.is_true;
+    is_true[literal_index(literal)] = 1;
+    return !is_true[literal_index(-literal)];
+}
+
+static frame *parent_at(sos_refuter *refuter, int32_t depth) {
+    return depth > 0 ? &refuter->path[depth - 1] : &refuter->given;
+}
+
+void sos_refuter_take_last_clause(sos_refuter *refuter) {
+    assert(refuter->ranker.keeps_ties);
+    const int32_t clause = refuter->shortener.clauses->count - 1;
+    refuter->shortener.weights[clause] = (int32_t)refuter->first_slack + 1;
+    for (int32_t depth = 0; depth <= refuter->depth; depth++) {
+        short_formula *formula = &parent_at(refuter, depth)->formula;
+        formula->dormant[formula->dormant_count] = clause;
+        formula->dormant_count++;
+    }
+}
+
+int32_t sos_refuter_leaf_cost(const sos_refuter *refuter) {
+    return (int32_t)refuter->path[refuter->depth].formula.incurred;
+}
+
+void sos_refuter_reopen_leaf(sos_refuter *refuter) { parent_at(refuter, refuter->depth)->next_child--; }
 
 void sos_refuter_free(sos_refuter *refuter) {
     sos_arena_free(&refuter->arena);
@@ -198,7 +241,7 @@ int sos_refuter_run(sos_refuter *refuter, int32_t slack, int64_t budget, int64_t
     for (; refuter->depth != FINISHED; budget--) {
         const int32_t depth = refuter->depth;
         assert(0 <= depth && depth <= refuter->shortener.clauses->variables);
-        frame *parent = depth > 0 ? &refuter->path[depth - 1] : &refuter->given;
+        frame *parent = parent_at(refuter, depth);
         frame *child = &refuter->path[depth];
         if (parent->next_child > parent->last_child || parent->bound > slack) {
             refuter->depth--;

@@ -8,7 +8,7 @@
 typedef struct sos_refuter sos_refuter;
 
 /* The clauses must outlive the refuter, and they and their literals must be few enough for 16-bit numbers. The weights
- * are those of the soft clauses, and at most slack + 1 <= 2^30. Returns NULL if memory runs out. */
+ * are those of the soft clauses, and slack + 1 <= 2^30. Returns NULL if memory runs out. */
 sos_refuter *sos_refuter_new(sos_isa isa, const sos_clauses *clauses, const int32_t *weights, int32_t slack);
 void sos_refuter_free(sos_refuter *refuter);
 

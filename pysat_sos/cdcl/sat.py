@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from pysat_sos.cdcl.integers import as_native_row
+from pysat_sos.cdcl.search import SLICE_WORK, Piece
 from pysat_sos.formula.clause_list import ClauseList, Values
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.runtime.native import checked, ffi, lib, owned
-
-SLICE_WORK = 3_000_000  # some tens of milliseconds
 
 _ANSWERS = {lib.SOS_SATISFIED: True, lib.SOS_REFUTED: False, lib.SOS_UNDECIDED: None}
 
@@ -26,7 +25,10 @@ class SatSolver:
     def add_clauses(self, clauses: ClauseList, poll: Callable[[], None] = lambda: None) -> None:
         for _, piece in clauses.pieces():
             poll()
-            checked(lib.sos_cdcl_add_clauses(self.native, *piece))
+            self.add_piece(piece)
+
+    def add_piece(self, piece: Piece) -> None:
+        checked(lib.sos_cdcl_add_clauses(self.native, *piece))
 
     def add_limit(self, limit: AtMost) -> None:
         checked(lib.sos_cdcl_add_row(self.native, *as_native_row(limit)))

@@ -153,7 +153,7 @@ class _Command:
         loaded = self._read()
         if loaded.kind != "wcnf" and self._arguments.proof:
             raise ValueError(f"a proof is of a CNF or WCNF file, and this one's format is {loaded.kind}")
-        self._formula = loaded.formula
+        self._formula = loaded.formula._replace(maximises=loaded.maximises)
         self._cutoff = loaded.cutoff
         self._printer.describe(loaded)
         if self._arguments.bound:
@@ -187,6 +187,7 @@ class _Command:
             cutoff=self._cutoff,
             on_progress=self._printer.better_cost,
             proof=self._arguments.proof,
+            gap=self._limits.gap,
         )
         details = {"lower_bound": result.lower_bound, "stats": result.stats, "falsified": result.falsified}
         self._printer.answer(result.status, result.model, result.cost, **details)
@@ -199,19 +200,13 @@ class _Command:
         return result.status
 
     def _enumerate(self, solver: SOSMS) -> Status:
-        timer = threading.Timer(min(self._time_left() or 0, threading.TIMEOUT_MAX), solver.interrupt)
-        if self._limits.time_limit is not None:
-            timer.start()
-        models = solver.enumerate(flags.BLOCKING[self._arguments.block])
+        models = solver.enumerate(flags.BLOCKING[self._arguments.block], time_limit=self._time_left())
         count = 0
-        try:
-            for model in islice(models, self._arguments.enum or None):
-                if not self._admits(solver.cost):
-                    break
-                count += 1
-                self._printer.answer(Status.OPTIMAL, model, solver.cost, falsified=self._falsified(model))
-        finally:
-            timer.cancel()
+        for model in islice(models, self._arguments.enum or None):
+            if not self._admits(solver.cost):
+                break
+            count += 1
+            self._printer.answer(Status.OPTIMAL, model, solver.cost, falsified=self._falsified(model))
         self._printer.comment(f"models found: {count}" + (", before being stopped" if solver.interrupted else ""))
         if count:
             return Status.OPTIMAL

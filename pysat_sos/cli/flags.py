@@ -85,6 +85,8 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         raise ValueError("--bound does no search, so it takes none of --enum, --proof, --plot-tree and --scheduler")
     if arguments.enum != 1 and (arguments.plot or of_one_search):
         raise ValueError("a proof or a picture is of one solve, so it cannot go with --enum")
+    if Limits.given(arguments).get("gap") and (arguments.bound or arguments.enum != 1 or arguments.proof):
+        raise ValueError("--gap ends one solve early, so it takes none of --bound, --enum and --proof")
     for output in filter(None, (arguments.proof, arguments.plot, arguments.plot_tree)):
         require_writable(output)
         if os.path.exists(output) and os.path.exists(arguments.file) and os.path.samefile(output, arguments.file):

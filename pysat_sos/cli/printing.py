@@ -51,7 +51,7 @@ class Printer:
     def describe(self, loaded: Loaded) -> None:
         self._loaded = loaded
         if loaded.maximises:
-            self.comment("the objective is maximised: o lines give it, and comments give the cost, which is minus that")
+            self.comment("the objective is maximised: its cost is minus that")
         if isinstance(loaded.names, list) and self._bits and not loaded.integers:
             self.comment(f"the variables, in the order of the v line: {' '.join(map(_quoted, loaded.names))}")
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 from pysat_sos.cdcl.integers import fits
 from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.engines.ties import Ties
-from pysat_sos.formula.clause_list import Values
+from pysat_sos.formula.clause_list import Clause, Values
 from pysat_sos.formula.features import Features
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
@@ -39,10 +39,13 @@ class Job:
     deadline: float = math.inf  # on the monotonic clock
     hint: Values | None = None  # a place to start from, feasible or not
     phases: Sequence[int] = ()  # literals that the caller prefers
-    assumed: int = 0  # of the last hard clauses, those that hold for this solve only
+    assumptions: Clause = ()  # which hold for this solve only, and are the problem's last hard clauses
+    growing: Problem | None = None  # see `lasting`
+    favourite: str | None = None  # the engine that has won the last race
     # By engine, what it leaves for a later solve, whose problem extends this one. An engine takes its entry out while
     # it changes it. None if there will be no such solve.
     cache: dict[str, Any] | None = None
+    kept: dict[str, Any] = field(default_factory=dict)  # likewise, for what holds under any weights and assumptions
     will_grow: bool = False  # whether that later solve is likely
     ties: Ties | None = None  # if an enumeration wants all the optima
     log: SearchLog | None = None  # if the search tree is recorded
@@ -53,6 +56,11 @@ class Job:
     @cached_property
     def features(self) -> Features:
         return Features(self.problem)
+
+    @property
+    def lasting(self) -> Problem:
+        """The problem without the assumptions, and with any soft clauses whose weights have been set to 0."""
+        return self.growing or self.problem
 
     @cached_property
     def fits_kernel(self) -> bool:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from enum import Enum, auto
 from typing import NamedTuple
 
-from pysat_sos.formula.clause_list import Values
+from pysat_sos.formula.clause_list import Clause, Values
 from pysat_sos.reformulations.interface import Model, Reformulation
 from pysat_sos.runtime.failures import InternalError
 
@@ -44,26 +44,33 @@ class Standing(NamedTuple):
 
 
 class Ledger:
-    """An assignment is *wanted* if it costs at most `target`: less than the incumbent, and within any cutoff.
+    """An assignment is *wanted* if it costs at most `target`: less than the incumbent, by any gap that is
+    allowed, and within any cutoff. A better model is taken even if it is not wanted.
 
     No wanted assignment costs less than `lower`. So a model that does shows that a bound was false, and is refused.
     """
 
     needs_ties = False  # see `Reformulation`
+    core: Clause | None = None  # assumptions that the hard clauses refute, if an engine has found such
+    bound_author = NO_ENGINE
+    _best: Incumbent | None = None
+    _optimum: int | None = None
+    _enough: Callable[[int], int] | None = None
 
-    def __init__(self, ceiling: int) -> None:
-        self.lower = 0
-        self.bound_author = NO_ENGINE
+    def __init__(self, ceiling: int, lower: int = 0) -> None:
+        self.lower = self.proven = min(lower, max(ceiling + 1, 0))  # they differ only if the caller claims more
         self.listeners: list[Callable[[], object]] = []  # called after each change, on the thread that made it
-        self._best: Incumbent | None = None
-        self._target = ceiling
-        self._proven = 0  # which is `lower`, unless the caller has claimed more
-        self._optimum: int | None = None
+        self._target = self._ceiling = ceiling
         self._lock = threading.Lock()
 
     @property
     def target(self) -> int:
         return self._target
+
+    @property
+    def ceiling(self) -> int:
+        """The most that a model may cost in order to be taken. It is the target, unless a gap is allowed."""
+        return self._ceiling
 
     @property
     def best(self) -> Incumbent | None:
@@ -100,6 +107,10 @@ class Ledger:
         self.raise_lower(reformulation.lift_bound(0), author)
         return child
 
+    def allow_gap(self, enough: Callable[[int], int]) -> None:
+        """`enough` gives the bound that suffices for a model's cost. It must not fall as the cost rises."""
+        self._enough = enough
+
     def expect(self, optimum: int) -> None:
         """Check every later model and bound against the true optimum, which a test knows."""
         self._optimum = optimum
@@ -107,11 +118,12 @@ class Ledger:
     def offer(self, values: Values, cost: int, author: Author = NO_ENGINE) -> None:
         """Consider a feasible assignment, whose exact cost the caller has computed."""
         with self._lock:
-            if cost > self.target:
+            if cost > self.ceiling:
                 return
             self._check_model(cost, author)
             self._best = Incumbent(_frozen(values), cost, author)
-            self._target = cost - 1
+            self._ceiling = cost - 1
+            self._target = min(self._target, (self._enough(cost) if self._enough else cost) - 1)
         self._tell()
 
     def raise_lower(self, bound: int, author: Author = NO_ENGINE) -> None:
@@ -123,7 +135,7 @@ class Ledger:
             if bound <= self.lower:
                 return
             self.bound_author = author
-            self._proven = bound
+            self.proven = bound
             self.lower = bound
         self._tell()
 
@@ -136,9 +148,10 @@ class Ledger:
     def lower_target(self, target: int) -> None:
         """Want no assignment that costs more, as a cutoff does."""
         with self._lock:
-            if target >= self._target:
+            if target >= self._ceiling:
                 return
-            self._target = target
+            self._ceiling = target
+            self._target = min(self._target, target)
         self._tell()
 
     def close(self, author: Author = NO_ENGINE) -> None:
@@ -146,9 +159,9 @@ class Ledger:
         self.raise_lower(self.target + 1, author)
 
     def _check_model(self, cost: int, author: Author) -> None:
-        if cost < self._proven:
+        if cost < self.proven:
             raise InternalError(
-                f"{author} found a model of cost {cost}, but {self.bound_author} gave the bound {self._proven}"
+                f"{author} found a model of cost {cost}, but {self.bound_author} gave the bound {self.proven}"
             )
         if self._optimum is not None and cost < self._optimum:
             raise InternalError(f"{author} found a model of cost {cost}, but the optimum is {self._optimum}")
@@ -165,7 +178,7 @@ class _Child(Ledger):
     """
 
     def __init__(self, parent: Ledger, reformulation: Reformulation) -> None:
-        super().__init__(reformulation.project_target(parent.target))
+        super().__init__(reformulation.project_target(parent.ceiling))
         self.needs_ties = reformulation.needs_ties
         self._parent = parent
         self._reformulation = reformulation
@@ -176,6 +189,10 @@ class _Child(Ledger):
     @property
     def target(self) -> int:
         return min(self._target, self._reformulation.project_target(self._parent.target))
+
+    @property
+    def ceiling(self) -> int:
+        return min(self._ceiling, self._reformulation.project_target(self._parent.ceiling))
 
     @property
     def best(self) -> Incumbent | None:
@@ -229,7 +246,7 @@ class _Child(Ledger):
         if not self.needs_ties:
             self.offer(values, cost, theirs.author)
         with self._lock:  # one that is just as good as the parent's is not wanted, but is the best all the same
-            is_best = cost == self.target + 1 and (self._best is None or cost < self._best.cost)
+            is_best = cost == self.ceiling + 1 and (self._best is None or cost < self._best.cost)
             if self.needs_ties or is_best:
                 self._best = Incumbent(_frozen(values), cost, theirs.author)
 

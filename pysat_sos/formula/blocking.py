@@ -1,7 +1,7 @@
 """The constraints with which an enumeration excludes what it has listed."""
 
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, chain, pairwise
 
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import Clause, values_of
@@ -15,10 +15,11 @@ def blocking_constraint(translation: Translation, model: list[int], block: int) 
     formula = translation.formula
     if formula.objective:  # its soft clauses are those that it is translated to
         formula = formula._replace(soft=translation.problem.soft, weights=translation.problem.weights)
-    false = set(formula.falsified(values_of(translation.literals(tuple(model)), translation.problem.variables)))
-    chosen = [index for index, weight in enumerate(formula.weights) if weight and (index in false) == (block < 0)]
+    false = formula.falsified(values_of(translation.literals(tuple(model)), translation.growing.variables))
+    side = false if block < 0 else sorted(set(range(len(formula.weights))).difference(false))
+    chosen = [index for index in side if formula.weights[index]]
     addition = blocking_addition(list(map(formula.members, chosen)), block)
-    return addition._replace(clauses=translation.callers_clauses(addition.clauses))
+    return Addition(addition.kind, translation.callers_clauses(addition.clauses), addition.detail)
 
 
 def blocking_addition(groups: Sequence[Sequence[Clause]], block: int) -> Addition:
@@ -27,5 +28,5 @@ def blocking_addition(groups: Sequence[Sequence[Clause]], block: int) -> Additio
     if block == 1:
         return Addition(Kind.NOT_ALL, clauses)
     if len(clauses) == len(groups):
-        return Addition(Kind.HARD, [tuple(literal for clause in clauses for literal in clause)])
+        return Addition(Kind.HARD, [tuple(dict.fromkeys(chain.from_iterable(clauses)))])
     return Addition(Kind.ONE_OF, clauses, [range(*ends) for ends in pairwise([0, *accumulate(map(len, groups))])])

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, chain, pairwise
 from typing import Any
 
-from pysat_sos.runtime.native import checked, ffi, lib
+from pysat_sos.runtime.native import checked, ffi, flatten, lib
 
 Clause = tuple[int, ...]
 Values = Any  # a buffer of int8, by variable: +1 for true and -1 for false, after a leading +1
@@ -33,6 +33,8 @@ class ClauseList:
         """Raises TypeError or OverflowError unless each clause is a collection of 32-bit integers."""
         if not len(clauses):
             return NO_CLAUSES
+        if flat := flatten(clauses):
+            return cls(array("i", flat[0]), array("i", flat[1]))
         starts = array("i", [0, *accumulate(map(len, clauses))])
         return cls(starts, array("i", [*chain.from_iterable(clauses)]))
 

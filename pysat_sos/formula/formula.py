@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import operator
+from array import array
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from pysat_sos.formula.clause_list import NO_CLAUSES, Clause, ClauseList, Values
-from pysat_sos.formula.weights import Exact, Weight, common_type, exact_sum, joined
+from pysat_sos.formula.weights import Exact, Weight, common_type, exact_sum, joined, replaced
 
 MOST_VARIABLES = 50_000_000
 
@@ -68,6 +69,7 @@ class Formula(NamedTuple):
     # By their index in `soft`, where an empty clause stands for each: clauses that share one weight.
     groups: Mapping[int, ClauseList] = {}
     objective: Objective | None = None  # in place of soft clauses
+    maximises: bool = False  # whether its author's objective is minus the cost
 
     @property
     def has_only_clauses(self) -> bool:
@@ -91,7 +93,13 @@ class Formula(NamedTuple):
             if more.groups
             else self.groups,
             self.objective,
+            self.maximises,
         )
+
+    def reweighted(self, changes: Mapping[int, Weight]) -> Formula:
+        weights = replaced(self.weights, changes)
+        kind = int if isinstance(weights, array) else common_type(set(map(type, weights)))
+        return self._replace(weights=weights, weight_type=kind)
 
     def falsified(self, values: Values) -> list[int]:
         """Return the indices of the soft clauses that a full assignment falsifies."""
@@ -117,6 +125,10 @@ class Formula(NamedTuple):
 
 def is_true(literal: int, values: Values) -> bool:
     return bool((values[abs(literal)] > 0) == (literal > 0))
+
+
+def no_such_clause(index: int, count: int) -> IndexError:
+    return IndexError(f"there is no soft clause {index}; the formula has {count}, which count from 0")
 
 
 def as_clauses(group: Iterable[Iterable[int]], role: str) -> list[Clause]:

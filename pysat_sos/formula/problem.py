@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 from pysat_sos.formula.clause_list import ClauseList, Values
@@ -46,6 +47,12 @@ class Problem(NamedTuple):
 
     def with_hard(self, clauses: Sequence[Sequence[int]]) -> Problem:
         return self._replace(hard=self.hard + ClauseList.of(clauses))
+
+    def without_weightless(self) -> Problem:
+        if all(self.weights):
+            return self
+        soft = ClauseList.of(list(compress(self.soft, self.weights)))
+        return self._replace(soft=soft, weights=packed(list(filter(None, self.weights))))
 
     def cost(self, values: Values) -> int | None:
         """Return a full assignment's cost, or None if it breaks a hard clause or a row."""

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from itertools import compress
 
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import DROPPED_EMPTY, KEPT, NO_CLAUSES, Clause, ClauseList, Values, signed_literals
 from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.owners import NO_OWNERS
 from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.rows import split_limits
-from pysat_sos.formula.weights import Exact, as_integers, common_type, joined, packed
+from pysat_sos.formula.weights import Exact, Weight, as_integers, common_type, exact, joined, packed, replaced
 
 _ALWAYS_SPELT_OUT = 16  # literals of a clause
 _MOST_SPELT_OUT = 500_000  # literals of the complements of all longer ones
+_WIDE = 2**100  # from this total on, a unit that no weight needs any longer is given up
 
 
 class Translation:
@@ -24,45 +27,78 @@ class Translation:
     `formula` itself is held in those numbers. A translation never changes once built, so no interrupt can damage it.
     """
 
+    offset = total_weight = 0
+    denominator = 1
+    has_empty_clause = False  # among the hard ones
+    later_variables: Mapping[int, int] = {}  # the caller's name, and our number; sorted by name
+    _falsifiers: dict[Clause, int] = {}  # noqa: RUF012 (it is copied before any change)
+    _marks: Mapping[int, Clause] = {}  # by index, the unit clause that stands for a group
+    _owners = NO_OWNERS
+    _given_hard = NO_CLAUSES
+    _spelt_out = 0  # the literals of all complements of long clauses
+    _is_reweighted = False
+    _problem: Problem | None = None
+
     def __init__(self, formula: Formula) -> None:
         self.formula = formula
-        self.problem = Problem(formula.variables, NO_CLAUSES, NO_CLAUSES, ())
-        self.offset = self.total_weight = 0
-        self.denominator = 1
-        self.has_empty_clause = False  # among the hard ones
-        self.later_variables: dict[int, int] = {}  # the caller's name, and our number; sorted by name
+        # The problem with all soft clauses that it has ever had, whose weights may be 0 by now.
+        self.growing = Problem(formula.variables, NO_CLAUSES, NO_CLAUSES, ())
         self._variables = formula.variables
-        self._falsifiers: dict[Clause, int] = {}
-        self._given_hard = NO_CLAUSES
-        self._spelt_out = 0  # the literals of all complements of long clauses
         if formula.objective:
             soft, weights, self.total_weight, self.offset, self.denominator = formula.objective.as_clauses()
-            self.problem = self.problem._replace(soft=soft, weights=weights)
+            self.growing = self.growing._replace(soft=soft, weights=weights)
         self._translate(formula)
+
+    @property
+    def problem(self) -> Problem:
+        if self._problem is None:
+            self._problem = self.growing.without_weightless() if self._is_reweighted else self.growing
+        return self._problem
 
     def extended(self, additions: Sequence[Addition]) -> Translation:
         """All weights are rescaled if a new one needs a finer unit."""
-        grown = object.__new__(Translation)
-        grown.__dict__.update(self.__dict__)
-        if len(additions) == 1 and self._is_plain_hard_clause(additions[0]):  # as in a hitting-set loop
-            hard = self.formula.hard.with_clause(additions[0].clauses[0])
+        grown = self._copy()
+        if len(additions) == 1 and (clause := self._plain_hard_clause(additions[0])):  # as in a hitting-set loop
+            hard = self.formula.hard.with_clause(clause)
             grown._given_hard = hard
             grown.formula = Formula(self.formula.variables, hard, *self.formula[2:])
-            grown.problem = Problem(self._variables, hard, *self.problem[2:])
+            grown.growing = Problem(self._variables, hard, *self.growing[2:])
             return grown
         more = grown._as_formula(additions)
         grown.formula = self.formula.followed_by(more)
         grown._translate(more)
         return grown
 
+    def reweighted(self, changes: Mapping[int, Weight]) -> Translation:
+        """`changes` has the new weights by the indices of the formula's soft clauses."""
+        changed = self._copy()
+        changed._is_reweighted = True
+        changed.formula = self.formula.reweighted(changes)
+        changed._rescale(math.lcm(self.denominator, *(exact(weight).denominator for weight in changes.values())))
+        by_place: dict[int, int] = {}
+        for index, weight in changes.items():
+            old, new = (int(exact(each) * changed.denominator) for each in (self.formula.weights[index], weight))
+            by_place |= changed._reweigh(index, old, new)
+        weights = changed.growing.weights
+        changed.total_weight += sum(weight - weights[place] for place, weight in by_place.items())
+        changed.growing = changed.growing._replace(weights=replaced(weights, by_place))
+        if changed.total_weight >= _WIDE:
+            changed._rescale(math.lcm(*{weight.as_integer_ratio()[1] for weight in changed.formula.weights}))
+        return changed
+
     def knows(self, variable: int) -> bool:
         return 0 < variable <= self.formula.variables or variable in self.later_variables
+
+    def knows_all(self, literals: Clause) -> bool:
+        return max(map(abs, literals), default=0) <= self.formula.variables or all(map(self.knows, map(abs, literals)))
 
     def literals(self, literals: Clause) -> Clause:
         """Put the caller's literals, of known variables, into our numbers."""
         return _renamed(literals, self.later_variables) if self.later_variables else literals
 
     def callers_clauses(self, clauses: Sequence[Clause]) -> list[Clause]:
+        if not self.later_variables:
+            return list(clauses)
         names = {number: name for name, number in self.later_variables.items()}
         return [_renamed(clause, names) for clause in clauses]
 
@@ -79,12 +115,24 @@ class Translation:
     def to_problem(self, cost: Exact) -> Exact:
         return cost * self.denominator - self.offset
 
-    def _is_plain_hard_clause(self, addition: Addition) -> bool:
-        """Whether it goes into the formula and the problem just as it is."""
-        if addition.kind is not Kind.HARD or len(addition.clauses) != 1 or self.problem.hard is not self.formula.hard:
-            return False
-        variables = set(map(abs, addition.clauses[0]))
-        return 0 < len(variables) == len(addition.clauses[0]) and max(variables) <= self.formula.variables
+    def _copy(self) -> Translation:
+        copy = object.__new__(Translation)
+        copy.__dict__.update(self.__dict__, _problem=None)
+        return copy
+
+    def _plain_hard_clause(self, addition: Addition) -> Clause | None:
+        """Return its clause in our numbers, if that goes into the formula and the problem just as it is."""
+        if addition.kind is not Kind.HARD or len(addition.clauses) != 1 or self.growing.hard is not self.formula.hard:
+            return None
+        clause = addition.clauses[0]
+        variables = set(map(abs, clause))
+        if not 0 < len(variables) == len(clause):
+            return None
+        first = self.formula.variables
+        if max(variables) <= first:
+            return clause
+        unnamed = variables.difference(self.later_variables)
+        return None if unnamed and max(unnamed) > first else _renamed(clause, self.later_variables)
 
     def _number_new_variables(self, additions: Sequence[Addition]) -> None:
         first, later = self.formula.variables, self.later_variables
@@ -132,7 +180,7 @@ class Translation:
 
     def _translate(self, more: Formula) -> None:
         """Only for a translation that is still being built."""
-        _, hard, soft, weights, rows = self.problem
+        _, hard, _, _, rows = self.growing
         new_hard, new_soft = more.hard, more.soft
         if not more.has_only_clauses:
             new_hard, new_soft = self._with_groups_defined(more)
@@ -145,45 +193,70 @@ class Translation:
         if more.weights:
             assert self.formula.objective is None
             new_weights, denominator = as_integers(more.weights, more.weight_type, self.denominator)
-            factor = denominator // self.denominator
-            if factor > 1:
-                weights = packed([weight * factor for weight in weights])
-                self.offset *= factor
-                self.total_weight *= factor
-                self.denominator = denominator
-            definitions: list[Clause] = []
-            new_soft, new_weights = self._positive(new_soft, new_weights, definitions)
-            new_hard = new_hard + ClauseList.of(definitions)
-            soft = soft + new_soft
-            weights = joined(weights, new_weights)
-            self.total_weight += sum(new_weights)
+            self._rescale(denominator)
+            count = len(self.formula.weights)
+            new_hard += self._add_soft(new_soft, new_weights, range(count - len(new_weights), count))
         untouched = hard is self._given_hard and new_hard is more.hard  # then one copy serves both
         self._given_hard = self.formula.hard
         hard = self.formula.hard if untouched else hard + new_hard
-        self.problem = Problem(self._variables, hard, soft, weights, rows)
+        self.growing = Problem(self._variables, hard, self.growing.soft, self.growing.weights, rows)
 
-    def _positive(
-        self, clauses: ClauseList, weights: Sequence[int], hard: list[Clause]
-    ) -> tuple[ClauseList, Sequence[int]]:
-        """Return tidy clauses with positive weights that cost the same, up to what goes into the offset."""
+    def _rescale(self, denominator: int) -> None:
+        """Every weight must be a whole number of the new unit."""
+        old = self.denominator
+        if denominator == old:
+            return
+        self.growing = self.growing._replace(weights=packed([x * denominator // old for x in self.growing.weights]))
+        self.offset = self.offset * denominator // old
+        self.total_weight = self.total_weight * denominator // old
+        self.denominator = denominator
+
+    def _add_soft(self, clauses: ClauseList, weights: Sequence[int], owners: Sequence[int]) -> ClauseList:
+        """Add tidy clauses with positive weights that cost the same, up to the offset. Returns their definitions."""
         if not clauses.is_tidy(self._variables):
             clauses, fates = clauses.tidied(self._variables, drop_empty=True)
             self.offset += sum(compress(weights, map(DROPPED_EMPTY.__eq__, fates)))
             weights = packed(list(compress(weights, map(KEPT.__eq__, fates))))
+            owners = list(compress(owners, map(KEPT.__eq__, fates)))
         if not weights or min(weights) > 0:
-            return clauses, weights
+            self._append_soft(clauses, weights, owners)
+            return NO_CLAUSES
+        definitions: list[Clause] = []
         kept: list[Clause] = []
         positive: list[int] = []
-        for clause, weight in zip(clauses, weights, strict=True):
-            if weight > 0:
-                kept.append(clause)
-                positive.append(weight)
-            elif weight < 0:  # gain it always, and pay it back if the clause is true
-                self.offset += weight
-                opposite = self._opposite(clause, hard)
-                kept += opposite
-                positive += [-weight] * len(opposite)
-        return ClauseList.of(kept), packed(positive)
+        kept_owners: list[int] = []
+        for clause, weight, owner in zip(clauses, weights, owners, strict=True):
+            if weight:
+                self.offset += min(weight, 0)  # gain it always, and pay it back if the clause is true
+                side = [clause] if weight > 0 else self._opposite(clause, definitions)
+                kept += side
+                positive += [abs(weight)] * len(side)
+                kept_owners += [owner if weight > 0 else ~owner] * len(side)
+        self._append_soft(ClauseList.of(kept), packed(positive), kept_owners)
+        return ClauseList.of(definitions)
+
+    def _append_soft(self, clauses: ClauseList, weights: Sequence[int], owners: Sequence[int]) -> None:
+        _, hard, soft, old_weights, rows = self.growing
+        self.growing = Problem(self._variables, hard, soft + clauses, joined(old_weights, weights), rows)
+        self.total_weight += sum(weights)
+        self._owners = self._owners.followed_by(owners)
+
+    def _reweigh(self, index: int, old: int, new: int) -> dict[int, int]:
+        """Give one of the formula's clauses what its new weight needs, and return the problem's weights for it."""
+        clause = tidied(self._marks.get(index) or self.formula.soft[index])
+        if clause is None:
+            return {}
+        if not clause:
+            self.offset += new - old
+            return {}
+        self.offset -= min(old, 0)
+        if new and not self._owners.places(index if new > 0 else ~index):
+            definitions = self._add_soft(ClauseList.of([clause]), packed([new]), [index])
+            self.growing = self.growing._replace(hard=self.growing.hard + definitions)
+        else:
+            self.offset += min(new, 0)
+        sides = (index, max(new, 0)), (~index, max(-new, 0))
+        return {place: weight for owner, weight in sides for place in self._owners.places(owner)}
 
     def _opposite(self, clause: Clause, hard: list[Clause]) -> list[Clause]:
         """Return the complement, or where its quadratic size would tell, a new variable that says the same."""
@@ -198,7 +271,7 @@ class Translation:
 
     def _with_groups_defined(self, more: Formula) -> tuple[ClauseList, ClauseList]:
         """Return the hard clauses and the soft ones, in which variables stand for groups of clauses."""
-        self._falsifiers = self._falsifiers.copy()
+        self._falsifiers = dict(self._falsifiers)
         hard: list[Clause] = []
         for clauses in more.not_all:
             some_false = tuple(self._falsifier(clause, hard) for clause in clauses)
@@ -210,6 +283,8 @@ class Translation:
         if more.groups:
             marks = {index: (self._conjunction(clauses, hard),) for index, clauses in more.groups.items()}
             soft = ClauseList.of([marks.get(index, clause) for index, clause in enumerate(soft)])
+            first = len(self.formula.weights) - len(soft)
+            self._marks = {**self._marks, **{first + index: mark for index, mark in marks.items()}}
         return more.hard + ClauseList.of(hard), soft
 
     def _conjunction(self, clauses: ClauseList, hard: list[Clause]) -> int:
@@ -235,7 +310,7 @@ class Translation:
         return self._falsifiers[clause]
 
 
-def _renamed(literals: Clause, names: dict[int, int]) -> Clause:
+def _renamed(literals: Clause, names: Mapping[int, int]) -> Clause:
     return tuple([names.get(x, x) if x > 0 else -names.get(-x, -x) for x in literals])
 
 

@@ -4,7 +4,7 @@ import math
 import numbers
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -74,6 +74,15 @@ def joined(first: Any, second: Any) -> Sequence[Any]:
     if not (first and second):
         return first or second
     return first + second if type(first) is type(second) else [*first, *second]
+
+
+def replaced(weights: Any, changes: Mapping[int, Any]) -> Sequence[Any]:
+    """Return a copy of packed weights, with these at their indices."""
+    is_narrow = isinstance(packed(list(changes.values())), array)
+    copy = weights[:] if isinstance(weights, array) and is_narrow else list(weights)
+    for index, weight in changes.items():
+        copy[index] = weight
+    return packed(copy)
 
 
 def common_type(types: Iterable[type]) -> type:

@@ -52,7 +52,7 @@ def encoder_of(job: Job) -> Encoder:
 
 def encoded(job: Job, poll: Poll) -> Job:
     """Each encoding extends the last, so the engines can keep their state from one solve to the next."""
-    encoding = encoder_of(job).encode(job.problem, job.assumed, poll)
+    encoding = encoder_of(job).encode(job.problem, len(job.assumptions), poll)
     child = job.reformulated(encoding, NO_ENGINE)
     child.phases = encoding.literals(job.phases)
     child.cache = job.cache

@@ -1,61 +1,79 @@
-"""What one solve leaves for the next. A formula only grows, so its optimum can only rise."""
+"""What one solve leaves for the next. While a formula only grows, its optimum can only rise."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from pysat_sos.engines.interface import Job
+from pysat_sos.engines.ledger import Ledger, Standing
+from pysat_sos.engines.ties import Ties
 from pysat_sos.formula.additions import Addition
-from pysat_sos.formula.clause_list import Values
+from pysat_sos.formula.clause_list import Clause, Values
+from pysat_sos.formula.formula import is_true
 from pysat_sos.formula.translation import Translation
+from pysat_sos.formula.weights import Weight, exact
 from pysat_sos.portfolio.start import offer_priced
+
+
+class Optima(NamedTuple):
+    """Assignments that cost as much as the known bound, unless they are infeasible by now."""
+
+    assignments: tuple[Values, ...]
+    are_all: bool
 
 
 class Knowledge(NamedTuple):
     """It is built aside and stored by one assignment, so that no interrupt can leave half of it."""
 
     translation: Translation
-    cache: dict[str, Any]  # the engines' own; see `Job`
+    cache: dict[str, Any]  # these two are the engines' own; see `Job`
+    kept: dict[str, Any]
     translated: int = 0  # how many of the additions
     lower: int = 0
-    ties: tuple[Values, ...] = ()  # assignments that cost `lower`, unless infeasible by now
-    ties_complete: bool = False
-    last: Values | None = None
+    last: Values | None = None  # the model of the last solve that had one
+    optima: Optima | None = None  # if a search has listed them
 
     def extended(self, additions: Sequence[Addition]) -> Knowledge:
         """Take in the additions that are new, and forget whatever they outdate."""
         old, count = self.translation, len(additions)
         new = old.extended(additions[self.translated : count])
-        if new.problem.variables == old.problem.variables and new.problem.weights is old.problem.weights:
-            return Knowledge(new, self.cache, count, self.lower, self.ties, self.ties_complete, self.last)
+        last = self.last if new.growing.variables == old.growing.variables else None
+        if last is self.last and new.growing.weights is old.growing.weights:
+            return Knowledge(new, self.cache, self.kept, count, self.lower, last, self.optima)
         factor = new.denominator // old.denominator
-        return Knowledge(new, self.cache if factor == 1 else {}, count, self.lower * factor)
+        return Knowledge(new, self.cache if factor == 1 else {}, self.kept, count, self.lower * factor, last)
 
-    def without_blocked_ties(self) -> Knowledge:
-        ties, problem = self.ties, self.translation.problem
-        first_feasible = next((at for at, tie in enumerate(ties) if problem.cost(tie) is not None), len(ties))
-        ties = ties[first_feasible:]
-        if self.ties_complete and not ties:
-            return self._replace(lower=self.lower + 1, ties=(), ties_complete=False)
-        return self._replace(ties=ties)
+    def reweighted(self, changes: Mapping[int, Weight]) -> Knowledge:
+        """No model's cost falls by more than the weights do."""
+        old = self.translation
+        new = old.reweighted(changes)
+        fall = sum(max(exact(old.formula.weights[index]) - exact(weight), 0) for index, weight in changes.items())
+        lower = max(math.ceil(new.to_problem(old.to_formula(self.lower) - fall)), 0)
+        last = self.last if new.growing.variables == old.growing.variables else None
+        return Knowledge(new, {}, self.kept, self.translated, lower, last)
 
-    def start(self, job: Job) -> None:
-        job.hint = self.last
-        if self.ties and (job.ties is not None or not job.phases):  # the phases may ask for another optimum
-            offer_priced(job.ledger, job.problem, self.ties[0])
-        job.ledger.raise_lower(self.lower)
+    def without_blocked_optima(self) -> Knowledge:
+        assert self.optima
+        listed, problem = self.optima.assignments, self.translation.growing
+        for at, values in enumerate(listed):
+            if problem.cost(values) is not None:
+                return self._replace(optima=Optima(listed[at:], self.optima.are_all))
+        return self._replace(lower=self.lower + self.optima.are_all, optima=None)
 
-    def after(self, job: Job) -> Knowledge:
-        """Take note of a solve that assumed nothing."""
-        best, lower, closed = job.ledger.standing()
-        known = self._replace(lower=lower, ties=(), ties_complete=False) if lower > self.lower else self
-        if best is None:
-            return known
-        if closed and job.ties and job.ties.cost == best.cost:
-            complete = job.ties.complete  # read first, as the search may still be adding
-            ties = tuple(memoryview(tie).cast("b") for tie in job.ties.assignments.copy())
-            known = known._replace(ties=ties, ties_complete=complete)
-        elif closed and not known.ties:
-            known = known._replace(ties=(best.values,))
-        return known._replace(last=best.values)
+    def offer_model(self, ledger: Ledger, assumptions: Clause) -> None:
+        """Offer a model of an earlier solve, if it still is one."""
+        values = self.optima.assignments[0] if self.optima else self.last
+        if values is not None and all(is_true(literal, values) for literal in assumptions):
+            offer_priced(ledger, self.translation.growing, values)
+
+    def after(self, standing: Standing, is_conditional: bool, ties: Ties | None = None) -> Knowledge:
+        """Take note of a solve. The bound of one that is conditional rests on what the caller has assumed."""
+        best, lower, closed = standing
+        translation, cache, kept, translated, known, last, optima = self
+        if not is_conditional and lower > known:
+            known, optima = lower, None
+        if not is_conditional and best and closed and ties and ties.cost == best.cost:
+            are_all = ties.complete  # read first, as the search may still be adding
+            optima = Optima(tuple(memoryview(tie).cast("b") for tie in ties.assignments.copy()), are_all)
+        return Knowledge(translation, cache, kept, translated, known, best.values if best else last, optima)

@@ -1,6 +1,6 @@
-"""The first step of the plan, which needs no NumPy: what the caller asks for, and how long OLL runs alone.
+"""The first step of the plan, which needs no NumPy: what the caller asks for, and which engines open the race.
 
-An easy problem thus pays for nothing but the core-guided search.
+An easy problem thus pays for nothing but the core-guided search and, if it is small, the ladder.
 """
 
 from __future__ import annotations
@@ -9,8 +9,10 @@ import sys
 import time
 from enum import Flag, auto
 
-from pysat_sos.engines.interface import Job
-from pysat_sos.engines.learning import oll
+from pysat_sos.engines import ladder
+from pysat_sos.engines.interface import Engine, Job
+from pysat_sos.engines.ladder import Ladder
+from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.formula.features import between
 
 _SHORT_HEAD_START = 0.01  # seconds, for a problem on which OLL may stall
@@ -43,12 +45,18 @@ def mode_of(job: Job) -> Mode:
     return Mode.PART if job.is_part else Mode.AUTO
 
 
-def head_start(job: Job) -> float | None:
-    """Return the seconds for which OLL runs alone, or None if it does not run."""
+def openers(job: Job) -> list[type[Engine]]:
+    """Return the engines that start before all others."""
     mode = mode_of(job)
-    if not (mode & OLL_MODES or (mode is Mode.NAMED and oll.NAME in job.options.named_engines)) or not job.fits_kernel:
-        return None
-    if mode is Mode.NAMED:
+    is_admitted = mode & OLL_MODES or (mode is Mode.NAMED and Oll.author.name in job.options.named_engines)
+    if not (is_admitted and job.fits_kernel):
+        return []
+    return [Oll, Ladder] if mode is Mode.AUTO and job.options.refute and ladder.fits(job.lasting) else [Oll]
+
+
+def head_start(job: Job) -> float:
+    """Return the seconds for which they run alone."""
+    if mode_of(job) is Mode.NAMED or job.favourite not in (None, Oll.author.name, Ladder.author.name):
         return 0.0
     doubt = max(job.features.stalling, job.features.bulk)
     if _others_start_at_once(job):

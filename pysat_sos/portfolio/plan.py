@@ -10,10 +10,12 @@ import time
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from pysat_sos.engines import ladder
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.clique import Clique
 from pysat_sos.engines.elimination.engine import VariableElimination
 from pysat_sos.engines.interface import Engine, Job
+from pysat_sos.engines.ladder import Ladder
 from pysat_sos.engines.learning.maxcdcl import MaxCdcl
 from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.linear.engine import BranchAndCut
@@ -36,6 +38,7 @@ from pysat_sos.runtime.native import lib
 from pysat_sos.sos.basis import MOST_LINEAR_VARIABLES
 
 _SEEDED_SIZE = 1e7  # literals, that all instances of one heuristic may hold together
+_FAVOUR = 4  # times its share, for the engine that has won the last race
 _LOW_RANK_SECONDS = 1e-6  # for each clause of a dense matrix, at least, until the first bound
 
 
@@ -190,6 +193,11 @@ _NARROW_NUMBERS = Need(
     f"weights and coefficients that add up to less than 2^{lib.sos_weight_bits()}, over their common denominator",
     lambda case: case.forms.given.fits_kernel,
 )
+_FEW_CLAUSES = Need(
+    f"up to {ladder.MOST_VARIABLES} variables and {ladder.MOST_CLAUSES} clauses, no linear constraint, and "
+    f"weights that add up to at most {ladder.MOST_WEIGHT}, over their common denominator",
+    lambda case: ladder.fits(case.forms.given.lasting),
+)
 _A_CLIQUE = Need("unit soft clauses, and hard ones that forbid pairs of them", lambda case: case.encoded.is_clique)
 _A_SELECTION = Need(
     f"exactly so many of up to {MOST_ITEMS} variables as the only constraint, and a cost of pairs",
@@ -203,6 +211,7 @@ _SHORT_CLAUSES = Need(
 # Those that take rows come first, so that they are at work while the others' clauses are being made.
 RULES = [
     Rule(Oll, OLL_MODES, lambda case: 1, _NARROW_NUMBERS),
+    Rule(Ladder, Mode.AUTO, lambda case: case.job.options.refute, _FEW_CLAUSES),
     Rule(AugmentedLagrangian, _EXACT | Mode.SOS, lambda case: 8 * case.squaring, _LONG_ROWS),
     Rule(Selection, _EXACT, lambda case: 8 * case.squaring, _A_SELECTION),
     Rule(Annealing, _HEURISTIC, lambda case: 2, _QUADRATIC, _seeds),
@@ -250,7 +259,9 @@ def assignment_of(rule: Rule, case: Case) -> Assignment | None:
     share = 1.0 if case.mode is Mode.NAMED else float(rule.share(case))
     if not share:
         return None
-    if rule.engine is Oll:  # it keeps what it learns for a later solve
+    if rule.name == case.forms.given.favourite:
+        share *= _FAVOUR
+    if rule.engine in (Oll, Ladder):  # they keep what they learn for a later solve
         job = case.forms.given
     elif rule.engine is PysatRc2:
         job = case.forms.for_rc2(case.poll)

@@ -9,9 +9,8 @@ from importlib import import_module
 from typing import TypeVar
 
 from pysat_sos.engines.interface import Job
-from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.portfolio.forms import Forms
-from pysat_sos.portfolio.opening import head_start
+from pysat_sos.portfolio.opening import head_start, openers
 from pysat_sos.portfolio.recruiter import Recruiter
 from pysat_sos.portfolio.scheduler import Scheduler
 from pysat_sos.runtime.background import GRACE_SECONDS
@@ -89,13 +88,16 @@ def _race(
 
 
 def _run_engines(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool], tell: Tell) -> None:
-    seconds = head_start(job)
-    if seconds is not None:
-        tell(f"{Oll.author.name} starts alone, for {max(seconds, 0):.3g} s")
-        with scheduler.failures.caught(Oll.author.name):
-            scheduler.add(Oll(job))
+    engines = openers(job)
+    if engines:
+        seconds = head_start(job)
+        names = [str(engine.author.name) for engine in engines]
+        tell(f"{' and '.join(names)} {'start' if len(names) > 1 else 'starts'} alone, for {max(seconds, 0):.3g} s")
+        for engine in engines:
+            with scheduler.failures.caught(engine.author.name):
+                scheduler.add(engine(job))
         if scheduler.run(goes_on, seconds):
             return
     import_module("pysat_sos.runtime.forks")  # before any other thread imports something
-    scheduler.add(Recruiter(Forms(job), scheduler, seconds is not None, tell))
+    scheduler.add(Recruiter(Forms(job), scheduler, engines, tell))
     scheduler.run(goes_on)

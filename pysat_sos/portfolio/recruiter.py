@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING
 
 from pysat_sos.engines.interface import Demand, Engine, Job
-from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.ledger import Author
 from pysat_sos.portfolio.forms import Forms
 from pysat_sos.portfolio.opening import Mode
@@ -31,12 +30,14 @@ class Recruiter(Engine):
     author = Author("presolve")
     takes_rows = True
 
-    def __init__(self, forms: Forms, scheduler: Scheduler, has_oll: bool, tell: Callable[[str], object]) -> None:
-        """`has_oll` says whether that is at work already. `tell` gets the lines of the plan."""
+    def __init__(
+        self, forms: Forms, scheduler: Scheduler, openers: Collection[type[Engine]], tell: Callable[[str], object]
+    ) -> None:
+        """`openers` are at work already. `tell` gets the lines of the plan."""
         super().__init__(forms.given)
         self._forms = forms
         self._scheduler = scheduler
-        self._has_oll = has_oll
+        self._openers = openers
         self._tell = tell
         self._is_encoding = False
 
@@ -86,7 +87,7 @@ class Recruiter(Engine):
 
     def _start(self, assignment: Assignment) -> None:
         kind, job, share, instances = assignment
-        if not (kind is Oll and self._has_oll):
+        if kind not in self._openers:
             for engine in kind.instances(job, instances):
                 self._scheduler.add(engine, share / instances)
         self._tell(_line(str(kind.author.name), share, instances, self._form_of(job)))

@@ -14,13 +14,14 @@ from pysat_sos.formula.inequalities import RELATIONS, Inequality, Tolerance
 from pysat_sos.formula.quadratic_cost import Product, QuadraticCost, Terms
 from pysat_sos.formula.tables.polynomials import Quadratic, Vector, vector_of
 from pysat_sos.formula.weights import Weight, as_weight, negated
-from pysat_sos.options import Limits, Options, Statement
+from pysat_sos.options import Limits, Options, Statement, require_callable
 from pysat_sos.result import Progress, Result, Status
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.solver import SOSMS
 
 Constraint = tuple[Any, str, Any]
 
+_KEYWORDS = "time_limit", "cutoff", "initial", "on_progress", "maximise", "tolerance", "gap", "on_model"
 _A_CONSTRAINT = f"a constraint is (coefficients, one of {', '.join(RELATIONS)}, bound)"
 
 
@@ -44,16 +45,22 @@ class Call:
         on_progress: Callable[[QuadraticResult], object] | None = None,
         maximise: bool = False,
         tolerance: float | None = None,
+        gap: float | None = None,
+        on_model: Callable[[QuadraticResult], object] | None = None,
         **options: Any,
     ) -> None:
-        self.clock = Clock(Limits(time_limit).time_limit)
-        Options.require_known(options, ["time_limit", "cutoff", "initial", "on_progress", "maximise", "tolerance"])
+        self.clock = Clock(Limits(time_limit, gap).time_limit)
+        Options.require_known(options, _KEYWORDS)
+        require_callable(on_progress, "on_progress")
+        require_callable(on_model, "on_model")
         statement = Statement.of({"maximise": maximise, "tolerance": tolerance})
         self.maximise = statement.maximise
         self.tolerance = Tolerance(statement.tolerance)
         self.cutoff = cutoff
         self.initial = initial
         self.on_progress = on_progress
+        self.gap = gap
+        self.on_model = on_model
         self.options = options
         self._has_limit = time_limit is not None
 
@@ -81,7 +88,9 @@ class LabelledModel:
         """Only objectives at least as good as the cutoff count. `on_progress` gets results without an assignment."""
         limits = tuple(limit for each in _listed(constraints) for limit in self._limits(each, call.tolerance))
         cost = self._cost.negated() if call.maximise else self._cost
-        formula = Formula(len(self._numbers), weight_type=cost.weight_type, at_most=limits, objective=cost)
+        formula = Formula(
+            len(self._numbers), weight_type=cost.weight_type, at_most=limits, objective=cost, maximises=call.maximise
+        )
         cutoff = call.cutoff
         if cutoff is not None and call.maximise:
             cutoff = None if cutoff == -np.inf else negated(as_weight(cutoff, "cutoff"))
@@ -93,9 +102,21 @@ class LabelledModel:
             objective, bound = _objective(progress.cost, call), _objective(progress.lower_bound, call)
             call.on_progress(QuadraticResult(status, objective, bound, None, {"seconds": call.clock.seconds}))
 
+        def show(result: Result) -> object:
+            assert call.on_model
+            return call.on_model(self._result(result, call))
+
         try:
             with SOSMS(formula, **call.options) as solver:
-                result = solver.solve((), call.time_left(), cutoff, start, on_progress=call.on_progress and tell)
+                result = solver.solve(
+                    (),
+                    call.time_left(),
+                    cutoff,
+                    start,
+                    on_progress=call.on_progress and tell,
+                    gap=call.gap,
+                    on_model=call.on_model and show,
+                )
         except KeyboardInterrupt as interrupt:
             if isinstance(so_far := getattr(interrupt, "result", None), Result):
                 interrupt.result = self._result(so_far, call)  # type: ignore[attr-defined]

@@ -12,13 +12,14 @@ from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.blocking import blocking_addition
 from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.sources import copy_formula
-from pysat_sos.formula.weights import exact
+from pysat_sos.formula.weights import Weight, exact
 from pysat_sos.portfolio.report import no_result, proven_model
-from pysat_sos.portfolio.session import Request, Session
+from pysat_sos.portfolio.request import Request
+from pysat_sos.portfolio.session import Session
 from pysat_sos.rc2_emulation.exposure import expose, renumbered, renumbered_literals
 from pysat_sos.rc2_emulation.oracle import Oracle
 from pysat_sos.rc2_emulation.overrides import Overrides, overrides_of
-from pysat_sos.rc2_emulation.record import Entry, Record, entries_of
+from pysat_sos.rc2_emulation.record import Entry, Record
 from pysat_sos.rc2_emulation.state import State
 from pysat_sos.rc2_emulation.variables import Identity, Pool, VariableMap
 from pysat_sos.result import Result, Status
@@ -119,11 +120,20 @@ class Algorithm:
             if variable not in e2i:
                 number = self.pool.id()
                 i2e[number], e2i[variable] = variable, number  # together, as each is the other's inverse
-        entries = entries_of(renumbered(addition, e2i), self.pool.id)
+        entries = self._record.entries_of(renumbered(addition, e2i))
         self._record.entries += entries
         if self.loaded:
             self.load()
         return entries[-1].selector or None
+
+    def set_weight(self, index: int, weight: Weight) -> None:
+        """PySAT's cores have spent the old weight, so its state is built again at its next use."""
+        if self._state.running or not self._is_recorded():
+            raise ValueError("this RC2's own state is in use, so its weights cannot be set")
+        self._record.require_soft_clause(index)
+        self._solved_at = None
+        self._state.unload()
+        self._record.set_weights({index: weight})
 
     def add_as_callers(self, addition: Addition) -> bool:
         """Give the oracle's constraint to the session, unless it needs the record. Returns whether that was done."""
@@ -216,7 +226,7 @@ class Algorithm:
 
         groups = [entry.clauses for entry in self._record.soft_entries() if entry.weight]
         chosen = [group for group in groups if is_falsified(group) == (block < 0)]
-        self._record.entries += entries_of(blocking_addition(chosen, block), self.pool.id)
+        self._record.entries += self._record.entries_of(blocking_addition(chosen, block))
 
     def _verified(self, model: list[int] | None) -> list[int] | None:
         """PySAT's loop has rounded, so the portfolio proves its model optimal or finds a better one."""
@@ -239,14 +249,18 @@ class Algorithm:
     def _solve_by_portfolio(self, request: Request) -> Result:
         """Return the result in the caller's variables."""
         e2i, i2e = self.solver.vmap
+        owners = self._record.owners()
 
         def outward(result: Result) -> Result:
             if result.model is None:
-                return result
-            model = _known_literals(result.model, i2e)
-            return replace(result, model=sorted(model, key=abs))
+                return replace(result, core=None if result.core is None else list(_known_literals(result.core, i2e)))
+            true = set(result.model)
+            falsified = [owner.index for owner in owners if any(map(true.isdisjoint, owner.clauses))]
+            return replace(result, model=sorted(_known_literals(result.model, i2e), key=abs), falsified=falsified)
 
         clock = Clock(None)
+        if on_model := request.on_model:
+            request = request._replace(on_model=lambda result: on_model(outward(result)))
         try:
             helper, request = self._helper(request, e2i)
             result = helper.solve(request)
@@ -257,7 +271,7 @@ class Algorithm:
         return outward(result)
 
     def _clock_for(self, time_limit: float | None) -> Clock:
-        return Clock(time_limit, lambda: self.session.interrupt_pending)
+        return Clock(time_limit, self.session.is_asked_to_stop)
 
     def _helper(self, request: Request, e2i: dict[int, int]) -> tuple[Session, Request]:
         """Return a session for the record, and the request in the record's numbers."""
@@ -318,7 +332,11 @@ class Algorithm:
         else:
             status = Status.OPTIMAL
         cost = None if model is None else solver.cost
-        return Result(status, model, cost, solver.cost, {"seconds": clock.seconds}, None, [], None)
+        core: list[int] | None = [] if status is Status.UNSATISFIABLE else None
+        result = Result(status, model, cost, solver.cost, {"seconds": clock.seconds}, None, [], None, core)
+        if request.on_model and model is not None:
+            request.on_model(result)
+        return result
 
 
 def _variables_of(addition: Addition) -> list[int]:

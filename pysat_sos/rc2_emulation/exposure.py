@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from pysat_sos.formula.additions import Addition
 from pysat_sos.portfolio.session import Session
-from pysat_sos.rc2_emulation.record import Record, entries_of
+from pysat_sos.rc2_emulation.record import Record
 from pysat_sos.rc2_emulation.variables import Pool, VariableMap
 
 _SPARE_VARIABLES = 100_000  # the SAT solver pays for every number up to the highest
@@ -30,9 +30,12 @@ def expose(session: Session, pool: Pool, hidden: set[int]) -> tuple[Record, Vari
 
     solved_at = len(record.entries) if session.solved_at == 0 else None
     for index, addition in enumerate(session.additions):
-        record.entries += entries_of(renumbered(addition, numbers), pool.id, selectors.get(index, 0))
+        record.entries += record.entries_of(renumbered(addition, numbers), selectors.get(index, 0))
         if session.solved_at == index + 1:
             solved_at = len(record.entries)
+
+    if changes := session.changed_weights():
+        record.set_weights(changes)
 
     e2i = {variable: number for variable, number in numbers.items() if variable not in hidden}
     i2e = {number: variable for variable, number in e2i.items()}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal, getcontext
 from fractions import Fraction
 from itertools import count
@@ -13,8 +13,15 @@ from pysat.formula import WCNFPlus
 
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import Clause
-from pysat_sos.formula.formula import AtMost, Formula
+from pysat_sos.formula.formula import AtMost, Formula, no_such_clause
 from pysat_sos.formula.weights import Weight
+
+
+class Owner(NamedTuple):
+    """One of the caller's soft clauses."""
+
+    index: int  # type: ignore[assignment]
+    clauses: Sequence[Clause]
 
 
 class Entry(NamedTuple):
@@ -24,6 +31,7 @@ class Entry(NamedTuple):
     weight: Weight | None = None  # paid once, unless the selector is true; None if the clauses are hard
     selector: int = 0  # a literal that implies all the clauses; 0 if the weight is always paid
     limit: AtMost | None = None
+    owner: Owner | None = None  # of an entry with a weight
 
     @property
     def is_own_selector(self) -> bool:
@@ -39,6 +47,8 @@ class Record:
 
     def __init__(self, first: Formula, variables: int, fresh: Callable[[], int]) -> None:
         self._variables = variables
+        self._fresh = fresh
+        self._counted = 0, len(first.weights)  # entries, and the caller's soft clauses up to them
         self._hard = first.hard
         self._soft: list[Entry] = []
         self.entries = [Entry(limit=limit) for limit in first.at_most]
@@ -46,9 +56,51 @@ class Record:
         for index, (clause, weight) in enumerate(zip(first.soft, first.weights, strict=True)):
             if clause and weight >= 0:
                 selector = next(selectors) if len(clause) > 1 else clause[0]  # as PySAT's constructor numbers them
-                self._soft.append(Entry([clause], weight, selector))
+                self._soft.append(Entry([clause], weight, selector, None, Owner(index, [clause])))
             else:
-                self.entries += entries_of(Addition(Kind.SOFT, first.members(index), weight), fresh)
+                self.entries += _owned(Owner(index, first.members(index)), weight, fresh)
+
+    def entries_of(self, addition: Addition, selector: int = 0) -> list[Entry]:
+        """Express the next addition, given in the SAT solver's numbers. A soft one's own entry is the last."""
+        if addition.kind is not Kind.SOFT:
+            return _entries_of(addition, self._fresh)
+        return _owned(Owner(self._soft_count(), addition.clauses), addition.detail, self._fresh, selector)
+
+    def require_soft_clause(self, index: int) -> None:
+        if not 0 <= index < self._soft_count():
+            raise no_such_clause(index, self._soft_count())
+
+    def set_weights(self, changes: Mapping[int, Weight]) -> None:
+        """A clause keeps its selector. The entries of a negative weight are left with none, and new ones follow."""
+        entries = self._soft + self.entries
+        owners: dict[int, Owner] = {}
+        placed = set()
+        for at, entry in enumerate(entries):
+            if entry.owner is None or entry.owner.index not in changes:
+                continue
+            index = entry.owner.index
+            owners[index] = entry.owner
+            is_own = entry.clauses == entry.owner.clauses and changes[index] >= 0 and index not in placed
+            entries[at] = entry._replace(weight=changes[index] if is_own else 0)
+            if is_own:
+                placed.add(index)
+        for index, weight in changes.items():
+            if index not in placed and weight:
+                entries += _owned(owners[index], weight, self._fresh)
+        first = len(self._soft)
+        self._soft, self.entries = entries[:first], entries[first:]  # together, or a weight could count twice
+
+    def owners(self) -> list[Owner]:
+        """Return the caller's soft clauses, in order."""
+        by_index = {entry.owner.index: entry.owner for entry in self._soft + self.entries if entry.owner}
+        return [by_index[index] for index in range(len(by_index))]
+
+    def _soft_count(self) -> int:
+        """Entries are only ever appended, so each is looked at once."""
+        seen, count = self._counted
+        count = max([count, *(entry.owner.index + 1 for entry in self.entries[seen:] if entry.owner)])
+        self._counted = len(self.entries), count
+        return count
 
     def first_formula(self) -> WCNFPlus:
         soft = [list(entry.clauses[0]) for entry in self._soft]
@@ -79,7 +131,7 @@ class Record:
         mentioned.update(abs(literal) for entry in self.entries if entry.limit for literal in entry.limit.literals)
         formula = _wcnf(max([variables, *mentioned]), self._hard.lists(), [], [])
         for entry in self._soft + self.entries:
-            clauses, weight, selector, limit = entry
+            clauses, weight, selector, limit, _ = entry
             if limit:
                 formula.atms.append([limit.literals, limit.bound, limit.coefficients])
             elif weight is None:
@@ -94,8 +146,12 @@ class Record:
         return formula
 
 
-def entries_of(addition: Addition, fresh: Callable[[], int], selector: int = 0) -> list[Entry]:
-    """Express an addition, given in the SAT solver's numbers. A soft one's own entry is the last."""
+def _owned(owner: Owner, weight: Weight, fresh: Callable[[], int], selector: int = 0) -> list[Entry]:
+    entries = _entries_of(Addition(Kind.SOFT, owner.clauses, weight), fresh, selector)
+    return [entry if entry.weight is None else entry._replace(owner=owner) for entry in entries]
+
+
+def _entries_of(addition: Addition, fresh: Callable[[], int], selector: int = 0) -> list[Entry]:
     kind, clauses, detail = addition
     if kind is Kind.HARD:
         return [Entry(clauses)]

@@ -198,7 +198,7 @@ class State:
         """Add one entry, and return whether the hard clauses still seem consistent."""
         solver = self.solver
         add_clause = solver.oracle.add_unrecorded
-        clauses, weight, selector, limit = entry
+        clauses, weight, selector, limit, _ = entry
         if limit:  # encoded, as a solver's own at-most constraints would also change how RC2 counts
             clauses = encode_at_most(limit, solver.pool.id)
         if weight is None:

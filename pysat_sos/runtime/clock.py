@@ -8,11 +8,14 @@ TICK = 0.05  # seconds between progress reports
 
 
 class Clock:
+    on_tick: Callable[[], object] | None = None
+    on_poll: Callable[[], object] | None = None
+    interrupted = False  # whether it has seen an interrupt, even one that has been withdrawn since
+    is_stopped = False  # by the caller's function
+
     def __init__(self, time_limit: float | None, interrupted: Callable[[], bool] = lambda: False) -> None:
         self.started = time.monotonic()
         self.deadline = math.inf if time_limit is None else self.started + time_limit
-        self.on_tick: Callable[[], object] | None = None
-        self.interrupted = False  # whether it has seen an interrupt, even one that has been withdrawn since
         self._interrupt_pending = interrupted
         self._next_tick = self.started + TICK
 
@@ -26,11 +29,13 @@ class Clock:
 
     def goes_on(self) -> bool:
         """Report progress if that is due, and return whether the call may go on."""
+        if self.on_poll:
+            self.on_poll()
         if self.on_tick and time.monotonic() >= self._next_tick:
             self._next_tick = time.monotonic() + TICK
             self.on_tick()
         self.look_for_interrupt()
-        return time.monotonic() < self.deadline and not self.interrupted
+        return time.monotonic() < self.deadline and not (self.interrupted or self.is_stopped)
 
     def look_for_interrupt(self) -> None:
         if self._interrupt_pending():

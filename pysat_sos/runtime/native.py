@@ -4,6 +4,7 @@ import os
 from typing import Any
 
 from pysat_sos._kernels import ffi, lib
+from pysat_sos._lists import flatten as flatten
 
 _NO_MEMORY = "the C extension could not allocate its workspace"
 

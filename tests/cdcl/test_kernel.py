@@ -39,8 +39,9 @@ def traced_solve(reference, core_conflicts):
     options.core_conflicts = core_conflicts
     prover = Prover(options)
     prover.load(reference.problem())
-    prover.begin(sum(reference.weights), stays_reusable=False)
-    assert prover.run(10**12)
+    prover.stays_reusable = False
+    prover.begin((), 0, sum(reference.weights))
+    assert prover.run(10**12, sum(reference.weights))
     return prover, take_trace(lib.sos_prover_kernel(prover.native))
 
 
@@ -53,8 +54,9 @@ def check(reference, records):
 
 @pytest.mark.parametrize("first_seed", [0, 10**6])
 def test_random_call_sequences_reach_every_technique(first_seed):
-    seen = fuzz(first_seed, cases=2500)
-    assert all(seen[name] > 10 for name in (*TECHNIQUES, "cores", "local_cores", "beside_rc2")), seen
+    seen = fuzz(first_seed, cases=3500)
+    others = "cores", "local_cores", "replayed", "failed_assumptions", "climbs", "beside_rc2"
+    assert all(seen[name] > 10 for name in (*TECHNIQUES, *others)), seen
 
 
 @pytest.mark.parametrize("as_rows", [False, True])
@@ -115,8 +117,9 @@ def test_running_out_of_memory_anywhere_is_a_memory_error(core_conflicts):
         try:
             prover = Prover(options)
             prover.load(problem)
-            prover.begin(10**6, stays_reusable=False)
-            outcomes.add(prover.run(10**12) and prover.best()[1])
+            prover.stays_reusable = False
+            prover.begin((), 0, 10**6)
+            outcomes.add(prover.run(10**12, 10**6) and prover.best()[1])
         except MemoryError:
             outcomes.add(MemoryError)
     assert outcomes == {MemoryError, reference.cheapest()[0][0]}
@@ -141,7 +144,7 @@ def test_preferred_values_are_taken_where_they_can_be():
 def test_a_formula_without_variables():
     solver, prover = SatSolver(), Prover()
     assert solver.solve() and list(solver.model(0)) == [1]
-    prover.begin(0, stays_reusable=True)
-    assert prover.run(100) and prover.best()[1] == 0
+    prover.begin((), 0, 0)
+    assert prover.run(100, 0) and prover.best()[1] == 0
     solver.add_clauses(ClauseList.of([[]]))
     assert solver.solve() is False and solver.core() == []

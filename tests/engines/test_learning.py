@@ -78,7 +78,7 @@ def test_a_problem_may_outgrow_the_kernel():
 
 @pytest.mark.parametrize("name", ["g4", "cadical153", "mc"])
 def test_naming_a_sat_solver_does_not_switch_them_off(name):
-    solver = RC2(uniform_formula(0, 12, 30, 2), solver=name, process=1, trim=2)
+    solver = RC2(uniform_formula(0, 12, 30, 2), solver=name, process=1, trim=2, refute=False)
     assert solver.solve().stats["bound_engine"] == "oll"
     assert solver.oracle.accum_stats()["propagations"] > 0 and solver.oracle_time() > 0
 

@@ -39,12 +39,14 @@ def test_float_weights_of_all_magnitudes(seed, late_learning):
     [
         (sys.float_info.max, math.inf, ["1.7976931e+308", "inf", "inf"]),
         (-math.inf, 0.0, ["-inf", "0", "inf"]),
-        (-1e308, 1e308, ["-1e+308", "1e+308", "2.0000000e+308"]),
-        (0, HUGE, ["0", HUGE_TEXT, HUGE_TEXT]),
-        (Fraction(1, 3 * HUGE), Fraction(HUGE, 3), ["3.3333333e-5001", "3.3333333e+4999", "3.3333333e+4999"]),
-        (Decimal("0.5"), Decimal("3e5000"), ["0.5", "3.0000000e+5000", "3.0000000e+5000"]),
+        (-1e308, 1e308, ["-1e+308", "1e+308", "200.00%"]),
+        (0, HUGE, ["0", "1.0000000e+5000", "100.00%"]),
+        (Fraction(1, 3 * HUGE), Fraction(HUGE, 3), ["3.3333333e-5001", "3.3333333e+4999", "100.00%"]),
+        (Decimal("0.5"), Decimal("3e5000"), ["0.5", "3.0000000e+5000", "100.00%"]),
+        (-1, 0, ["-1", "0", ">1000%"]),
+        (10**9 - 3, 10**9, ["999999997", "1000000000", "3e-07%"]),
     ],
-    ids=range(6),
+    ids=range(8),
 )
 def test_progress_lines(lower, upper, cells, capsys):
     ProgressPrinter()(Progress(2.0, lower, upper, 0, 0, 0.0))

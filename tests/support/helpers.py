@@ -40,7 +40,7 @@ def every_assignment(variables):
 def only(monkeypatch, *kinds):
     """Have every solve run no engines but these, at once, where the plan would."""
     monkeypatch.setattr(session, "suits_inline", lambda *_: False)
-    monkeypatch.setattr(race, "head_start", lambda job: None)
+    monkeypatch.setattr(race, "openers", lambda job: [])
     monkeypatch.setattr(plan, "RULES", [rule for rule in RULES if rule.engine in kinds])
 
 

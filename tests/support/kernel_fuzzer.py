@@ -1,4 +1,6 @@
-"""Random formulas, options and call sequences for the clause-learning kernel. A *case* is one solve of a sequence.
+"""Random formulas, options and call sequences for the clause-learning kernel and the ladder.
+
+A *case* is one solve of a sequence.
 
 python tests/support/kernel_fuzzer.py FIRST_SEED CASES [SECONDS]    # until either limit is reached
 """
@@ -8,8 +10,8 @@ import random
 import sys
 import time
 from collections import Counter
-from functools import cache
-from itertools import combinations, count
+from functools import cache, partial
+from itertools import combinations, compress, count
 
 import numpy as np
 from pysat.examples.rc2 import RC2Stratified
@@ -19,6 +21,8 @@ from traces import TraceChecker, holds, take_trace
 from pysat_sos.cdcl.integers import LIMIT
 from pysat_sos.cdcl.prover import Prover, default_options
 from pysat_sos.cdcl.sat import SatSolver
+from pysat_sos.engines.ladder import LadderSearch
+from pysat_sos.engines.ladder import fits as fits_ladder
 from pysat_sos.formula.clause_list import ClauseList
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.formula.problem import Problem
@@ -165,7 +169,7 @@ class Reference:
     def _by_rc2(self, assumptions):
         formula = WCNF()
         formula.extend([*self.hard, *([literal] for literal in assumptions)])
-        formula.extend([*self.soft, [1, -1]], [*self.weights, 1])
+        formula.extend([*compress(self.soft, self.weights), [1, -1]], [*filter(None, self.weights), 1])
         with RC2Stratified(formula, exhaust=True, minz=True) as rc2:
             model = rc2.compute()
             return [] if model is None else [(rc2.cost, {literal for literal in model if literal > 0})]
@@ -230,53 +234,89 @@ def grow(rng, reference, weigh, hard, soft):
         reference.add_limit(random_limit(rng, variables))
 
 
-def check_solve(rng, prover, reference, checker, stays_reusable):
+def change(rng, reference, weigh, assumptions):
+    """Change the question as an oracle's caller does, and return the new assumptions."""
+    kind = rng.random()
+    if kind < 0.4:
+        grow(rng, reference, weigh, rng.randint(0, 2), rng.choice([0, 0, 1, 3]))
+    elif kind < 0.6 and reference.weights:
+        for _ in range(rng.randint(1, 3)):
+            reference.weights[rng.randrange(len(reference.weights))] = rng.choice([0, weigh(), weigh()])
+    elif kind < 0.8:
+        kept = [literal for literal in assumptions if rng.random() < 0.7]
+        return (*kept, *(rng.choice((1, -1)) * rng.randint(1, reference.variables) for _ in range(rng.randint(0, 3))))
+    elif best := reference.cheapest(assumptions):
+        reference.add_hard([[-v if v in best[0][1] else v for v in range(1, reference.variables + 1)]])
+    return assumptions
+
+
+def check_solve(rng, search, reference, assumptions, checker=None, may_stop=True):
     """The target falls now and then, as if another engine had found a model. The solve may be left unfinished."""
-    witnesses = reference.cheapest()
+    witnesses = reference.cheapest(assumptions)
     optimum = witnesses[0][0] if witnesses else math.inf
     targets = [cost + offset for cost, _ in witnesses for offset in (-1, 0, 3)] or [sum(reference.weights)]
     target = rng.choice(targets) if rng.random() < 0.3 else sum(reference.weights)
-    prover.load(reference.problem())
+    search.load(reference.problem())
     if checker:
         checker.given.update(map(tuple, reference.hard))
         checker.expect(witnesses)
-    if rng.random() < 0.2:
-        prover.prefer_literals(random_literals(rng, reference.variables, 5))
-    prover.begin(target, stays_reusable)
+    if isinstance(search, Prover) and rng.random() < 0.2:
+        search.prefer_literals(random_literals(rng, reference.variables, 5))
+    search.begin(assumptions, rng.choice([0, 0, optimum // 2, optimum]) if witnesses else 0, target)
     work, models, is_closed = rng.choice([30, 300, 3000, 10**9]) * (1 if reference.is_small else 30), 0, False
     while not is_closed:
-        is_closed = prover.run(work)
+        is_closed = search.run(work, target)
         if checker:
-            checker.check(take_trace(lib.sos_prover_kernel(prover.native)))
-        if prover.models > models:
-            models = prover.models
-            values, cost = prover.best()
-            assert reference.cost(values) == cost <= target
+            checker.check(take_trace(lib.sos_prover_kernel(search.native)))
+        if search.models > models:
+            models = search.models
+            values, cost = search.best()
+            assert reference.cost(values) == cost <= target and all(values[abs(x)] * x > 0 for x in assumptions)
             target = cost - 1
-        assert min(prover.lower, target + 1) <= optimum and (not is_closed or target < optimum)
-        if stays_reusable and rng.random() < 0.02:
+        assert min(search.lower, target + 1) <= optimum and (not is_closed or target < optimum)
+        if may_stop and rng.random() < 0.02:
             return False
         if rng.random() < 0.03:
             target = min(target, rng.choice(targets))
-            prover.lower_target(target)
+    if (core := search.core()) is not None:
+        assert set(core) <= set(assumptions) and not reference.cheapest(core)
     return True
 
 
-def fuzz_prover(rng, seen):
+def first_question(rng, weigh):
     is_small = rng.random() < 0.93
     variables = few_variables(rng) if is_small else rng.randint(16, 36)
-    options = hasty_options(rng, rng.random() < 0.25)
-    prover, reference, weigh = Prover(options), Reference(variables), weigher(rng)
-    checker = TraceChecker(variables) if options.kernel.is_traced else None
+    reference = Reference(variables)
     soft = rng.randint(0, 7 * variables) if is_small else rng.randint(variables, 2 * variables)
     grow(rng, reference, weigh, rng.uniform(0, 3) * variables, soft)
-    for later_solves in reversed(range(rng.choice([1, 1, 2, 6]))):
-        seen["cases"] += check_solve(rng, prover, reference, checker, stays_reusable=later_solves > 0)
+    return reference, tuple(random_literals(rng, variables, rng.choice([0, 0, 2, 4])))
+
+
+def fuzz_prover(rng, seen):
+    options, weigh = hasty_options(rng, rng.random() < 0.25), weigher(rng)
+    prover, (reference, assumptions) = Prover(options), first_question(rng, weigh)
+    checker = TraceChecker(reference.variables) if options.kernel.is_traced else None
+    for later_solves in reversed(range(rng.choice([1, 1, 3, 12]))):
+        prover.stays_reusable = later_solves > 0
+        seen["cases"] += check_solve(rng, prover, reference, assumptions, checker, later_solves > 0)
+        seen["failed_assumptions"] += bool(prover.core())
         assert prover.is_reusable or not later_solves
-        grow(rng, reference, weigh, rng.randint(0, 2), rng.randint(0, 3))
+        assumptions = change(rng, reference, weigh, assumptions)
     standing = lib.sos_prover_stand(prover.native)
-    seen.update(cores=standing.cores, local_cores=standing.local_cores, beside_rc2=not is_small)
+    seen.update(cores=standing.cores, local_cores=standing.local_cores, replayed=standing.replayed)
+    seen.update(beside_rc2=not reference.is_small)
     tally(lib.sos_prover_kernel(prover.native), seen)
+
+
+def fuzz_ladder(rng, seen):
+    weigh = partial(rng.randint, 1, rng.choice([1, 1, 4, 1000, 10**6]))
+    search, (reference, assumptions) = LadderSearch(), first_question(rng, weigh)
+    for _ in range(rng.choice([1, 4, 20])):
+        if not fits_ladder(reference.problem()):
+            return
+        is_finished = check_solve(rng, search, reference, assumptions)
+        seen.update(cases=is_finished, climbs=is_finished)
+        assumptions = change(rng, reference, weigh, assumptions)
 
 
 def fuzz(first_seed, cases, seconds=math.inf):
@@ -286,7 +326,7 @@ def fuzz(first_seed, cases, seconds=math.inf):
         if seen["cases"] >= cases or time.monotonic() > deadline:
             return seen
         try:
-            (fuzz_prover if seed % 3 else fuzz_sat)(random.Random(seed), seen)
+            (fuzz_sat, fuzz_prover, fuzz_prover, fuzz_ladder)[seed % 4](random.Random(seed), seen)
         except AssertionError as error:
             raise AssertionError(f"seed {seed}: {error}") from error
 

@@ -1,7 +1,7 @@
 """The branch and bound with learning in the portfolio. It is at its best once the incumbent is optimal."""
 
 from pysat_sos.cdcl.prover import Prover, default_options
-from pysat_sos.engines.learning.driver import Driver
+from pysat_sos.engines.driver import Driver
 from pysat_sos.engines.ledger import Author
 from pysat_sos.runtime.turn import Turn
 
@@ -14,5 +14,11 @@ class MaxCdcl(Driver):
     def run(self, turn: Turn) -> None:
         options = default_options()
         options.core_conflicts = _CORE_CONFLICTS
-        self.drive(Prover(options), turn, stays_reusable=False)
-        self.job.ledger.close(self.author)
+        job, prover = self.job, Prover(options)
+        prover.stays_reusable = False
+        prover.load(job.problem, turn.checkpoint)
+        if job.phases:
+            prover.prefer_literals(job.phases)
+        prover.begin((), job.ledger.proven, job.ledger.target)
+        self.drive(prover, turn)
+        job.ledger.close(self.author)

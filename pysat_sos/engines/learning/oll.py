@@ -2,14 +2,12 @@
 
 import time
 
-from pysat_sos.cdcl.prover import Prover
+from pysat_sos.engines.driver import Driver
 from pysat_sos.engines.interface import BoundHistory, Demand, Job
-from pysat_sos.engines.learning.driver import Driver
+from pysat_sos.engines.learning.renewal import NAME, KeptProver
 from pysat_sos.engines.ledger import Author
 from pysat_sos.formula.features import between, ramp
 from pysat_sos.runtime.turn import Cancelled, Turn
-
-NAME = "oll"
 
 _SHARE_WHEN_HOPELESS = 0.03  # of a core on a dense problem, in case the looks deceive
 _FIRST_SECONDS = 0.01  # which it gets even there
@@ -51,20 +49,25 @@ class Oll(Driver):
         return Demand(between(_WEIGHT_WHEN_SLOW, _WEIGHT_WHEN_FAST, ramp(pace, _SLOW_PACE, _FAST_PACE)))
 
     def run(self, turn: Turn) -> None:
-        job = self.job
-        kept = None if job.cache is None else job.cache.pop(NAME, None)
-        prover = kept or Prover()
+        job, ledger = self.job, self.job.ledger
+        prover = KeptProver.taken_from(job.kept, job.lasting, job.assumptions)
+        prover.stays_reusable = job.will_grow
         try:
-            self.drive(prover, turn, stays_reusable=job.will_grow)
+            prover.load(job.lasting, turn.checkpoint)
+            if job.phases:
+                prover.prefer_literals(job.phases)
+            prover.begin(job.assumptions, ledger.proven, ledger.target)
+            self.drive(prover, turn)
         except Cancelled:
             self._keep(prover)
             raise
         self._keep(prover)  # before the caller can go on to the next solve
-        job.ledger.close(self.author)
+        ledger.close(self.author)
 
-    def _keep(self, prover: Prover) -> None:
-        if prover.is_reusable and self.job.cache is not None:
-            self.job.cache[NAME] = prover
+    def _keep(self, prover: KeptProver) -> None:
+        if prover.is_reusable:
+            prover.stays_reusable = True
+            self.job.kept[NAME] = prover
 
     def _pace(self, used: float) -> float:
         ledger, lower = self.job.ledger, self.lower

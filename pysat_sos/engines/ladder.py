@@ -1,0 +1,110 @@
+"""The refuter under a rising limit on the cost. On a small formula it is often far faster than clause learning."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Sequence
+from time import monotonic
+from typing import Any
+
+from pysat_sos.cdcl.search import Piece, Search
+from pysat_sos.engines.driver import Driver
+from pysat_sos.engines.interface import Demand
+from pysat_sos.engines.ledger import Author
+from pysat_sos.formula.clause_list import Clause, Values
+from pysat_sos.formula.problem import Problem
+from pysat_sos.formula.rows import Row
+from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, owned
+from pysat_sos.runtime.turn import Cancelled, Turn
+
+NAME = "ladder"
+MOST_VARIABLES: int = lib.SOS_LADDER_MOST_VARIABLES
+MOST_CLAUSES: int = lib.SOS_LADDER_MOST_CLAUSES
+MOST_WEIGHT: int = lib.SOS_LADDER_MOST_WEIGHT
+
+_INT64 = ffi.typeof("int64_t[]")
+_SECONDS, _SECONDS_AS_FAVOURITE = 0.1, 1.0  # after which the branch and bound, with its own refuter, does better
+
+
+def fits(problem: Problem) -> bool:
+    variables, hard, soft, weights, rows = problem
+    is_small = 0 < variables <= MOST_VARIABLES and len(hard.starts) + len(soft.starts) <= MOST_CLAUSES
+    return is_small and not rows and isinstance(weights, array) and sum(weights) <= MOST_WEIGHT
+
+
+class LadderSearch(Search):
+    """Its problem must fit, and have no empty clause."""
+
+    def __init__(self) -> None:
+        self._native = owned(lib.sos_ladder_new(instruction_set()), lib.sos_ladder_free)
+        self._standing = lib.sos_ladder_stand(self._native)
+
+    @classmethod
+    def taken_from(cls, kept: dict[str, Any], problem: Problem, assumptions: Clause) -> LadderSearch:
+        return kept.pop(NAME, None) or cls()
+
+    @property
+    def lower(self) -> int:
+        return int(self._standing.lower)
+
+    @property
+    def work(self) -> int:
+        return int(self._standing.work)
+
+    def begin(self, assumptions: Clause, lower: int, target: int) -> None:
+        self.models = 0
+        checked(lib.sos_ladder_begin(self._native, len(assumptions), assumptions, _narrowed(lower), _narrowed(target)))
+
+    def run(self, work: int, target: int) -> bool:
+        started = monotonic()
+        checked(lib.sos_ladder_run(self._native, work, _narrowed(target)))
+        self._seconds += monotonic() - started
+        self.models = self._standing.models
+        return bool(self._standing.is_closed)
+
+    def best(self) -> tuple[Values, int]:
+        assert self.models
+        return memoryview(ffi.buffer(self._standing.values, self._variables + 1)[:]).cast("b"), self._standing.cost
+
+    def _declare(self, problem: Problem) -> None:
+        lib.sos_ladder_declare(self._native, problem.variables)
+
+    def _add_hard(self, piece: Piece) -> None:
+        checked(lib.sos_ladder_add_hard(self._native, *piece))
+
+    def _add_soft(self, piece: Piece, weights: Sequence[int]) -> None:
+        checked(lib.sos_ladder_add_soft(self._native, *piece, ffi.from_buffer(_INT64, weights)))
+
+    def _reweigh(self, weights: Sequence[int]) -> None:
+        lib.sos_ladder_reweigh(self._native, ffi.from_buffer(_INT64, weights))
+
+    def _add_row(self, row: Row) -> None:
+        raise AssertionError("a problem with rows does not fit")
+
+    def _counts(self) -> dict[str, int]:
+        return {"sat_decisions": self._standing.nodes}
+
+
+class Ladder(Driver):
+    author = Author(NAME)
+
+    def demand(self, used: float) -> Demand:
+        seconds = _SECONDS_AS_FAVOURITE if self.job.favourite == NAME else _SECONDS
+        return Demand(weight=used < seconds or bool(self.job.options.named_engines))
+
+    def run(self, turn: Turn) -> None:
+        job, ledger = self.job, self.job.ledger
+        search = LadderSearch.taken_from(job.kept, job.lasting, job.assumptions)
+        try:
+            search.load(job.lasting, turn.checkpoint)
+            search.begin(job.assumptions, ledger.proven, ledger.target)
+            self.drive(search, turn)
+        except Cancelled:
+            job.kept[NAME] = search
+            raise
+        job.kept[NAME] = search  # before the caller can go on to the next solve
+        ledger.close(self.author)
+
+
+def _narrowed(cost: int) -> int:
+    return -1 if cost < 0 else cost if cost <= MOST_WEIGHT else MOST_WEIGHT + 1
