@@ -7,13 +7,17 @@ Building a formula is not timed, and building a solver is.
 """
 
 import argparse
+import math
+import mmap
 import random
 import runpy
+import statistics
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
 from functools import partial
 from itertools import islice
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pysat.examples import rc2
@@ -129,7 +133,7 @@ def explanations(_: dict[str, Any], seed: int) -> None:
                 found += map(len, islice(optux.enumerate(), 10))
         return found
 
-    for shape in (6, 50, 3), (12, 45, 2):
+    for shape in (6, 50, 3), (8, 55, 3), (10, 65, 3), (25, 70, 2):
         name = "OptUx, 10 of {1} {2}-clauses, 5 times".format(*shape)
         compare(name, lambda setting, shape=shape: partial(sizes, *shape, setting), PLAIN)  # type: ignore[misc]
 
@@ -157,7 +161,84 @@ def tiny(_: dict[str, Any], seed: int) -> None:
         compare(f"1000 solvers of {variables} variables", partial(solvers, variables), ALL)
 
 
-WORK = {work.__name__: work for work in (decoding, hitting_sets, explanations, correction_sets, tiny)}
+def _rounds(seed: int, formula: WCNF, count: int) -> list[list[tuple[int, int]]]:
+    rng = random.Random(seed)
+    return [[(rng.randrange(len(formula.soft)), rng.randint(1, 20)) for _ in range(3)] for _ in range(count)]
+
+
+def _weighted_formulas(workloads: dict[str, Any], seed: int) -> dict[str, WCNF]:
+    rng = random.Random(seed)
+    (hard, soft), syndromes, _ = workloads["decoding"](3, 0.02, 1, seed)
+
+    def of_clauses(variables: int, count: int, length: int) -> WCNF:
+        return wcnf([], [(rng.randint(1, 20), clause) for clause in random_clauses(rng, variables, count, length)])
+
+    def cover(sets: int, elements: int) -> WCNF:
+        members = [rng.sample(range(1, sets + 1), rng.randint(2, 4)) for _ in range(elements)]
+        return wcnf(members, [(rng.randint(1, 20), [-variable]) for variable in range(1, sets + 1)])
+
+    return {
+        "3-SAT, 25 variables": of_clauses(25, 130, 3),
+        "2-SAT, 300 variables": of_clauses(300, 430, 2),
+        "a cover by 60 sets": cover(60, 100),
+        "a cover by 400 sets": cover(400, 350),
+        "a surface code": wcnf(hard + [[x] for x in syndromes[0]], [(weight // 50, clause) for weight, clause in soft]),
+    }
+
+
+def weights(workloads: dict[str, Any], seed: int) -> None:
+    """A thousand rounds of three new weights. PySAT solves every tenth afresh."""
+    print("milliseconds a round: of the first 100, of the last 100, of all; PySAT")
+    for name, formula in _weighted_formulas(workloads, seed).items():
+        solver, seconds, costs, samples = pysat_sos.RC2(formula), [], [], []
+        for at, changes in enumerate(_rounds(seed, formula, 1000)):
+            started = time.perf_counter()
+            for index, weight in changes:
+                solver.set_weight(index, weight)
+            solver.compute()
+            seconds.append(time.perf_counter() - started)
+            for index, weight in changes:
+                formula.wght[index] = weight
+            if at % 10 == 0:
+                costs.append(solver.cost)
+                samples.append(list(formula.wght))
+        theirs, agrees = math.inf, True
+        for setting in reversed(ALL):
+            spent = 0.0
+            for sample, cost in zip(samples, costs, strict=True):
+                copy = wcnf(formula.hard, list(zip(sample, formula.soft, strict=True)))
+                started = time.perf_counter()
+                agrees &= optima(setting, [copy]) == [cost]
+                spent += time.perf_counter() - started
+                if spent > theirs:
+                    break
+            theirs = min(theirs, spent)
+        means = map(statistics.mean, (seconds[:100], seconds[-100:], seconds, [theirs / len(samples)]))
+        print(f"{name:<28}", *(f"{1000 * mean:7.3f}" for mean in means), "" if agrees else "DISAGREES", flush=True)
+
+
+def memory(workloads: dict[str, Any], seed: int) -> None:
+    """100,000 calls on one solver, each under new assumptions and with a new weight. It needs Linux."""
+    (hard, soft), syndromes, _ = workloads["decoding"](3, 0.005, 5000, seed)
+    rng = random.Random(seed)
+    small = wcnf([], [(rng.randint(1, 20), clause) for clause in random_clauses(rng, 25, 130)])
+    print("megabytes after 1,000, 10,000 and 100,000 calls; milliseconds a call in the thousand before")
+    questions = {"decoding": (wcnf(hard, soft), syndromes), "3-SAT": (small, random_clauses(rng, 25, 5000))}
+    for name, (formula, assumptions) in questions.items():
+        solver, cells = pysat_sos.RC2(formula), []
+        for thousand in range(1, 101):
+            started = time.perf_counter()
+            for _ in range(1000):
+                index = rng.randrange(len(formula.soft))
+                solver.set_weight(index, formula.wght[index] + rng.randint(0, 5))
+                solver.solve(rng.choice(assumptions))
+            if thousand in (1, 10, 100):
+                pages = int(Path("/proc/self/statm").read_text().split()[1])
+                cells.append(f"{pages * mmap.PAGESIZE / 1e6:7.1f} {time.perf_counter() - started:6.3f}")
+        print(f"{name:<28}", *cells, flush=True)
+
+
+WORK = {work.__name__: work for work in (decoding, hitting_sets, explanations, correction_sets, tiny, weights, memory)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -55,6 +55,7 @@ kernels = extension(
         "cdcl",
         "prover",
         "ladder",
+        "swapping",
         "neighbourhood",
         "elimination",
         "low_rank",

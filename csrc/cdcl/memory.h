@@ -10,8 +10,14 @@
 #include <stdint.h>
 #include <string.h>
 
+enum { CELL_SIZES = 3 };
+
+/* A small array is a *cell* of a slab, and any other has a block of its own. */
 typedef struct {
     struct pool_block *last;
+    char *slab;
+    size_t slab_left;
+    void *free_cells[CELL_SIZES]; /* linked through their first bytes */
     int64_t bytes_left;
     jmp_buf escape;
 } memory_pool;

@@ -3,6 +3,7 @@
 #include "cdcl/queue.h"
 
 enum { LEAST_VARIABLES = 63, MOST_VARIABLES = (1 << 29) - 1 };
+enum { FIRST_CLEANING = 5 }; /* times the least delay, since an easy formula is solved by then */
 
 #define ENLARGE(array, for_each_variable)                                                                              \
     solver->array = pool_enlarge(&solver->pool, solver->array, old_size * (for_each_variable) * sizeof *solver->array, \
@@ -63,6 +64,7 @@ void cdcl_init(cdcl *solver, const sos_cdcl_options *options) {
     solver->due.vivify = options->vivify_interval;
     solver->due.mode_conflicts = options->mode_interval;
     solver->due.mode = INT64_MAX;
+    solver->due.clean = FIRST_CLEANING * options->least_delay;
     cdcl_reset_restarts(solver);
     enlarge_arrays(solver, 0);
     clear_variable(solver, 0);

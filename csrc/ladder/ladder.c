@@ -117,16 +117,15 @@ static int has_assumed(const sos_ladder *ladder, int32_t count, const int32_t *a
     return !count || !memcmp(assumptions, ladder->assumptions.items, (size_t)count * sizeof *assumptions);
 }
 
-int sos_ladder_begin(sos_ladder *ladder, int32_t count, const int32_t *assumptions, int64_t lower, int64_t target) {
+int sos_ladder_begin(sos_ladder *ladder, int32_t count, const int32_t *assumptions) {
     assert(ladder->total_weight <= SOS_LADDER_MOST_WEIGHT);
     if (setjmp(ladder->pool.escape)) return SOS_NO_MEMORY;
     if (!has_assumed(ladder, count, assumptions)) start_over(ladder);
     ladder->assumptions.count = 0;
     for (int32_t at = 0; at < count; at++) PUSH(ladder, ladder->assumptions, assumptions[at]);
-    if (lower > ladder->standing.lower) ladder->standing.lower = lower;
     ladder->standing.models = 0;
     ladder->standing.is_closed = 0;
-    ladder->target = smaller(target, ladder->total_weight);
+    ladder->target = ladder->total_weight;
     ladder->rungs = 0;
     return SOS_OK;
 }
@@ -185,9 +184,10 @@ static void search(sos_ladder *ladder, int64_t work) {
     if (outcome == SOS_ENUMERATION_DONE) leave_rung(ladder);
 }
 
-int sos_ladder_run(sos_ladder *ladder, int64_t work, int64_t target) {
+int sos_ladder_run(sos_ladder *ladder, int64_t work, int64_t lower, int64_t target) {
     sos_ladder_standing *standing = &ladder->standing;
     const int64_t most_work = standing->work + work;
+    if (lower > standing->lower) standing->lower = lower;
     ladder->target = smaller(ladder->target, target);
     while (standing->lower <= ladder->target && standing->work < most_work) {
         if (ladder->is_on_rung && ladder->limit >= standing->lower)

@@ -14,7 +14,7 @@ typedef struct {
     int64_t lower; /* no wanted model costs less */
     int64_t cost;  /* of the best model, if `models` is positive */
     int64_t models;
-    int64_t nodes, work; /* in all solves; the work is in about the prover's unit */
+    int64_t nodes, work; /* in all solves */
     int32_t is_closed;
     const int8_t *values; /* of the best model */
 } sos_ladder_standing;
@@ -31,8 +31,8 @@ int sos_ladder_add_soft(sos_ladder *ladder, int32_t count, const int32_t *starts
                         const int64_t *weights);
 void sos_ladder_reweigh(sos_ladder *ladder, const int64_t *weights);
 
-int sos_ladder_begin(sos_ladder *ladder, int32_t count, const int32_t *assumptions, int64_t lower, int64_t target);
-int sos_ladder_run(sos_ladder *ladder, int64_t work, int64_t target);
+int sos_ladder_begin(sos_ladder *ladder, int32_t count, const int32_t *assumptions);
+int sos_ladder_run(sos_ladder *ladder, int64_t work, int64_t lower, int64_t target);
 
 const sos_ladder_standing *sos_ladder_stand(const sos_ladder *ladder); /* which stays up to date */
 

@@ -9,6 +9,13 @@ static int is_assumable(const sos_prover *prover, const cost_term *term) {
     return term->residual >= prover->threshold && forced_value(prover, term->literal) >= 0;
 }
 
+weight prover_first_threshold(const sos_prover *prover) {
+    weight heaviest = 0;
+    for (int32_t index = 1; index < prover->terms.count; index++)
+        if (prover->terms.items[index].residual > heaviest) heaviest = prover->terms.items[index].residual;
+    return heaviest / STRATUM_RATIO + 1;
+}
+
 void prover_begin_round(sos_prover *prover) {
     cdcl *solver = &prover->solver;
     assert(prover->threshold > 0);

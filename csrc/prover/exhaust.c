@@ -11,7 +11,7 @@ static int64_t allowance(const sos_prover *prover) {
 
 void prover_exhaust(sos_prover *prover) {
     cdcl *solver = &prover->solver;
-    if (!prover->is_in_trial && (!prover->fresh.count || allowance(prover) <= 0)) {
+    if (!prover->is_in_trial && (!prover->fresh.count || is_hasty(prover) || allowance(prover) <= 0)) {
         prover->fresh.count = 0;
         prover_begin_round(prover);
         return;

@@ -18,7 +18,7 @@ static int64_t allowance(const sos_prover *prover) {
 
 void prover_begin_minimising(sos_prover *prover) {
     cdcl *solver = &prover->solver;
-    if (prover->core.count < 2 || allowance(prover) <= 0) {
+    if (prover->core.count < 2 || is_hasty(prover) || allowance(prover) <= 0) {
         prover_take_core(prover);
         return;
     }

@@ -78,20 +78,21 @@ void sos_prover_reweigh(sos_prover *prover, const int64_t *low, const int64_t *h
     }
 }
 
-int sos_prover_begin(sos_prover *prover, int32_t count, const int32_t *assumptions, sos_weight lower, sos_weight target,
-                     int stays_reusable) {
+int sos_prover_begin(sos_prover *prover, int32_t count, const int32_t *assumptions, int stays_reusable,
+                     int64_t hasty_work) {
     assert(!prover->rests_on_target);
     if (setjmp(prover->solver.pool.escape)) return SOS_NO_MEMORY;
     prover_set_premises(prover, prover_import(prover, assumptions, count));
     if (prover->is_cost_outdated) prover_reset_cost(prover);
     prover_replay(prover);
-    prover->known_lower = weight_from(lower);
-    prover->target = weight_from(target);
+    prover->known_lower = 0;
+    prover->target = WEIGHT_LIMIT - 1;
     prover->stays_reusable = stays_reusable;
     prover->solver.is_cancelled = 0;
     prover->models = 0;
+    prover->hasty_until = prover->solver.counts.work + hasty_work;
     prover->is_in_trial = 0;
-    prover->threshold = WEIGHT_LIMIT;
+    prover->threshold = hasty_work ? prover_first_threshold(prover) : WEIGHT_LIMIT; /* or a model comes first */
     prover_begin_grouping(prover);
     return SOS_OK;
 }
@@ -135,9 +136,10 @@ static void take_step(sos_prover *prover) {
         prover_branch(prover);
 }
 
-int sos_prover_run(sos_prover *prover, int64_t work, sos_weight target) {
+int sos_prover_run(sos_prover *prover, int64_t work, sos_weight lower, sos_weight target) {
     cdcl *solver = &prover->solver;
     if (setjmp(solver->pool.escape)) return SOS_NO_MEMORY;
+    if (weight_from(lower) > prover->known_lower) prover->known_lower = weight_from(lower);
     prover->target = lighter(prover->target, weight_from(target));
     solver->is_paused = 0;
     solver->most_work = solver->counts.work + work;

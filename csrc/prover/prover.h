@@ -47,16 +47,17 @@ int sos_prover_add_row(sos_prover *prover, int32_t count, const int32_t *literal
 /* Gives all soft clauses new weights, in the order in which they came. */
 void sos_prover_reweigh(sos_prover *prover, const int64_t *low, const int64_t *high);
 
-/* Starts a solve, in which only models of the assumptions count. `lower` is a bound that the caller knows. A solve that
- * must stay reusable makes no use of its target, except to end. */
-int sos_prover_begin(sos_prover *prover, int32_t count, const int32_t *assumptions, sos_weight lower, sos_weight target,
-                     int stays_reusable);
+/* Starts a solve, in which only models of the assumptions count. One that must stay reusable makes no use of its
+ * target, except to end. With `hasty_work`, it looks for no early model, and for so long takes its cores as they come.
+ */
+int sos_prover_begin(sos_prover *prover, int32_t count, const int32_t *assumptions, int stays_reusable,
+                     int64_t hasty_work);
 
 /* The search tries these values first. Those that are 0 leave it free. */
 int sos_prover_prefer(sos_prover *prover, int32_t variables, const int8_t *values);
 
-/* Goes on for about so much work, or until the solve is closed. The target can only fall. */
-int sos_prover_run(sos_prover *prover, int64_t work, sos_weight target);
+/* Goes on for about so much work, or until the solve is closed. `lower` is a bound that the caller knows. */
+int sos_prover_run(sos_prover *prover, int64_t work, sos_weight lower, sos_weight target);
 
 /* Only these two are safe on another thread. The first ends this run soon, and the second all of this solve at once. */
 void sos_prover_pause(sos_prover *prover);

@@ -113,6 +113,7 @@ struct sos_prover {
     int64_t cores;
 
     /* Trials: calls that may be given up, to shrink a core or to raise its count. */
+    int64_t hasty_until; /* the work before which there are none */
     int is_in_trial;
     int64_t trial_conflicts, trial_work; /* at which the present one is given up */
     integers assumed;
@@ -163,6 +164,9 @@ static inline int forced_value(const sos_prover *prover, int32_t literal) {
     const cdcl *solver = &prover->solver;
     return solver->values[literal] && level_of(solver, literal) <= prover->premises.count ? solver->values[literal] : 0;
 }
+
+/* An easy solve is over before better cores could pay for their trials. */
+static inline int is_hasty(const sos_prover *prover) { return prover->solver.counts.work < prover->hasty_until; }
 
 /* formula.c */
 
@@ -218,6 +222,7 @@ int prover_continue_trial(sos_prover *prover); /* returns SOS_UNDECIDED if the r
 void prover_begin_grouping(sos_prover *prover);
 void prover_group(sos_prover *prover);
 void prover_pay_group(sos_prover *prover, int32_t index);
+weight prover_first_threshold(const sos_prover *prover);
 void prover_begin_round(sos_prover *prover);
 void prover_extract(sos_prover *prover);
 void prover_take_core(sos_prover *prover);

@@ -1,7 +1,7 @@
 """The MaxSAT searches on the kernel."""
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from time import monotonic
 from typing import Any
 
@@ -27,12 +27,19 @@ _DEFAULTS = default_options()
 class Prover(Search):
     """Its problem must fit the kernel's integers."""
 
-    stays_reusable = True  # in the solves that begin from now on; if not, it makes use of their targets
+    # These are for the solves that begin from now on.
+    stays_reusable = True  # if not, it makes use of their targets
+    hasty_work = 0  # for which it does not refine its cores
 
     def __init__(self, options: Any = _DEFAULTS) -> None:
-        self.native = owned(lib.sos_prover_new(ffi.addressof(options)), lib.sos_prover_free)
-        self._standing = lib.sos_prover_stand(self.native)
+        self._options = options
         self._assumptions: Clause = ()
+        self._make()
+
+    def forget(self) -> None:
+        """Drop the problem, and all that it has learnt."""
+        self._unload()
+        self._make()
 
     @property
     def lower(self) -> int:
@@ -40,18 +47,18 @@ class Prover(Search):
 
     @property
     def work(self) -> int:
+        """Since it has last forgotten all."""
         return int(self._standing.work)
 
     @property
     def is_reusable(self) -> bool:
         return bool(self._standing.is_reusable)
 
-    def begin(self, assumptions: Clause, lower: int, target: int) -> None:
+    def begin(self, assumptions: Clause) -> None:
         assert self.is_reusable
         self._assumptions = assumptions
-        self.models = 0
-        bounds = _narrowed(lower), _narrowed(target)
-        checked(lib.sos_prover_begin(self.native, len(assumptions), assumptions, *bounds, self.stays_reusable))
+        self.models = self._standing.models = 0
+        checked(lib.sos_prover_begin(self.native, len(assumptions), assumptions, self.stays_reusable, self.hasty_work))
 
     def prefer_literals(self, literals: Sequence[int]) -> None:
         """Try these first."""
@@ -60,12 +67,13 @@ class Prover(Search):
             values[abs(literal)] = 1 if literal > 0 else -1
         checked(lib.sos_prover_prefer(self.native, self._variables, ffi.from_buffer(_INT8, values)))
 
-    def run(self, work: int, target: int) -> bool:
+    def run(self, work: int, lower: int, target: int) -> bool:
         started = monotonic()
-        checked(lib.sos_prover_run(self.native, work, _narrowed(target)))
+        checked(lib.sos_prover_run(self.native, work, _narrowed(lower), _narrowed(target)))
         self._seconds += monotonic() - started
+        models = self._standing.models
         self._standing = lib.sos_prover_stand(self.native)
-        self.models = self._standing.models
+        self.models += self._standing.models - models
         return bool(self._standing.is_closed)
 
     def pause(self) -> None:
@@ -86,6 +94,10 @@ class Prover(Search):
         literals = ffi.new("int32_t[]", len(self._assumptions))
         return tuple(literals[0 : lib.sos_prover_core(self.native, len(literals), self._assumptions, literals)])
 
+    def _make(self) -> None:
+        self.native = owned(lib.sos_prover_new(ffi.addressof(self._options)), lib.sos_prover_free)
+        self._standing = lib.sos_prover_stand(self.native)
+
     def _declare(self, problem: Problem) -> None:
         if not problem.is_sparse:
             checked(lib.sos_prover_declare(self.native, problem.variables))
@@ -93,11 +105,14 @@ class Prover(Search):
     def _add_hard(self, piece: Piece) -> None:
         checked(lib.sos_prover_add_hard(self.native, *piece))
 
-    def _add_soft(self, piece: Piece, weights: Sequence[int]) -> None:
-        checked(lib.sos_prover_add_soft(self.native, *piece, *split_all(weights)))
-
-    def _reweigh(self, weights: Sequence[int]) -> None:
-        lib.sos_prover_reweigh(self.native, *split_all(weights))
+    def _load_soft(self, problem: Problem, poll: Callable[[], None] | None) -> None:
+        if self._soft:
+            lib.sos_prover_reweigh(self.native, *split_all(problem.weights))
+        for end, piece in problem.soft.pieces(self._soft):
+            if poll:
+                poll()
+            checked(lib.sos_prover_add_soft(self.native, *piece, *split_all(problem.weights[self._soft : end])))
+            self._soft = end
 
     def _add_row(self, row: Row) -> None:
         for limit in row.limits():

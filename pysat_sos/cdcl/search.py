@@ -36,7 +36,9 @@ class Search(ABC):
             self._add_hard(piece)
             self._hard = end
         if weights is not self._weights:
+            self._weights = ()  # until all are loaded
             self._load_soft(problem, poll)
+            self._weights = weights
         for row in rows[self._rows :]:
             if poll:
                 poll()
@@ -50,38 +52,28 @@ class Search(ABC):
         self._reported = total
         return {name: amount - earlier.get(name, 0) for name, amount in total.items()}
 
-    def take_over(self, other: Search) -> None:
-        """Report what another search has not."""
-        self._reported = {name: -amount for name, amount in other.take_effort().items()}
-
-    def _load_soft(self, problem: Problem, poll: Callable[[], None] | None) -> None:
-        self._weights = ()  # until all are loaded
-        if self._soft:
-            self._reweigh(problem.weights)
-        for end, piece in problem.soft.pieces(self._soft):
-            if poll:
-                poll()
-            self._add_soft(piece, problem.weights[self._soft : end])
-            self._soft = end
-        self._weights = problem.weights
+    def _unload(self) -> None:
+        """For a search that is about to replace its state in C. The effort that it has not reported stays due."""
+        self._reported = {name: -amount for name, amount in self.take_effort().items()}
+        self._seconds = 0.0
+        self._variables = self._hard = self._soft = self._rows = 0
+        self._weights = ()
 
     @abstractmethod
-    def begin(self, assumptions: Clause, lower: int, target: int) -> None:
-        """Start a solve. No model of the assumptions costs less than `lower`."""
+    def begin(self, assumptions: Clause) -> None:
+        """Start a solve, in which only models of the assumptions count."""
 
     @abstractmethod
-    def run(self, work: int, target: int) -> bool:
-        """Return whether no wanted model is left. The target can only fall."""
+    def run(self, work: int, lower: int, target: int) -> bool:
+        """Return whether no wanted model is left. A unit of work is some ten nanoseconds.
+
+        No model costs less than `lower`. Within a solve, that can only rise, and the target only fall.
+        """
 
     @property
-    @abstractmethod
     def lower(self) -> int:
         """No wanted model costs less."""
-
-    @property
-    @abstractmethod
-    def work(self) -> int:
-        """In all solves. A unit is some ten nanoseconds."""
+        return 0
 
     @abstractmethod
     def best(self) -> tuple[Values, int]:
@@ -104,13 +96,11 @@ class Search(ABC):
     def _add_hard(self, piece: Piece) -> None: ...
 
     @abstractmethod
-    def _add_soft(self, piece: Piece, weights: Sequence[int]) -> None: ...
+    def _load_soft(self, problem: Problem, poll: Callable[[], None] | None) -> None:
+        """Take the new weights, and the soft clauses from `_soft` on."""
 
-    @abstractmethod
-    def _reweigh(self, weights: Sequence[int]) -> None: ...
+    def _add_row(self, row: Row) -> None:
+        raise AssertionError("this search takes no rows")
 
-    @abstractmethod
-    def _add_row(self, row: Row) -> None: ...
-
-    @abstractmethod
-    def _counts(self) -> dict[str, int]: ...
+    def _counts(self) -> dict[str, int]:
+        return {}

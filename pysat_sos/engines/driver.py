@@ -11,7 +11,7 @@ _FIRST_SLICE_WORK = SLICE_WORK // 16
 def advance(search: Search, work: int, ledger: Ledger, author: Author) -> bool:
     """Run one slice. Returns whether no wanted model is left, but leaves it to the caller to close the ledger."""
     models = search.models
-    is_closed = search.run(work, ledger.target)
+    is_closed = search.run(work, ledger.proven, ledger.target)
     if search.models > models:
         ledger.offer(*search.best(), author)
     if not is_closed:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Sequence
+from collections.abc import Callable
 from time import monotonic
 from typing import Any
 
@@ -13,7 +13,6 @@ from pysat_sos.engines.interface import Demand
 from pysat_sos.engines.ledger import Author
 from pysat_sos.formula.clause_list import Clause, Values
 from pysat_sos.formula.problem import Problem
-from pysat_sos.formula.rows import Row
 from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, owned
 from pysat_sos.runtime.turn import Cancelled, Turn
 
@@ -47,17 +46,13 @@ class LadderSearch(Search):
     def lower(self) -> int:
         return int(self._standing.lower)
 
-    @property
-    def work(self) -> int:
-        return int(self._standing.work)
-
-    def begin(self, assumptions: Clause, lower: int, target: int) -> None:
+    def begin(self, assumptions: Clause) -> None:
         self.models = 0
-        checked(lib.sos_ladder_begin(self._native, len(assumptions), assumptions, _narrowed(lower), _narrowed(target)))
+        checked(lib.sos_ladder_begin(self._native, len(assumptions), assumptions))
 
-    def run(self, work: int, target: int) -> bool:
+    def run(self, work: int, lower: int, target: int) -> bool:
         started = monotonic()
-        checked(lib.sos_ladder_run(self._native, work, _narrowed(target)))
+        checked(lib.sos_ladder_run(self._native, work, _narrowed(lower), _narrowed(target)))
         self._seconds += monotonic() - started
         self.models = self._standing.models
         return bool(self._standing.is_closed)
@@ -72,14 +67,13 @@ class LadderSearch(Search):
     def _add_hard(self, piece: Piece) -> None:
         checked(lib.sos_ladder_add_hard(self._native, *piece))
 
-    def _add_soft(self, piece: Piece, weights: Sequence[int]) -> None:
-        checked(lib.sos_ladder_add_soft(self._native, *piece, ffi.from_buffer(_INT64, weights)))
-
-    def _reweigh(self, weights: Sequence[int]) -> None:
-        lib.sos_ladder_reweigh(self._native, ffi.from_buffer(_INT64, weights))
-
-    def _add_row(self, row: Row) -> None:
-        raise AssertionError("a problem with rows does not fit")
+    def _load_soft(self, problem: Problem, poll: Callable[[], None] | None) -> None:
+        weights = ffi.from_buffer(_INT64, problem.weights)
+        if self._soft:
+            lib.sos_ladder_reweigh(self._native, weights)
+        for end, piece in problem.soft.pieces(self._soft):
+            checked(lib.sos_ladder_add_soft(self._native, *piece, weights + self._soft))
+            self._soft = end
 
     def _counts(self) -> dict[str, int]:
         return {"sat_decisions": self._standing.nodes}
@@ -97,7 +91,7 @@ class Ladder(Driver):
         search = LadderSearch.taken_from(job.kept, job.lasting, job.assumptions)
         try:
             search.load(job.lasting, turn.checkpoint)
-            search.begin(job.assumptions, ledger.proven, ledger.target)
+            search.begin(job.assumptions)
             self.drive(search, turn)
         except Cancelled:
             job.kept[NAME] = search

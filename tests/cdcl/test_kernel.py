@@ -40,8 +40,8 @@ def traced_solve(reference, core_conflicts):
     prover = Prover(options)
     prover.load(reference.problem())
     prover.stays_reusable = False
-    prover.begin((), 0, sum(reference.weights))
-    assert prover.run(10**12, sum(reference.weights))
+    prover.begin(())
+    assert prover.run(10**12, 0, sum(reference.weights))
     return prover, take_trace(lib.sos_prover_kernel(prover.native))
 
 
@@ -57,6 +57,7 @@ def test_random_call_sequences_reach_every_technique(first_seed):
     seen = fuzz(first_seed, cases=3500)
     others = "cores", "local_cores", "replayed", "failed_assumptions", "climbs", "beside_rc2"
     assert all(seen[name] > 10 for name in (*TECHNIQUES, *others)), seen
+    assert seen["swaps"] > 10 * seen["vain_swaps"], seen
 
 
 @pytest.mark.parametrize("as_rows", [False, True])
@@ -118,8 +119,8 @@ def test_running_out_of_memory_anywhere_is_a_memory_error(core_conflicts):
             prover = Prover(options)
             prover.load(problem)
             prover.stays_reusable = False
-            prover.begin((), 0, 10**6)
-            outcomes.add(prover.run(10**12, 10**6) and prover.best()[1])
+            prover.begin(())
+            outcomes.add(prover.run(10**12, 0, 10**6) and prover.best()[1])
         except MemoryError:
             outcomes.add(MemoryError)
     assert outcomes == {MemoryError, reference.cheapest()[0][0]}
@@ -144,7 +145,7 @@ def test_preferred_values_are_taken_where_they_can_be():
 def test_a_formula_without_variables():
     solver, prover = SatSolver(), Prover()
     assert solver.solve() and list(solver.model(0)) == [1]
-    prover.begin((), 0, 0)
-    assert prover.run(100, 0) and prover.best()[1] == 0
+    prover.begin(())
+    assert prover.run(100, 0, 0) and prover.best()[1] == 0
     solver.add_clauses(ClauseList.of([[]]))
     assert solver.solve() is False and solver.core() == []

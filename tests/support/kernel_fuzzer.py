@@ -1,4 +1,4 @@
-"""Random formulas, options and call sequences for the clause-learning kernel and the ladder.
+"""Random formulas, options and call sequences for the clause-learning kernel, the ladder and the swapper.
 
 A *case* is one solve of a sequence.
 
@@ -23,6 +23,7 @@ from pysat_sos.cdcl.prover import Prover, default_options
 from pysat_sos.cdcl.sat import SatSolver
 from pysat_sos.engines.ladder import LadderSearch
 from pysat_sos.engines.ladder import fits as fits_ladder
+from pysat_sos.engines.swapping import Swapper
 from pysat_sos.formula.clause_list import ClauseList
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.formula.problem import Problem
@@ -262,10 +263,11 @@ def check_solve(rng, search, reference, assumptions, checker=None, may_stop=True
         checker.expect(witnesses)
     if isinstance(search, Prover) and rng.random() < 0.2:
         search.prefer_literals(random_literals(rng, reference.variables, 5))
-    search.begin(assumptions, rng.choice([0, 0, optimum // 2, optimum]) if witnesses else 0, target)
+    search.begin(assumptions)
+    lower = rng.choice([0, 0, optimum // 2, optimum]) if witnesses else 0
     work, models, is_closed = rng.choice([30, 300, 3000, 10**9]) * (1 if reference.is_small else 30), 0, False
     while not is_closed:
-        is_closed = search.run(work, target)
+        is_closed = search.run(work, lower, target)
         if checker:
             checker.check(take_trace(lib.sos_prover_kernel(search.native)))
         if search.models > models:
@@ -298,6 +300,7 @@ def fuzz_prover(rng, seen):
     checker = TraceChecker(reference.variables) if options.kernel.is_traced else None
     for later_solves in reversed(range(rng.choice([1, 1, 3, 12]))):
         prover.stays_reusable = later_solves > 0
+        prover.hasty_work = rng.choice([0, 0, 0, 500, 10**9])
         seen["cases"] += check_solve(rng, prover, reference, assumptions, checker, later_solves > 0)
         seen["failed_assumptions"] += bool(prover.core())
         assert prover.is_reusable or not later_solves
@@ -319,6 +322,26 @@ def fuzz_ladder(rng, seen):
         assumptions = change(rng, reference, weigh, assumptions)
 
 
+def fuzz_swapper(rng, seen):
+    """It may fail to find a model, but seldom does on so few variables."""
+    weigh, reference, search = partial(rng.randint, 1, rng.choice([1, 1, 9])), Reference(few_variables(rng)), Swapper()
+    for _ in range(12):
+        grow(rng, reference, weigh, rng.randint(0, 3), 0)
+        for literal in random_literals(rng, reference.variables, rng.randint(1, 2)):
+            reference.add_soft([literal], weigh())
+        reference.weights[rng.randrange(len(reference.weights))] = rng.choice([0, weigh()])
+        if reference.limits or not (best := reference.cheapest()):
+            return
+        search.load(reference.problem())
+        search.begin(())
+        search.run(20_000, best[0][0], LIMIT)
+        seen.update(cases=1, swaps=search.models, vain_swaps=not search.models)
+        assert not search.models or reference.cost(search.best()[0]) == search.best()[1] == best[0][0]
+
+
+FUZZERS = [fuzz_sat, fuzz_prover, fuzz_prover, fuzz_ladder] * 2 + [fuzz_swapper]
+
+
 def fuzz(first_seed, cases, seconds=math.inf):
     """Return how often each thing has happened."""
     seen, deadline = Counter(), time.monotonic() + seconds
@@ -326,7 +349,7 @@ def fuzz(first_seed, cases, seconds=math.inf):
         if seen["cases"] >= cases or time.monotonic() > deadline:
             return seen
         try:
-            (fuzz_sat, fuzz_prover, fuzz_prover, fuzz_ladder)[seed % 4](random.Random(seed), seen)
+            FUZZERS[seed % len(FUZZERS)](random.Random(seed), seen)
         except AssertionError as error:
             raise AssertionError(f"seed {seed}: {error}") from error
 

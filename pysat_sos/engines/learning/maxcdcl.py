@@ -19,6 +19,6 @@ class MaxCdcl(Driver):
         prover.load(job.problem, turn.checkpoint)
         if job.phases:
             prover.prefer_literals(job.phases)
-        prover.begin((), job.ledger.proven, job.ledger.target)
+        prover.begin(())
         self.drive(prover, turn)
         job.ledger.close(self.author)

@@ -51,12 +51,12 @@ class Oll(Driver):
     def run(self, turn: Turn) -> None:
         job, ledger = self.job, self.job.ledger
         prover = KeptProver.taken_from(job.kept, job.lasting, job.assumptions)
-        prover.stays_reusable = job.will_grow
+        prover.prepare_for_long_solve(job.will_grow)
         try:
             prover.load(job.lasting, turn.checkpoint)
             if job.phases:
                 prover.prefer_literals(job.phases)
-            prover.begin(job.assumptions, ledger.proven, ledger.target)
+            prover.begin(job.assumptions)
             self.drive(prover, turn)
         except Cancelled:
             self._keep(prover)

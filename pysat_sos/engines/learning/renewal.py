@@ -1,7 +1,8 @@
-"""A prover that makes way for a fresh one once that is likely to be faster.
+"""A prover that starts afresh once that is likely to be faster.
 
 Cores that were found for earlier questions make ever deeper counters, and those that no longer apply are dead weight.
-So the solves after the first may take only so many times its work together. That bounds the memory too.
+A *life* lasts from one fresh start to the next. It ends once its solves take more work than its mean, which includes
+the first; or when one takes far more; or at a fixed multiple of the first, which bounds the memory.
 """
 
 from __future__ import annotations
@@ -14,49 +15,67 @@ from pysat_sos.formula.problem import Problem
 
 NAME = "oll"
 
-_LEAST_PATIENCE, _FIRST_PATIENCE, _MOST_PATIENCE = 1, 4, 32
-_WORK_TO_MAKE, _WORK_TO_LOAD_A_LITERAL = 3000, 3
+_HASTY_WORK = 1_000_000
+_WORK_TO_MAKE, _WORK_TO_LOAD_A_LITERAL = 2000, 1
 _RATE = 0.25  # of the moving average
+_MARGIN = 1.25  # over the mean
+_MOST_OF_A_SOLVE, _MOST_OF_A_LIFE = 3, 50  # times the first solve's work
+_SPARE_WORK = 300_000  # of a solve
+_NEVER = 2**62
 
 
 class KeptProver(Prover):
-    _patience = _FIRST_PATIENCE  # which doubles if renewing has not paid, and halves if it has
+    hasty_work = _HASTY_WORK
     _problem: Problem | None = None  # of its last solve
-    _work_to_beat: float | None = None  # of its forerunner's last solves
-    _first_work: int | None = None
-    _recent_work: float | None = None
-    _work_before = 0  # its last solve
+    _solves = 0  # that have ended, in this life
+    _first_work = 0
+    _recent_work = 0.0
+    _work_before = 0  # the present solve
+    _work_at_renewal = _NEVER
 
     @classmethod
     def taken_from(cls, kept: dict[str, Any], problem: Problem, assumptions: Clause) -> KeptProver:
-        """One that is asked the same again is never renewed, so that it goes on where it was stopped."""
+        """One that is asked the same again goes on with the same solve."""
         prover: KeptProver = kept.pop(NAME, None) or cls()
         if prover._problem is not None and (problem is not prover._problem or assumptions != prover._assumptions):
-            prover = prover._after_solve(prover._problem)
+            prover._end_solve(prover._problem)
         prover._problem = problem
         return prover
 
-    def _after_solve(self, problem: Problem) -> KeptProver:
-        work = self.work - self._work_before
-        self._work_before = self.work
-        if self._first_work is None:
-            self._note_first_solve(work + _WORK_TO_MAKE + _WORK_TO_LOAD_A_LITERAL * problem.size)
-            return self
-        recent = work if self._recent_work is None else self._recent_work
-        self._recent_work = recent + _RATE * (work - recent)
-        if self.work < (1 + self._patience) * self._first_work:
-            return self
-        fresh = KeptProver()
-        fresh._patience = self._patience
-        fresh._work_to_beat = self._recent_work
-        fresh.take_over(self)
-        return fresh
+    def prepare_for_long_solve(self, stays_reusable: bool) -> None:
+        """Hasty cores could slow such a solve far more than it takes to find better ones."""
+        if self.hasty_work and not self._solves and 0 < self.work < 2 * _HASTY_WORK:
+            self._renew()
+        self.stays_reusable = stays_reusable
+        self.hasty_work = 0
 
-    def _note_first_solve(self, work: int) -> None:
-        self._first_work = work
-        if self._work_to_beat is None:
-            return
-        if work < self._work_to_beat:
-            self._patience = max(self._patience // 2, _LEAST_PATIENCE)
+    def run(self, work: int, lower: int, target: int) -> bool:
+        if self.work >= self._work_at_renewal:
+            assert self._problem is not None
+            lower, models = max(lower, self.lower), self.models
+            self._renew()
+            self.load(self._problem)
+            self.begin(self._assumptions)
+            self.models = models
+        return super().run(min(work, self._work_at_renewal - self.work), lower, target)
+
+    def _end_solve(self, problem: Problem) -> None:
+        work = self.work - self._work_before
+        loading = _WORK_TO_MAKE + _WORK_TO_LOAD_A_LITERAL * problem.size
+        self._work_before += work
+        self._solves += 1
+        self.hasty_work = _HASTY_WORK
+        if self._solves == 1:
+            self._first_work = loading + work
         else:
-            self._patience = min(2 * self._patience, _MOST_PATIENCE)
+            self._recent_work += max(_RATE, 1 / self._solves) * (work - self._recent_work)
+        life = loading + self._work_before
+        self._work_at_renewal = self._work_before + _MOST_OF_A_SOLVE * self._first_work + _SPARE_WORK
+        if self._recent_work > _MARGIN * life / self._solves or life > _MOST_OF_A_LIFE * self._first_work:
+            self._renew()
+
+    def _renew(self) -> None:
+        self.forget()
+        self._solves = self._work_before = 0
+        self._recent_work = 0.0
+        self._work_at_renewal = _NEVER
