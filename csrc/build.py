@@ -55,7 +55,6 @@ kernels = extension(
         "cdcl",
         "prover",
         "ladder",
-        "swapping",
         "neighbourhood",
         "elimination",
         "low_rank",

@@ -1,4 +1,5 @@
-/* Exact MaxSAT for a small formula that changes between solves, by the refuter under a rising limit on the cost.
+/* Exact MaxSAT for a small formula that changes between solves, by a depth-first search under a rising limit on the
+ * cost. That is the refuter, or for a hitting-set problem the hitter.
  *
  * It is called like the prover. While only hard clauses are added, a solve goes on from the leaf at which the last one
  * has ended, so all solves of one cost share one tree. After SOS_NO_MEMORY, it can only be freed.
@@ -9,6 +10,7 @@
 #include "simd/simd.h"
 
 enum { SOS_LADDER_MOST_VARIABLES = 250, SOS_LADDER_MOST_CLAUSES = 20000, SOS_LADDER_MOST_WEIGHT = 1000000000 };
+enum { SOS_LADDER_MOST_ELEMENTS = 1000 }; /* variables, if all soft clauses are units */
 
 typedef struct {
     int64_t lower; /* no wanted model costs less */

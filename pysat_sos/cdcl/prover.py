@@ -30,6 +30,7 @@ class Prover(Search):
     # These are for the solves that begin from now on.
     stays_reusable = True  # if not, it makes use of their targets
     hasty_work = 0  # for which it does not refine its cores
+    _standing: Any
 
     def __init__(self, options: Any = _DEFAULTS) -> None:
         self._options = options

@@ -1,4 +1,4 @@
-"""The refuter under a rising limit on the cost. On a small formula it is often far faster than clause learning."""
+"""A depth-first search under a rising limit on the cost. On a small formula it often beats clause learning by far."""
 
 from __future__ import annotations
 
@@ -18,6 +18,7 @@ from pysat_sos.runtime.turn import Cancelled, Turn
 
 NAME = "ladder"
 MOST_VARIABLES: int = lib.SOS_LADDER_MOST_VARIABLES
+MOST_ELEMENTS: int = lib.SOS_LADDER_MOST_ELEMENTS
 MOST_CLAUSES: int = lib.SOS_LADDER_MOST_CLAUSES
 MOST_WEIGHT: int = lib.SOS_LADDER_MOST_WEIGHT
 
@@ -25,9 +26,15 @@ _INT64 = ffi.typeof("int64_t[]")
 _SECONDS, _SECONDS_AS_FAVOURITE = 0.1, 1.0  # after which the branch and bound, with its own refuter, does better
 
 
+def is_hitting(problem: Problem) -> bool:
+    """Whether the soft clauses are units, and enough for each variable to have one."""
+    return problem.variables <= len(problem.weights) == len(problem.soft.literals)
+
+
 def fits(problem: Problem) -> bool:
     variables, hard, soft, weights, rows = problem
-    is_small = 0 < variables <= MOST_VARIABLES and len(hard.starts) + len(soft.starts) <= MOST_CLAUSES
+    most_variables = MOST_ELEMENTS if is_hitting(problem) else MOST_VARIABLES
+    is_small = 0 < variables <= most_variables and len(hard.starts) + len(soft.starts) <= MOST_CLAUSES
     return is_small and not rows and isinstance(weights, array) and sum(weights) <= MOST_WEIGHT
 
 

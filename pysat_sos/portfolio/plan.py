@@ -194,8 +194,9 @@ _NARROW_NUMBERS = Need(
     lambda case: case.forms.given.fits_kernel,
 )
 _FEW_CLAUSES = Need(
-    f"up to {ladder.MOST_VARIABLES} variables and {ladder.MOST_CLAUSES} clauses, no linear constraint, and "
-    f"weights that add up to at most {ladder.MOST_WEIGHT}, over their common denominator",
+    f"up to {ladder.MOST_VARIABLES} variables, or {ladder.MOST_ELEMENTS} with a unit soft clause each; up to "
+    f"{ladder.MOST_CLAUSES} clauses; no linear constraint; and weights"
+    f" that add up to at most {ladder.MOST_WEIGHT}, over their common denominator",
     lambda case: ladder.fits(case.forms.given.lasting),
 )
 _A_CLIQUE = Need("unit soft clauses, and hard ones that forbid pairs of them", lambda case: case.encoded.is_clique)

@@ -55,9 +55,8 @@ def check(reference, records):
 @pytest.mark.parametrize("first_seed", [0, 10**6])
 def test_random_call_sequences_reach_every_technique(first_seed):
     seen = fuzz(first_seed, cases=3500)
-    others = "cores", "local_cores", "replayed", "failed_assumptions", "climbs", "beside_rc2"
+    others = "cores", "local_cores", "replayed", "failed_assumptions", "climbs", "hitting_sets", "beside_rc2"
     assert all(seen[name] > 10 for name in (*TECHNIQUES, *others)), seen
-    assert seen["swaps"] > 10 * seen["vain_swaps"], seen
 
 
 @pytest.mark.parametrize("as_rows", [False, True])

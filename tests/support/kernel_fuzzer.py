@@ -1,4 +1,4 @@
-"""Random formulas, options and call sequences for the clause-learning kernel, the ladder and the swapper.
+"""Random formulas, options and call sequences for the clause-learning kernel and the ladder.
 
 A *case* is one solve of a sequence.
 
@@ -23,7 +23,6 @@ from pysat_sos.cdcl.prover import Prover, default_options
 from pysat_sos.cdcl.sat import SatSolver
 from pysat_sos.engines.ladder import LadderSearch
 from pysat_sos.engines.ladder import fits as fits_ladder
-from pysat_sos.engines.swapping import Swapper
 from pysat_sos.formula.clause_list import ClauseList
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.formula.problem import Problem
@@ -322,24 +321,31 @@ def fuzz_ladder(rng, seen):
         assumptions = change(rng, reference, weigh, assumptions)
 
 
-def fuzz_swapper(rng, seen):
-    """It may fail to find a model, but seldom does on so few variables."""
-    weigh, reference, search = partial(rng.randint, 1, rng.choice([1, 1, 9])), Reference(few_variables(rng)), Swapper()
-    for _ in range(12):
-        grow(rng, reference, weigh, rng.randint(0, 3), 0)
-        for literal in random_literals(rng, reference.variables, rng.randint(1, 2)):
-            reference.add_soft([literal], weigh())
-        reference.weights[rng.randrange(len(reference.weights))] = rng.choice([0, weigh()])
-        if reference.limits or not (best := reference.cheapest()):
-            return
-        search.load(reference.problem())
-        search.begin(())
-        search.run(20_000, best[0][0], LIMIT)
-        seen.update(cases=1, swaps=search.models, vain_swaps=not search.models)
-        assert not search.models or reference.cost(search.best()[0]) == search.best()[1] == best[0][0]
+def fuzz_hitter(rng, seen):
+    """Most hard clauses are sets to hit, or to avoid. Some variables cost nothing, and some cost when false."""
+    variables = few_variables(rng) if rng.random() < 0.93 else rng.choice([30, 70, 130, 270])
+    weigh, reference, search = (
+        partial(rng.randint, 1, rng.choice([1, 1, 3, 1000])),
+        Reference(variables),
+        LadderSearch(),
+    )
+    costly = [rng.choice((v, v, v, -v)) for v in range(1, variables + 1)]
+    for literal in costly + [-rng.choice(costly)] * rng.randint(0, 1):
+        reference.add_soft([-literal], weigh())
+    assumptions = ()
+    for _ in range(rng.choice([2, 15])):
+        for _ in range(rng.randint(1, 4)):
+            members, sign = rng.sample(costly, min(rng.randint(2, 5), variables)), rng.choice([1, 1, 1, -1])
+            reference.add_hard([[sign * x * (-1 if rng.random() < 0.05 else 1) for x in members]])
+        if rng.random() < 0.15:
+            reference.weights[rng.randrange(variables)] = rng.choice([0, weigh()])
+        if rng.random() < 0.15:
+            assumptions = tuple(rng.choice((x, -x)) for x in rng.choices(costly, k=rng.randint(0, 3)))
+        is_finished = check_solve(rng, search, reference, assumptions)
+        seen.update(cases=is_finished, hitting_sets=is_finished)
 
 
-FUZZERS = [fuzz_sat, fuzz_prover, fuzz_prover, fuzz_ladder] * 2 + [fuzz_swapper]
+FUZZERS = fuzz_sat, fuzz_prover, fuzz_ladder, fuzz_sat, fuzz_prover, fuzz_hitter, fuzz_prover
 
 
 def fuzz(first_seed, cases, seconds=math.inf):
