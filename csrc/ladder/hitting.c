@@ -24,7 +24,7 @@ struct sos_hitter {
     int32_t variables, words;
     int8_t costly_values[MOST_MEMBERS];
     int32_t prices[MOST_MEMBERS];
-    int64_t least_price, mean_price;
+    int64_t least_price, mean_price, most_price;
     word free_of_charge[MOST_WORDS];
     STACK(word) clauses; /* of each, the variables of its costly literals, and then those of its cheap ones */
     int32_t clause_count, mixed_count;
@@ -66,6 +66,7 @@ static int64_t set_prices(sos_hitter *hitter, const sos_clauses *clauses, const 
     }
     memset(hitter->free_of_charge, 0, sizeof hitter->free_of_charge);
     hitter->least_price = INT32_MAX;
+    hitter->most_price = 0;
     for (int32_t variable = 1; variable <= hitter->variables; variable++) {
         hitter->costly_values[variable] = prices[variable] < 0 ? -1 : 1;
         least_cost += prices[variable] < 0 ? prices[variable] : 0;
@@ -73,6 +74,7 @@ static int64_t set_prices(sos_hitter *hitter, const sos_clauses *clauses, const 
         total += prices[variable];
         if (!prices[variable]) include(hitter->free_of_charge, variable);
         if (prices[variable] < hitter->least_price) hitter->least_price = prices[variable];
+        if (prices[variable] > hitter->most_price) hitter->most_price = prices[variable];
     }
     hitter->mean_price = total / hitter->variables;
     return least_cost;
@@ -101,7 +103,7 @@ int sos_hitter_start(sos_hitter *hitter, const sos_clauses *clauses, const int32
     assert(0 < clauses->variables && clauses->variables < MOST_MEMBERS);
     if (setjmp(hitter->pool.escape)) return SOS_NO_MEMORY;
     hitter->variables = clauses->variables;
-    hitter->words = clauses->variables / WORD_BITS + 1;
+    hitter->words = words_for(clauses->variables);
     hitter->clauses.count = hitter->path.count = hitter->open.count = 0;
     hitter->clause_count = hitter->mixed_count = 0;
     PUSH(hitter, hitter->path, (search_node){.cost = set_prices(hitter, clauses, weights)});
@@ -147,7 +149,7 @@ static verdict gather(sos_hitter *hitter, search_node *node) {
     for (int32_t at = node->first; at < hitter->open.count; at++) {
         const int32_t clause = hitter->open.items[at];
         const word *costly = hitter->clauses.items + 2 * (size_t)words * (size_t)clause, *cheap = costly + words;
-        if (meets(costly, node->chosen, words) | meets(cheap, node->excluded, words)) continue;
+        if (meets(costly, node->chosen, words) || meets(cheap, node->excluded, words)) continue;
         word undecided[MOST_WORDS];
         const int32_t ways_out = meets(cheap, cheap, words) ? subtract(undecided, cheap, node->chosen, words) : 0;
         const int32_t size = subtract(hitter->sets.items + sets * words, costly, node->excluded, words);
@@ -159,7 +161,7 @@ static verdict gather(sos_hitter *hitter, search_node *node) {
         } else if (size + ways_out > 1) {
             hitter->waiting.items[waiting++] = clause;
         } else {
-            for (int32_t index = 0; index < words; index++) node->excluded[index] |= undecided[index];
+            unite(node->excluded, undecided, words);
             outcome = NARROWED;
         }
     }
@@ -195,8 +197,7 @@ static void reorder_open(sos_hitter *hitter, const search_node *node, const pack
 static verdict narrow(sos_hitter *hitter, search_node *node, const word *allowed, int64_t budget) {
     const int32_t words = hitter->words;
     word all[MOST_WORDS] = {0};
-    for (int32_t set = 0; set < hitter->set_clauses.count; set++)
-        for (int32_t at = 0; at < words; at++) all[at] |= hitter->sets.items[set * words + at];
+    for (int32_t set = 0; set < hitter->set_clauses.count; set++) unite(all, hitter->sets.items + set * words, words);
     int32_t members[MOST_MEMBERS];
     const int32_t count = list_members(all, words, members);
     const packing *one = hitter->packings, *other = one + 1;
@@ -219,7 +220,7 @@ static int find_allowed(const sos_hitter *hitter, int64_t budget, word *allowed)
     memset(allowed, 0xff, (size_t)words * sizeof *allowed);
     if (budget >= 2 * hitter->least_price) return 1;
     for (int32_t set = 0; set < hitter->set_clauses.count; set++)
-        for (int32_t at = 0; at < words; at++) allowed[at] &= hitter->sets.items[set * words + at];
+        intersect(allowed, hitter->sets.items + set * words, words);
     return meets(allowed, allowed, words);
 }
 
@@ -237,7 +238,7 @@ static verdict bound(sos_hitter *hitter, search_node *node, int64_t budget) {
     if (better->bound < budget && budget - better->bound <= hitter->mean_price) repack(better, &family, budget);
     if (better->bound > budget) return PRUNED;
     reorder_open(hitter, node, better);
-    return narrow(hitter, node, allowed, budget);
+    return better->bound + hitter->most_price > budget ? narrow(hitter, node, allowed, budget) : OPEN;
 }
 
 static verdict visit(sos_hitter *hitter, search_node *node, int64_t limit) {
@@ -256,9 +257,9 @@ static int32_t branching_variable(sos_hitter *hitter) {
     const int32_t words = hitter->words, count = hitter->set_clauses.count;
     int32_t members[MOST_MEMBERS];
     const int32_t size = list_members(hitter->sets.items + hitter->by_size.items[0] * words, words, members);
-    int32_t best = members[0];
+    int32_t best = 0;
     int64_t best_hits = 0;
-    for (int32_t at = 0; at < size && size > 1; at++) {
+    for (int32_t at = 0; at < size; at++) {
         int64_t hits = 0;
         for (int32_t set = 0; set < count; set++) hits += has_member(hitter->sets.items + set * words, members[at]);
         if (at && hits * hitter->prices[best] <= best_hits * hitter->prices[members[at]]) continue;

@@ -38,4 +38,10 @@ int sos_ladder_run(sos_ladder *ladder, int64_t work, int64_t lower, int64_t targ
 
 const sos_ladder_standing *sos_ladder_stand(const sos_ladder *ladder); /* which stays up to date */
 
+/* All of the above in one call, for a formula as its author wrote it. Writes the values of an optimum, and returns its
+ * cost. Returns SOS_FAILED if there is none, if that takes more work, or if the formula is not tidy or does not fit. */
+int64_t sos_ladder_solve_once(sos_isa isa, int32_t variables, int32_t hard, const int32_t *hard_starts,
+                              const int32_t *hard_literals, int32_t soft, const int32_t *soft_starts,
+                              const int32_t *soft_literals, const int64_t *weights, int64_t work, int8_t *values);
+
 #endif

@@ -39,14 +39,12 @@ static void withdraw(packing *packed, const set_family *family, int32_t place) {
     packed->work += size;
 }
 
-static int has_room_for(const packing *packed, const set_family *family, int32_t index) {
-    return packed->count < MOST_MEMBERS && !meets(set_at(family, index), packed->spent, family->words);
-}
-
 static void fill(packing *packed, const set_family *family, const int32_t *order, int32_t skipped) {
-    for (int32_t at = 0; at < family->count; at++) {
+    const int32_t count = family->count, words = family->words;
+    for (int32_t at = 0; at < count; at++) {
         const int32_t index = order ? order[at] : at;
-        if (has_room_for(packed, family, index) && index != skipped) add(packed, family, index);
+        if (meets(family->sets + index * words, packed->spent, words)) continue;
+        if (packed->count < MOST_MEMBERS && index != skipped) add(packed, family, index);
     }
     packed->work += family->count * family->words / 8;
 }
@@ -65,7 +63,8 @@ static void replace(packing *packed, const set_family *family, int32_t place) {
     withdraw(packed, family, place);
     const int32_t count = packed->count;
     fill(packed, family, family->by_size, index);
-    if (has_room_for(packed, family, index)) add(packed, family, index);
+    if (packed->count < MOST_MEMBERS && !meets(set_at(family, index), packed->spent, family->words))
+        add(packed, family, index);
     if (packed->bound >= bound) return;
     while (packed->count > count) withdraw(packed, family, packed->count - 1);
     add(packed, family, index);

@@ -6,7 +6,7 @@
 #include "ladder/bit_sets.h"
 #include "ladder/ladder.h"
 
-enum { MOST_MEMBERS = SOS_LADDER_MOST_ELEMENTS + 1, MOST_WORDS = MOST_MEMBERS / WORD_BITS + 1 };
+enum { MOST_MEMBERS = SOS_LADDER_MOST_ELEMENTS + 1, MOST_WORDS = MOST_MEMBERS / (2 * WORD_BITS) * 2 + 2 };
 
 typedef struct {
     int32_t count, words;
@@ -17,7 +17,6 @@ typedef struct {
     const word *free_of_charge;
 } set_family;
 
-/* Each packed set spends some member, so there are no more than those. */
 typedef struct {
     int64_t bound, work;
     int32_t count;

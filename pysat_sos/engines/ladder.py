@@ -12,6 +12,7 @@ from pysat_sos.engines.driver import Driver
 from pysat_sos.engines.interface import Demand
 from pysat_sos.engines.ledger import Author
 from pysat_sos.formula.clause_list import Clause, Values
+from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.problem import Problem
 from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, owned
 from pysat_sos.runtime.turn import Cancelled, Turn
@@ -21,8 +22,10 @@ MOST_VARIABLES: int = lib.SOS_LADDER_MOST_VARIABLES
 MOST_ELEMENTS: int = lib.SOS_LADDER_MOST_ELEMENTS
 MOST_CLAUSES: int = lib.SOS_LADDER_MOST_CLAUSES
 MOST_WEIGHT: int = lib.SOS_LADDER_MOST_WEIGHT
+MOST_AT_ONCE = 20  # variables, for `solve_once`
 
-_INT64 = ffi.typeof("int64_t[]")
+_INT8, _INT64 = ffi.typeof("int8_t[]"), ffi.typeof("int64_t[]")
+_WORK_AT_ONCE = 10_000
 _SECONDS, _SECONDS_AS_FAVOURITE = 0.1, 1.0  # after which the branch and bound, with its own refuter, does better
 
 
@@ -36,6 +39,19 @@ def fits(problem: Problem) -> bool:
     most_variables = MOST_ELEMENTS if is_hitting(problem) else MOST_VARIABLES
     is_small = 0 < variables <= most_variables and len(hard.starts) + len(soft.starts) <= MOST_CLAUSES
     return is_small and not rows and isinstance(weights, array) and sum(weights) <= MOST_WEIGHT
+
+
+def solve_once(formula: Formula) -> tuple[Values, int] | None:
+    """Return an optimum of a tiny formula of plain clauses, if a moment suffices. This keeps nothing."""
+    variables, hard, soft, weights = formula[:4]
+    if variables > MOST_AT_ONCE or not (isinstance(weights, array) and formula.has_only_clauses):
+        return None
+    values = array("b", bytes(variables + 1))
+    given = *hard.native(), *soft.native(), ffi.from_buffer(_INT64, weights)
+    cost = lib.sos_ladder_solve_once(
+        instruction_set(), variables, *given, _WORK_AT_ONCE, ffi.from_buffer(_INT8, values)
+    )
+    return (values, cost) if cost >= 0 else None
 
 
 class LadderSearch(Search):

@@ -96,6 +96,10 @@ class ClauseList:
         for at in range(first, len(self), _BLOCK):
             yield self.lists(at, at + _BLOCK)
 
+    def native(self) -> tuple[int, Any, Any]:
+        """Return its count, starts and literals for C."""
+        return len(self.starts) - 1, self._starts, self._literals
+
     def pieces(self, first: int = 0) -> Iterator[tuple[int, tuple[int, Any, Any]]]:
         """Yield the clauses from `first` on for C: where each piece ends, and its count, starts and literals."""
         count = len(self.starts) - 1

@@ -1,7 +1,7 @@
 """Quick solves on the caller's thread, by the two searches that need neither NumPy nor a thread.
 
-The one that has won the last contest goes first, and gets most of the work. A solve that ends within its first slice
-never starts the other.
+The one that has won more of the recent contests goes first, and gets most of the work. A solve that ends within its
+first slice never starts the other.
 """
 
 from __future__ import annotations
@@ -31,8 +31,8 @@ _TAKE: dict[Author, Callable[[dict[str, Any], Problem, Clause], Search]] = {
 _MOST_NEW_LITERALS, _MOST_LITERALS = 30_000, 300_000  # of a problem on which it has not been quick, and of any
 _MOST_TERMS = 5000  # of all rows
 _LADDER_FIRST_UP_TO = 100  # variables
-_FIRST_SLICE_WORK = 50_000
-_LEAST_LEAD, _MOST_LEAD = 2, 8  # times as much work as the other gets
+_FIRST_SLICE_WORK = 30_000
+_MOST_LEAD = 3  # in contests; each doubles the favourite's work beside the other's
 _LEAST_WORK, _FIRST_WORK, _QUICK_WORK, _MOST_WORK = 100_000, 1_000_000, 5_000_000, 30_000_000  # of one solve
 _WORK_IN_A_SECOND = 100_000_000
 _MARGIN = 10  # times the work of a recent solve
@@ -42,16 +42,20 @@ def suits_inline(options: Options) -> bool:
     return options.engine in ("auto", "core") and not options.sos_only
 
 
+def may_climb(options: Options) -> bool:
+    """Whether the ladder may run."""
+    return options.engine == "auto" and options.refute
+
+
 class Inline:
     """Its state only steers, so an interrupt may leave it in any."""
 
     _allowance = _FIRST_WORK
     _most_literals = _MOST_NEW_LITERALS
-    _favourite: Author | None = None
-    _lead = _LEAST_LEAD
+    _lead: int | None = None  # of the ladder
 
     def __init__(self, options: Options) -> None:
-        self._may_climb = options.engine == "auto" and options.refute
+        self._may_climb = may_climb(options)
 
     def solve(
         self, problem: Problem, assumptions: Clause, ledger: Ledger, kept: dict[str, Any], goes_on: Callable[[], bool]
@@ -75,7 +79,7 @@ class Inline:
             searches[author] = search
             spent += work
             if ledger.closed:
-                self._note_win(author, contenders[0], spent, len(searches) > 1)
+                self._note_win(author, spent, was_contested=len(searches) > 1)
                 break
             if spent >= self._allowance or not goes_on():
                 break
@@ -86,35 +90,29 @@ class Inline:
         """Take note of a solve that needed the portfolio."""
         work = int(seconds * _WORK_IN_A_SECOND)
         if winner in AUTHORS and work < _MOST_WORK:
-            self._favourite = AUTHORS[winner]
-            self._note_quick_solve(work)
+            self._note_win(AUTHORS[winner], work, was_contested=True)
         else:
             self._allowance = min(max(work // _MARGIN, _LEAST_WORK), _FIRST_WORK)
 
     def _contenders(self, problem: Problem) -> tuple[Author, ...]:
         if not (self._may_climb and ladder.fits(problem)):
             return (Oll.author,) if fits_kernel(problem) else ()
-        if self._favourite:
-            is_ladder_first = self._favourite is Ladder.author
-        else:
-            is_ladder_first = problem.variables <= _LADDER_FIRST_UP_TO
-        return (Ladder.author, Oll.author) if is_ladder_first else (Oll.author, Ladder.author)
+        if self._lead is None:
+            self._lead = 1 if problem.variables <= _LADDER_FIRST_UP_TO or ladder.is_hitting(problem) else -1
+        return (Ladder.author, Oll.author) if self._lead >= 0 else (Oll.author, Ladder.author)
 
     def _slices(self, contenders: tuple[Author, ...]) -> Iterator[tuple[Author, int]]:
         work = _FIRST_SLICE_WORK
         while True:
             yield contenders[0], work
             for other in contenders[1:]:
-                yield other, work // self._lead
+                yield other, work >> abs(self._lead or 0)
             work = min(2 * work, SLICE_WORK)
 
-    def _note_win(self, winner: Author, first: Author, work: int, was_contested: bool) -> None:
-        if was_contested:
-            self._favourite = winner
-            self._lead = min(2 * self._lead, _MOST_LEAD) if winner is first else _LEAST_LEAD
-        self._note_quick_solve(work)
-
-    def _note_quick_solve(self, work: int) -> None:
+    def _note_win(self, winner: Author, work: int, was_contested: bool) -> None:
+        if was_contested and self._lead is not None:
+            lead = self._lead + (1 if winner is Ladder.author else -1)
+            self._lead = min(max(lead, -_MOST_LEAD), _MOST_LEAD)
         self._most_literals = _MOST_LITERALS
         if _MARGIN * work > self._allowance or self._allowance < _QUICK_WORK:
             self._allowance = min(max(_MARGIN * work, _QUICK_WORK), _MOST_WORK)

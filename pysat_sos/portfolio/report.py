@@ -6,8 +6,9 @@ from typing import Any
 
 from pysat_sos.engines.ledger import Incumbent, Ledger
 from pysat_sos.formula.clause_list import Values
+from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.translation import Translation
-from pysat_sos.formula.weights import as_type
+from pysat_sos.formula.weights import Exact, as_type
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.result import Progress, Result, Status
 from pysat_sos.runtime.clock import Clock
@@ -15,10 +16,14 @@ from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.failures import InternalError
 
 
-def checked_model(translation: Translation, values: Values, cost: int) -> list[int]:
+def check_price(formula: Formula, values: Values, cost: Exact) -> None:
     """Every model is priced against the untouched input before it is returned."""
-    if translation.formula.cost(values) != translation.to_formula(cost):
+    if formula.cost(values) != cost:
         raise InternalError("a model's cost differs from its price against the input")
+
+
+def checked_model(translation: Translation, values: Values, cost: int) -> list[int]:
+    check_price(translation.formula, values, translation.to_formula(cost))
     return translation.model(values)
 
 

@@ -11,12 +11,12 @@ from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 from pysat_sos.cdcl.search import Search
-from pysat_sos.engines import pysat_rc2
+from pysat_sos.engines import ladder, pysat_rc2
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Ledger, Standing
 from pysat_sos.engines.ties import Ties
 from pysat_sos.formula.additions import Addition, Kind
-from pysat_sos.formula.clause_list import Clause
+from pysat_sos.formula.clause_list import Clause, signed_literals
 from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, as_type
@@ -24,15 +24,16 @@ from pysat_sos.options import Options
 from pysat_sos.portfolio.cores import find_core
 from pysat_sos.portfolio.feed import ModelFeed
 from pysat_sos.portfolio.forms import encoder_of, needs_encoding
-from pysat_sos.portfolio.inline import Inline, suits_inline
+from pysat_sos.portfolio.inline import Inline, may_climb, suits_inline
 from pysat_sos.portfolio.knowledge import Knowledge
 from pysat_sos.portfolio.progress import ProgressPrinter
 from pysat_sos.portfolio.race import race
-from pysat_sos.portfolio.report import Report, checked_model, no_result
+from pysat_sos.portfolio.report import Report, check_price, checked_model, no_result
 from pysat_sos.portfolio.request import Request
 from pysat_sos.portfolio.start import offer_start
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.result import Result, Status
+from pysat_sos.runtime.caching import cached_property
 from pysat_sos.runtime.clock import Clock
 
 _MOST_UNTRANSLATED = 20_000
@@ -60,9 +61,17 @@ class Session:
         self.additions: list[Addition] = []
         self._superior = interrupted_by
         self._new_weights: dict[int, Weight] = {}
-        self._knowledge = Knowledge(Translation(formula), {}, {})
-        self._inline = Inline(options)
         self._sat_efforts: list[dict[str, float]] = []
+        if formula.variables > ladder.MOST_AT_ONCE or len(formula.hard) + len(formula.soft) > _MOST_UNTRANSLATED:
+            self._current()  # now, and not within a solve's time limit
+
+    @cached_property
+    def _knowledge(self) -> Knowledge:
+        return Knowledge(Translation(self.first_formula), {}, {})
+
+    @cached_property
+    def _inline(self) -> Inline:
+        return Inline(self.options)
 
     @property
     def translation(self) -> Translation:
@@ -93,6 +102,8 @@ class Session:
 
     def release(self) -> None:
         """Free the SAT solvers and the certificates."""
+        if self._is_untouched():
+            return
         self._sat_efforts += self._take_kept_efforts()
         self._knowledge.cache.clear()
         self._knowledge.kept.clear()
@@ -121,6 +132,8 @@ class Session:
         is_printing = self.options.verbose and self.enumerating_until is None
         if self.phases or is_printing or self.is_asked_to_stop() or not suits_inline(self.options):
             return None
+        if self._is_untouched() and not self._has_solved and (found := self._solve_once()):
+            return found
         knowledge, additions = self._prepared(), len(self.additions)
         translation = knowledge.translation
         if translation.has_empty_clause:
@@ -156,6 +169,21 @@ class Session:
                 report.listeners.clear()
             interrupt.result = report.result() if report else no_result(clock)  # type: ignore[attr-defined]
             raise
+
+    def _is_untouched(self) -> bool:
+        return not self.additions and "_knowledge" not in self.__dict__
+
+    def _solve_once(self) -> tuple[list[int], Weight] | None:
+        """Most tiny formulas are solved only once, and translating them would take longer than that."""
+        formula = self.first_formula
+        found = ladder.solve_once(formula) if may_climb(self.options) else None
+        if found is None:
+            return None
+        values, cost = found
+        check_price(formula, values, cost)
+        self._has_solved = True
+        self.solved_at = 0
+        return signed_literals(values, formula.variables), cost
 
     def _current(self) -> Knowledge:
         if self._has_callbacks and (self._new_weights or self._knowledge.translated < len(self.additions)):
