@@ -30,6 +30,7 @@ from pysat_sos.portfolio.progress import ProgressPrinter
 from pysat_sos.portfolio.race import race
 from pysat_sos.portfolio.report import Report, check_price, checked_model, no_result
 from pysat_sos.portfolio.request import Request
+from pysat_sos.portfolio.solo import Solo
 from pysat_sos.portfolio.start import offer_start
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.result import Result, Status
@@ -72,6 +73,10 @@ class Session:
     @cached_property
     def _inline(self) -> Inline:
         return Inline(self.options)
+
+    @cached_property
+    def _solo(self) -> Solo:
+        return Solo()
 
     @property
     def translation(self) -> Translation:
@@ -297,10 +302,13 @@ class Session:
                 offer_start(job, ())
             return conclude()
 
-        result = race(job, clock, conclude_with_a_model, tell)
-        if job.ledger.closed:
-            self._favourite = job.ledger.bound_author.name or self._favourite
-            self._inline.note_race(job.ledger.bound_author.name, clock.seconds)
+        ledger, started = job.ledger, clock.seconds
+        self._solo.solve(job, clock)
+        result = conclude() if ledger.closed else race(job, clock, conclude_with_a_model, tell)
+        if ledger.closed:
+            self._favourite = ledger.bound_author.name or result.stats.get("model_engine")
+            self._inline.note_race(self._favourite, clock.seconds - started)
+            self._solo.note_win(self._favourite, clock.seconds - started)
         self._sat_efforts.append({name: x for name, x in job.stats.snapshot().items() if name.startswith("sat_")})
         if len(self._sat_efforts) > 100:
             self.sat_effort()  # which adds them up

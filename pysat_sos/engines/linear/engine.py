@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from pysat_sos.engines.interface import BoundHistory, Demand, Engine, Job
 from pysat_sos.engines.ledger import Author
+from pysat_sos.engines.linear import NAME
 from pysat_sos.formula.features import ramp
 from pysat_sos.runtime.turn import Turn
 
@@ -23,7 +24,7 @@ _STALLED_FROM = 5.0  # seconds, after which a narrow gap counts ever less
 class BranchAndCut(Engine):
     """Its share falls where its bound is behind another engine's, or far from the best model and slow to rise."""
 
-    author = Author("linear")
+    author = Author(NAME)
     takes_rows = True
 
     def __init__(self, job: Job) -> None:
@@ -49,6 +50,17 @@ class BranchAndCut(Engine):
         self._tree = Tree(self.job, Program(self.job.features, turn), self.author)
         traverse(self._tree, turn)
         self.job.ledger.close(self.author)
+
+    def run_again(self, turn: Turn) -> None:
+        """Like `run`, for a job as it was given. It starts from what the last such run has kept."""
+        from pysat_sos.engines.linear.lasting import Lasting
+        from pysat_sos.engines.linear.traversal import traverse_again
+        from pysat_sos.engines.linear.tree import Tree
+
+        job = self.job
+        lasting = Lasting.of(job.lasting, frozenset(map(abs, job.assumptions)), job.kept.get(NAME), turn)
+        traverse_again(Tree(job, lasting.program, self.author), lasting, turn)
+        job.ledger.close(self.author)
 
     def _effort(self, used: float) -> float:
         """Return about its seconds of work. It may wait for the GIL for most of the time that it uses."""

@@ -6,6 +6,7 @@ coefficients are rounded. So an assignment of the columns is only a candidate, w
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
@@ -24,8 +25,10 @@ _COVERING_WORK = 20_000_000
 class Program:
     """Its columns are those of `LinearCost` that cost something or are constrained, numbered from 1."""
 
-    def __init__(self, features: Features, turn: Turn) -> None:
+    def __init__(self, features: Features, turn: Turn, pinned: Collection[int] = ()) -> None:
+        """The `pinned` variables get a column in any case."""
         clauses = features.clauses
+        self._soft = features.problem.soft
         self._variables = clauses.variables
         self.cost = cost = LinearCost(clauses)
         tables, is_replaced = recover_parities(clauses, turn)
@@ -36,6 +39,7 @@ class Program:
 
         is_kept = cost.exact != 0
         is_kept[rows.columns] = True
+        is_kept[list(pinned)] = True
         is_kept[[variable for row in features.problem.rows for variable in row.variables]] = True
         # Without constraints, the cycles say all that there is to say, and the sides follow from the edges.
         self._is_graph = not len(rows) and not features.is_constrained
@@ -57,6 +61,20 @@ class Program:
         values = np.zeros(self.columns + 1, np.int8)
         values[0] = 1
         return values
+
+    def columns_of(self, literals: Collection[int]) -> np.ndarray:
+        """Their variables must be pinned."""
+        given = np.array(literals, np.int32)
+        return np.sign(given) * np.searchsorted(self.origins, np.abs(given))
+
+    def has_columns_of(self, earlier: Program) -> bool:
+        """Whether each column of an earlier problem's program has the same number here, and the same meaning."""
+        if not np.array_equal(self.origins[: len(earlier.origins)], earlier.origins):
+            return False
+        if earlier.origins[-1] <= earlier._variables:
+            return True
+        is_same_cost = self._soft is earlier._soft and np.array_equal(self.cost.ends, earlier.cost.ends)
+        return is_same_cost and self._variables == earlier._variables
 
     def candidate(self, point: np.ndarray) -> np.ndarray:
         """Round a point to values of the problem's variables. If it stands for a model, this is one that is as good."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -36,6 +36,12 @@ class Solution(NamedTuple):
         return (np.abs(self.point - 0.5) < 0.5 - INTEGRAL).nonzero()[0]
 
 
+class WarmStart(NamedTuple):
+    rows: Inequalities
+    idle: np.ndarray
+    basis: Any
+
+
 class Relaxation:
     """It serves one thread. Values are extended in place, by whatever all assignments within the target share."""
 
@@ -54,6 +60,15 @@ class Relaxation:
         self.simplex.add_rows(rows)
         self.rows = Inequalities.joined([self.rows, rows])
         self._idle = np.append(self._idle, np.zeros(len(rows), np.int32))
+
+    def warm_start(self) -> WarmStart:
+        return WarmStart(self.rows, self._idle.copy(), self.simplex.saved_basis())
+
+    def resume(self, start: WarmStart) -> None:
+        """Only while it has no rows."""
+        self.add(start.rows)
+        self._idle = start.idle.copy()
+        self.simplex.restore_basis(start.basis)
 
     def purge(self, solves: int, least_share: float) -> None:
         """Drop the rows that have been idle for so long, if they are enough."""

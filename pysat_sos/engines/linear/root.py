@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pysat_sos.engines.linear.inequalities import Inequalities
+from pysat_sos.engines.linear.lasting import Probed
 from pysat_sos.engines.linear.program import conflict_graph
 from pysat_sos.engines.linear.relaxation import Solution
 from pysat_sos.engines.linear.search import Search
@@ -15,16 +16,19 @@ _STALLED_CONSTRAINT_ROUNDS = 30
 _WINDOW, _LEAST_PROGRESS = 3, 0.03  # so many rounds of cuts must close this share of the gap
 
 
-def solve_root(search: Search) -> Node | None:
+def probe(search: Search) -> Probed | None:
+    """Returns None if the program has no model."""
+    propagator, program = search.relaxation.propagator, search.tree.program
+    values = program.free_values()
+    conflicts = propagator.probe(values) if propagator.propagate_all(values) else None
+    return None if conflicts is None else Probed(values, conflict_graph(program.columns, conflicts))
+
+
+def solve_root(search: Search, probed: Probed) -> Node | None:
     """Returns None if nothing is left to branch on."""
     tree, relaxation, program = search.tree, search.relaxation, search.tree.program
-    values = program.free_values()
-    conflicts = relaxation.propagator.probe(values) if relaxation.propagator.propagate_all(values) else None
-    if conflicts is None:
-        return None
-    tree.values = values
-    tree.conflicts = conflict_graph(program.columns, conflicts)
-    if 0 < len(program.rows) <= _EAGER_ROWS + _EAGER_FOR_EACH_COLUMN * program.columns:
+    tree.values, tree.conflicts = probed
+    if not len(relaxation.rows) and 0 < len(program.rows) <= _EAGER_ROWS + _EAGER_FOR_EACH_COLUMN * program.columns:
         relaxation.add(program.rows)
 
     objectives: list[float] = []

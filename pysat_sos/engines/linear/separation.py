@@ -56,7 +56,7 @@ class Separator:
         self._separate_structures(solution.point)
         structural = len(self._cuts)
         columns, inverse = self._program.columns, self._inverse_rows(solution)
-        given = columns, self._relaxation.rows.native, pointer(self._tree.values), pointer(solution.point)
+        given = columns, self._relaxation.rows.native, pointer(self._tree.values_for_cuts), pointer(solution.point)
         checked(lib.sos_separate_zero_halves(*given, self._cuts.native))
         checked(lib.sos_separate_gomory(*given, len(inverse), pointer(inverse), self._cuts.native))
         found = self._cuts.found()
@@ -65,7 +65,7 @@ class Separator:
         return _deepest(found.taken(np.flatnonzero(is_sparse)), solution.point)
 
     def _separate_structures(self, point: np.ndarray) -> None:
-        program, cuts, values = self._program, self._cuts.native, pointer(self._tree.values)
+        program, cuts, values = self._program, self._cuts.native, pointer(self._tree.values_for_cuts)
         self._cuts.clear()
         checked(lib.sos_separate_cliques(self._tree.conflicts, pointer(point), _CLIQUE_WORK, cuts))
         if len(program.knapsacks):

@@ -130,6 +130,15 @@ class Simplex:
         basis = self._basis()
         return -1 - basis[basis < 0]
 
+    def saved_basis(self) -> Any:
+        return self.width, self._highs.getBasis()
+
+    def restore_basis(self, saved: Any) -> None:
+        """The rows must be the same as then. With other columns, this does nothing."""
+        width, basis = saved
+        if width == self.width and basis.valid:
+            self._highs.setBasis(basis)
+
     def _basis(self) -> np.ndarray:
         """A column has its place in it, and row r has -1 - r."""
         status, basis = self._highs.getBasicVariables()

@@ -5,8 +5,10 @@ from __future__ import annotations
 import threading
 from collections.abc import Sequence
 
+from pysat_sos.engines.linear import NAME
 from pysat_sos.engines.linear.diving import Diver
-from pysat_sos.engines.linear.root import solve_root
+from pysat_sos.engines.linear.lasting import Lasting
+from pysat_sos.engines.linear.root import probe, solve_root
 from pysat_sos.engines.linear.search import Search
 from pysat_sos.engines.linear.tree import Frontier, Node, Tree
 from pysat_sos.runtime.turn import Turn
@@ -16,9 +18,34 @@ from pysat_sos.runtime.workers import Workers
 def traverse(tree: Tree, turn: Turn) -> None:
     """Return once no wanted assignment is left."""
     first = Search(tree, turn)
-    root = solve_root(first)
-    if root is None:
+    probed = probe(first)
+    if probed and (root := solve_root(first, probed)):
+        _branch(first, root, turn)
+
+
+def traverse_again(tree: Tree, lasting: Lasting, turn: Turn) -> None:
+    """Likewise, under the job's assumptions. The root's outcome is kept for the next solve."""
+    first = Search(tree, turn)
+    probed = lasting.probed or probe(first)
+    if probed is None:
         return
+    tree.lasting_values = probed.values
+    values = probed.values.copy()
+    for literal in tree.program.columns_of(tree.job.assumptions).tolist():
+        known = int(values[abs(literal)]) * literal
+        if known < 0 or (known == 0 and not first.relaxation.propagator.decide(values, literal)):
+            return
+    if lasting.start:
+        first.relaxation.resume(lasting.start)
+        tree.job.stats.count("kept_rows", len(lasting.start.rows))
+    root = solve_root(first, probed._replace(values=values))
+    tree.job.kept[NAME] = lasting._replace(probed=probed, start=first.relaxation.warm_start())
+    if root:
+        _branch(first, root, turn)
+
+
+def _branch(first: Search, root: Node, turn: Turn) -> None:
+    tree = first.tree
     frontier = Frontier(root, tree.room_for_nodes())
     crews = {threading.get_ident(): (first, Diver(first, tree.job.options.seed))}
 

@@ -38,6 +38,7 @@ class Tree:
         self.job = job
         self.program = program
         self.values = program.free_values()  # that all wanted assignments share; replaced, and never changed
+        self.lasting_values: np.ndarray | None = None  # that all models share, if the cuts must hold for those
         self.pool = program.rows  # and later the root's cuts
         self.recent_cuts = NO_ROWS  # of other nodes
         self.conflicts: Any = None
@@ -52,6 +53,10 @@ class Tree:
     @property
     def target(self) -> int:
         return self.program.cost.in_program(self.job.ledger.target)
+
+    @property
+    def values_for_cuts(self) -> np.ndarray:
+        return self.values if self.lasting_values is None else self.lasting_values
 
     def offer(self, point: np.ndarray) -> bool:
         """Return whether the rounded point is a model."""
