@@ -13,7 +13,7 @@ from pysat_sos.formula.additions import Addition
 from pysat_sos.formula.blocking import blocking_constraint
 from pysat_sos.formula.formula import as_literals, no_such_clause
 from pysat_sos.formula.sources import copy_formula
-from pysat_sos.formula.weights import Weight, as_weight
+from pysat_sos.formula.weights import Weight, as_weight, is_infinite
 from pysat_sos.options import Limits, Options, require_callable
 from pysat_sos.portfolio.report import proven_model
 from pysat_sos.portfolio.request import Request
@@ -143,6 +143,10 @@ class SOSMS:
         """
         if time_limit is not None or gap is not None:
             Limits(time_limit, gap)
+        if cutoff is not None and not is_infinite(cutoff):
+            as_weight(cutoff, "cutoff")
+        if lower_bound is not None:
+            as_weight(lower_bound, "lower_bound")
         require_callable(on_progress, "on_progress")
         require_callable(on_model, "on_model")
         assumed = as_literals(() if assumptions is None else assumptions, "the list of assumptions")

@@ -1,9 +1,10 @@
 import time
 
 import pytest
+from helpers import without_inline
 
 from pysat_sos.cdcl.search import Search
-from pysat_sos.portfolio import opening, session
+from pysat_sos.portfolio import opening
 from pysat_sos.runtime.native import INSTRUCTION_SETS
 
 
@@ -16,7 +17,7 @@ def each_isa(request, monkeypatch):
 @pytest.fixture
 def no_head_start(monkeypatch):
     """All engines start at once, however small the formula."""
-    monkeypatch.setattr(session, "suits_inline", lambda *_: False)
+    without_inline(monkeypatch)
     for name in "_SHORT_HEAD_START", "_LONG_HEAD_START", "_ON_ONE_CORE":
         monkeypatch.setattr(opening, name, 1e-9)
 

@@ -16,9 +16,13 @@ def advance(search: Search, work: int, ledger: Ledger, author: Author) -> bool:
         ledger.offer(*search.best(), author)
     if not is_closed:
         ledger.raise_lower(search.lower, author)
-    elif not ledger.has_model:
-        ledger.core = search.core()
     return is_closed
+
+
+def note_core(search: Search, ledger: Ledger) -> None:
+    """For a search that has ended, and that has had the assumptions as such, and not as clauses."""
+    if not ledger.has_model and (core := search.core()) is not None:
+        ledger.core = core
 
 
 class Driver(Engine):
@@ -37,10 +41,10 @@ class Driver(Engine):
                 turn.checkpoint()
                 is_closed = advance(search, work, job.ledger, self.author)
                 self.lower = search.lower
+                job.stats.add(search.take_effort())
                 work = min(2 * work, SLICE_WORK)
         finally:
             self._at_work = None
-            job.stats.add(search.take_effort())
 
     def preempt(self) -> None:
         if at_work := self._at_work:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from pysat_sos.formula.clause_list import NO_CLAUSES, Clause, ClauseList, Values
-from pysat_sos.formula.weights import Exact, Weight, common_type, exact_sum, joined, replaced
+from pysat_sos.formula.weights import Exact, Weight, common_type, exact_sum, joined, packed, replaced
 
 MOST_VARIABLES = 50_000_000
 
@@ -70,6 +70,10 @@ class Formula(NamedTuple):
     groups: Mapping[int, ClauseList] = {}
     objective: Objective | None = None  # in place of soft clauses
     maximises: bool = False  # whether its author's objective is minus the cost
+
+    @classmethod
+    def of(cls, variables: int, hard: Sequence[Clause], soft: Sequence[Clause], weights: Sequence[int]) -> Formula:
+        return cls(variables, ClauseList.of(hard), ClauseList.of(soft), packed(list(weights)))
 
     @property
     def has_only_clauses(self) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 from pysat_sos.cdcl.integers import fits as fits_kernel
 from pysat_sos.cdcl.search import SLICE_WORK, Search
 from pysat_sos.engines import ladder
-from pysat_sos.engines.driver import advance
+from pysat_sos.engines.driver import advance, note_core
 from pysat_sos.engines.ladder import Ladder, LadderSearch
 from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.learning.renewal import KeptProver
@@ -20,6 +20,7 @@ from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
+from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.failures import retires_engine
 
 AUTHORS = {Oll.author.name: Oll.author, Ladder.author.name: Ladder.author}
@@ -58,9 +59,17 @@ class Inline:
         self._may_climb = may_climb(options)
 
     def solve(
-        self, problem: Problem, assumptions: Clause, ledger: Ledger, kept: dict[str, Any], goes_on: Callable[[], bool]
+        self,
+        problem: Problem,
+        assumptions: Clause,
+        ledger: Ledger,
+        kept: dict[str, Any],
+        goes_on: Callable[[], bool],
+        stats: Counters | None = None,
     ) -> None:
-        """Close the ledger, if a moment suffices. What the searches learn is kept."""
+        """Close the ledger, if a moment suffices. What the searches learn is kept, and so is their effort, unless
+        it goes to `stats`.
+        """
         is_large = problem.size > self._most_literals or (problem.rows and problem.row_terms > _MOST_TERMS)
         contenders = () if is_large or ledger.closed else self._contenders(problem)
         if not contenders:
@@ -71,6 +80,7 @@ class Inline:
             try:
                 search = searches.get(author) or _begun(author, problem, assumptions, kept)
                 if advance(search, work, ledger, author):
+                    note_core(search, ledger)
                     ledger.close(author)
             except Exception as error:
                 if not retires_engine(error):
@@ -78,6 +88,8 @@ class Inline:
                 return  # the portfolio tries again, and warns if the search fails there too
             searches[author] = search
             spent += work
+            if stats:
+                stats.add(search.take_effort())
             if ledger.closed:
                 self._note_win(author, spent, was_contested=len(searches) > 1)
                 break

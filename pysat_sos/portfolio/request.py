@@ -14,6 +14,7 @@ from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
 from pysat_sos.portfolio.progress import in_full
 from pysat_sos.result import Progress, Result
+from pysat_sos.runtime.counters import Counters
 
 _FLOAT_MARGIN = Fraction(1, 2**48)  # of a cost; the gap must still hold once cost and bound are rounded to floats
 
@@ -30,11 +31,25 @@ class Request(NamedTuple):
     proof: str | os.PathLike[str] | None = None
     gap: float | None = None
     on_model: Callable[[Result], object] | None = None
+    is_spent: Callable[[Counters], bool] | None = None  # a limit on the solve's statistics, which then count all effort
+
+    @property
+    def has_cutoff(self) -> bool:
+        return self.cutoff is not None and self.cutoff != math.inf
+
+    @property
+    def has_callbacks(self) -> bool:
+        return bool(self.on_progress or self.on_model)
+
+    @property
+    def is_conditional(self) -> bool:
+        """Whether its bound rests on something that the caller has assumed."""
+        return bool(self.assumptions) or self.lower_bound is not None
 
     def ledger(self, translation: Translation, lower: int) -> Ledger:
         """`lower` has been proven before."""
         ceiling = translation.total_weight
-        if self.cutoff is not None and self.cutoff != math.inf:
+        if self.has_cutoff:
             ceiling = min(ceiling, math.floor(translation.to_problem(exact(as_weight(self.cutoff, "cutoff")))))
         ledger = Ledger(ceiling, lower)
         if self.lower_bound is not None:

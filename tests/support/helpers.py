@@ -6,7 +6,7 @@ from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.translation import Translation
-from pysat_sos.portfolio import plan, race, session
+from pysat_sos.portfolio import call, plan, race, session
 from pysat_sos.portfolio.opening import Mode
 from pysat_sos.portfolio.plan import RULES
 from pysat_sos.sos.basis import clause_pairs, with_pairs
@@ -37,9 +37,14 @@ def every_assignment(variables):
     return np.column_stack([np.ones(len(bits)), 2 * bits - 1]).astype(np.int8)
 
 
+def without_inline(monkeypatch):
+    for module in call, session:
+        monkeypatch.setattr(module, "suits_inline", lambda *_: False)
+
+
 def only(monkeypatch, *kinds):
     """Have every solve run no engines but these, at once, where the plan would."""
-    monkeypatch.setattr(session, "suits_inline", lambda *_: False)
+    without_inline(monkeypatch)
     monkeypatch.setattr(race, "openers", lambda job: [])
     monkeypatch.setattr(plan, "RULES", [rule for rule in RULES if rule.engine in kinds])
 

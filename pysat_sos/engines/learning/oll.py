@@ -2,7 +2,7 @@
 
 import time
 
-from pysat_sos.engines.driver import Driver
+from pysat_sos.engines.driver import Driver, note_core
 from pysat_sos.engines.interface import BoundHistory, Demand, Job
 from pysat_sos.engines.learning.renewal import NAME, KeptProver
 from pysat_sos.engines.ledger import Author
@@ -49,7 +49,7 @@ class Oll(Driver):
         return Demand(between(_WEIGHT_WHEN_SLOW, _WEIGHT_WHEN_FAST, ramp(pace, _SLOW_PACE, _FAST_PACE)))
 
     def run(self, turn: Turn) -> None:
-        job, ledger = self.job, self.job.ledger
+        job = self.job
         prover = KeptProver.taken_from(job.kept, job.lasting, job.assumptions)
         prover.prepare_for_long_solve(job.will_grow)
         try:
@@ -61,8 +61,9 @@ class Oll(Driver):
         except Cancelled:
             self._keep(prover)
             raise
+        note_core(prover, job.ledger)
         self._keep(prover)  # before the caller can go on to the next solve
-        ledger.close(self.author)
+        job.ledger.close(self.author)
 
     def _keep(self, prover: KeptProver) -> None:
         if prover.is_reusable:
