@@ -1,6 +1,6 @@
 """What a solve returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from enum import Enum
 from typing import Any
 
@@ -38,4 +38,13 @@ class Result:
     falsified: list[int] | None = field(repr=False)  # the indices of the soft clauses that the model falsifies
     history: list[Progress] = field(repr=False)  # whenever a bound was seen to have moved
     leaves: list[tuple[tuple[int, ...], str]] | None = field(repr=False)  # with record_tree: decisions and reason
-    core: list[int] | None = None  # if unsatisfiable: assumptions that the hard clauses refute together
+    _core: InitVar[list[int] | None] = None  # no field, since programs may unpack those
+
+    def __post_init__(self, _core: list[int] | None) -> None:
+        object.__setattr__(self, "_core", _core)
+
+    @property
+    def core(self) -> list[int] | None:
+        """If unsatisfiable, assumptions that the hard clauses refute together. None if only a cutoff is to blame."""
+        core: list[int] | None = vars(self).get("_core")
+        return core

@@ -253,7 +253,7 @@ class Algorithm:
 
         def outward(result: Result) -> Result:
             if result.model is None:
-                return replace(result, core=None if result.core is None else list(_known_literals(result.core, i2e)))
+                return replace(result, _core=None if result.core is None else list(_known_literals(result.core, i2e)))
             true = set(result.model)
             falsified = [owner.index for owner in owners if any(map(true.isdisjoint, owner.clauses))]
             return replace(result, model=sorted(_known_literals(result.model, i2e), key=abs), falsified=falsified)

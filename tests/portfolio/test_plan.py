@@ -19,7 +19,7 @@ from pysat_sos.engines.ledger import Ledger
 from pysat_sos.options import ENGINE_NAMES, Options
 from pysat_sos.portfolio import plan
 from pysat_sos.portfolio.forms import Forms
-from pysat_sos.portfolio.opening import head_start
+from pysat_sos.portfolio.opening import openers
 
 
 def plan_of(formula, **options):
@@ -69,7 +69,7 @@ def test_rc2_runs_only_where_the_weights_are_too_wide_for_the_kernel():
     assert "rc2" not in plan_of(formula, solver="cadical153")
     formula.wght[0] = LIMIT
     assert {"rc2", "oll", "maxcdcl"} & set(plan_of(formula)) == {"rc2"}
-    assert head_start(Job(problem_of(formula), Ledger(10**9), Options())) is None
+    assert not openers(Job(problem_of(formula), Ledger(10**9), Options()))
 
 
 @pytest.mark.parametrize(
@@ -138,7 +138,7 @@ def test_an_unknown_name_is_refused(names):
 
 def test_the_flag_v_prints_the_plan(tmp_path):
     path = tmp_path / "dense.wcnf"
-    path.write_text(dimacs(uniform_formula(0, 45, 500, 3)))
+    path.write_text(dimacs(uniform_formula(0, 100, 1500, 2)))
 
     def printed(*flags):
         return subprocess.run([sys.executable, "-m", "pysat_sos", path, *flags], capture_output=True, text=True).stdout

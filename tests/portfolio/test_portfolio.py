@@ -88,7 +88,7 @@ def test_progress_is_monotone_and_a_callbacks_error_comes_through():
 
 def test_stats_and_progress_lines_name_the_engines(capsys):
     easy = SOSMS(wcnf([[-1, -2]], [([1], 1), ([2], 2)])).solve()
-    assert (easy.stats["model_engine"], easy.stats["bound_engine"]) == ("oll", "oll")
+    assert (easy.stats["model_engine"], easy.stats["bound_engine"]) == ("ladder", "ladder")
     dense = SOSMS(uniform_formula(0, 260, 5000, 2), verbose=1).solve(time_limit=3)
     header, *_, last, _, _ = capsys.readouterr().out.splitlines()
     assert header.split()[-4:] == ["model", "by", "bound", "by"]

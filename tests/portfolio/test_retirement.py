@@ -91,7 +91,7 @@ def test_a_failure_at_the_start_or_the_end(owner, name, engine, late_learning, m
 
 def test_oll_fails_on_a_tiny_formula(monkeypatch, retirements):
     monkeypatch.setattr(Prover, "run", failing(MemoryError()))
-    solver = RC2(FORMULA)
+    solver = RC2(FORMULA, refute=False)
     assert solver.compute() and solver.cost == OPTIMUM and "'oll'" in retirements[0]
 
 
@@ -235,6 +235,6 @@ def test_nor_is_that_of_a_signal_handler(handler, owner, name, monkeypatch):
     previous = signal.signal(signal.SIGTERM, handler)
     try:
         with pytest.raises(TimeoutError):
-            SOSMS(FORMULA if owner is Prover else hard_glass()).solve(time_limit=5)
+            SOSMS(FORMULA if owner is Prover else hard_glass(), refute=owner is not Prover).solve(time_limit=5)
     finally:
         signal.signal(signal.SIGTERM, previous)

@@ -10,12 +10,11 @@ from brute_force import optimum, uniform_formula
 
 from pysat_sos import SOSMS
 from pysat_sos.engines.interface import Demand, Engine, Job
-from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.formula.features import ramp
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
-from pysat_sos.portfolio import plan
+from pysat_sos.portfolio import plan, race
 from pysat_sos.portfolio.opening import Mode
 from pysat_sos.portfolio.scheduler import Scheduler
 from pysat_sos.runtime.failures import Failures
@@ -103,7 +102,7 @@ class Enumeration(Engine):
 @pytest.fixture
 def enumeration(monkeypatch, no_head_start):
     rule = plan.Rule(Enumeration, Mode.AUTO, lambda case: ramp(case.whole.problem.variables, 12, 10))
-    monkeypatch.setattr(Oll, "run", lambda *_: None)
+    monkeypatch.setattr(race, "openers", lambda job: [])
     monkeypatch.setattr(plan, "RULES", [rule])
 
 
