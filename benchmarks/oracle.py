@@ -24,6 +24,7 @@ from pysat.examples import rc2
 from pysat.examples.hitman import Hitman
 from pysat.examples.optux import OptUx
 from pysat.formula import WCNF
+from pysat.solvers import Solver
 
 import pysat_sos
 
@@ -125,17 +126,23 @@ def hitting_sets(workloads: dict[str, Any], seed: int) -> None:
 
 
 def explanations(_: dict[str, Any], seed: int) -> None:
-    def sizes(variables: int, count: int, length: int, setting: Setting) -> list[int]:
-        rng, found = random.Random(seed), []
-        for _ in range(5):
-            formula = wcnf([], [(1, clause) for clause in random_clauses(rng, variables, count, length)])
-            with OptUx(formula, **setting.switches()) as optux:
-                found += map(len, islice(optux.enumerate(), 10))
+    """The smallest unsatisfiable subsets of six random formulas."""
+
+    def sizes(formulas: list[list[list[int]]], subsets: int, setting: Setting) -> list[int]:
+        found: list[int] = []
+        for clauses in formulas:
+            with OptUx(wcnf([], [(1, clause) for clause in clauses]), **setting.switches()) as optux:
+                found += map(len, islice(optux.enumerate(), subsets))
         return found
 
-    for shape in (6, 50, 3), (8, 55, 3), (10, 65, 3), (25, 70, 2):
-        name = "OptUx, 10 of {1} {2}-clauses, 5 times".format(*shape)
-        compare(name, lambda setting, shape=shape: partial(sizes, *shape, setting), PLAIN)  # type: ignore[misc]
+    for variables, count, length, subsets in (8, 55, 3, 20), (12, 80, 3, 5), (14, 90, 3, 1), (25, 70, 2, 50):
+        rng, formulas = random.Random(seed), []
+        while len(formulas) < 6:
+            clauses = random_clauses(rng, variables, count, length)
+            if not Solver(bootstrap_with=clauses).solve():
+                formulas.append(clauses)
+        name = f"OptUx, {subsets} of {length}-SAT with {variables} variables"
+        compare(name, partial(partial, sizes, formulas, subsets), PLAIN)
 
 
 def correction_sets(_: dict[str, Any], seed: int) -> None:
@@ -144,9 +151,8 @@ def correction_sets(_: dict[str, Any], seed: int) -> None:
         with setting.solver(wcnf([], [(1, clause) for clause in clauses])) as solver:
             return [solver.cost for _ in islice(solver.enumerate(block=-1), 100)]
 
-    for shape in (20, 120), (30, 180), (50, 270):
-        name = "100 correction sets, {} variables, {} clauses".format(*shape)
-        compare(name, lambda setting, shape=shape: partial(costs, *shape, setting), PLAIN)  # type: ignore[misc]
+    for shape in (20, 120), (50, 270), (80, 380):
+        compare(f"100 correction sets, {shape[0]} variables", partial(partial, costs, *shape), PLAIN)
 
 
 def tiny(_: dict[str, Any], seed: int) -> None:

@@ -2,8 +2,6 @@
 
 python benchmarks/versus_rc2.py evaluation         # the proofs in 15 ticks, and the times on two cores and on one
 python benchmarks/versus_rc2.py files generated    # allowed: 1.15 times RC2, plus 0.2 s
-python benchmarks/versus_rc2.py tiny               # allowed: 1.3 times RC2
-python benchmarks/versus_rc2.py incremental        # allowed: 1.5 times RC2
 """
 
 import csv
@@ -33,40 +31,6 @@ solver.compute()
 print(solver.cost)
 """
 
-PRELUDE = """
-import random, sys, time
-if sys.argv[1] == "ours":
-    __import__("pysat_sos").patch_pysat()
-from pysat.examples.hitman import Hitman
-from pysat.examples.rc2 import RC2
-from pysat.formula import WCNF
-rng, total = random.Random(0), 0
-"""
-
-TINY_PROGRAM = """
-variables, formulas = int(sys.argv[2]), [WCNF() for _ in range(1000)]
-for formula in formulas:
-    for index in range(3 * variables):
-        clause = [rng.choice((v, -v)) for v in rng.sample(range(1, variables + 1), rng.randint(1 + (index < 2), 3))]
-        formula.append(clause, weight=rng.randint(1, 5) if index >= 2 else None)
-started = time.perf_counter()
-for formula in formulas:
-    with RC2(formula) as solver:
-        solver.compute()
-        total += solver.cost
-print(total, time.perf_counter() - started)
-"""
-
-HITMAN_PROGRAM = """
-started = time.perf_counter()
-for _ in range(100):
-    with Hitman([range(20)], htype="sorted") as hitman:
-        for _ in range(40):
-            hitman.hit(rng.sample(range(20), 4))
-            total += len(hitman.get())
-print(total, time.perf_counter() - started)
-"""
-
 
 def show(name: str, seconds: float, reference: float, allowed: float, right: bool) -> None:
     verdict = "WRONG" if not right else "ok" if seconds <= allowed else "slow"
@@ -82,14 +46,6 @@ def compare_file(path: Path) -> None:
     result = json.loads(ours.output)
     right = result["status"] != "OPTIMAL" or result["cost"] == int(theirs.output)
     show(path.name, ours.seconds, theirs.seconds, 1.15 * theirs.seconds + 0.2, right)
-
-
-def compare_program(name: str, program: str, factor: float, *arguments: str) -> None:
-    """The best of five alternating runs, without the interpreter's start."""
-    commands = [[sys.executable, "-c", PRELUDE + program, who, *arguments] for who in ("theirs", "ours")]
-    runs = [[timed(command).output.split() for command in commands] for _ in range(5)]
-    reference, seconds = (min(float(pair[side][1]) for pair in runs) for side in (0, 1))
-    show(name, seconds, reference, factor * reference, runs[0][0][0] == runs[0][1][0])
 
 
 def seconds_to_prove(path: Path, optimum: str, limit: float, *flags: str) -> tuple[float, str]:
@@ -144,17 +100,8 @@ def generated() -> None:
             compare_file(Path(directory, name))
 
 
-def tiny() -> None:
-    for variables in "3", "10", "30":
-        compare_program(f"1000 solvers of {variables} variables", TINY_PROGRAM, 1.3, variables)
-
-
-def incremental() -> None:
-    compare_program("4000 calls through Hitman", HITMAN_PROGRAM, 1.5)
-
-
 if __name__ == "__main__":
-    comparisons = {compare.__name__: compare for compare in (evaluation, files, generated, tiny, incremental)}
+    comparisons = {compare.__name__: compare for compare in (evaluation, files, generated)}
     for comparison in sys.argv[1:]:
         if comparison != "evaluation":
             print(f"{'':<50}{'seconds':>8}{'reference':>11}{'allowed':>9}")
