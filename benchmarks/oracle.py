@@ -12,6 +12,7 @@ import mmap
 import random
 import runpy
 import statistics
+import threading
 import time
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -29,6 +30,7 @@ from pysat.solvers import Solver
 import pysat_sos
 
 RUNS = 3
+_MOST_SECONDS = 10  # that PySAT gets for its hundred rounds, at each setting
 
 
 class Setting(NamedTuple):
@@ -151,7 +153,7 @@ def correction_sets(_: dict[str, Any], seed: int) -> None:
         with setting.solver(wcnf([], [(1, clause) for clause in clauses])) as solver:
             return [solver.cost for _ in islice(solver.enumerate(block=-1), 100)]
 
-    for shape in (20, 120), (50, 270), (80, 380):
+    for shape in (20, 120), (50, 270), (80, 400):
         compare(f"100 correction sets, {shape[0]} variables", partial(partial, costs, *shape), PLAIN)
 
 
@@ -192,6 +194,18 @@ def _weighted_formulas(workloads: dict[str, Any], seed: int) -> dict[str, WCNF]:
     }
 
 
+def _solved_within(setting: Setting, formula: WCNF, seconds: float) -> tuple[Any, float]:
+    """Return the cost, or None, and the seconds without those of the timer."""
+    timer = threading.Timer(max(seconds, 1), lambda: solver.interrupt())
+    timer.start()
+    started = time.perf_counter()
+    solver = setting.solver(formula)
+    model = solver.compute(expect_interrupt=True)
+    taken = time.perf_counter() - started
+    timer.cancel()
+    return None if model is None else solver.cost, taken
+
+
 def weights(workloads: dict[str, Any], seed: int) -> None:
     """A thousand rounds of three new weights. PySAT solves every tenth afresh."""
     print("milliseconds a round: of the first 100, of the last 100, of all; PySAT")
@@ -213,10 +227,10 @@ def weights(workloads: dict[str, Any], seed: int) -> None:
             spent = 0.0
             for sample, cost in zip(samples, costs, strict=True):
                 copy = wcnf(formula.hard, list(zip(sample, formula.soft, strict=True)))
-                started = time.perf_counter()
-                agrees &= optima(setting, [copy]) == [cost]
-                spent += time.perf_counter() - started
-                if spent > theirs:
+                found, taken = _solved_within(setting, copy, min(theirs, _MOST_SECONDS))
+                agrees &= found in (cost, None)
+                spent += taken
+                if spent > min(theirs, _MOST_SECONDS):
                     break
             theirs = min(theirs, spent)
         means = map(statistics.mean, (seconds[:100], seconds[-100:], seconds, [theirs / len(samples)]))

@@ -1,4 +1,4 @@
-"""Anytime solving: follow the bounds, and stop once they are within 10% of each other."""
+"""Anytime solving: follow the models, and stop once cost and bound are within 10% of each other."""
 
 from pathlib import Path
 
@@ -7,11 +7,9 @@ from pysat_sos import SOSMS, read_formula
 solver = SOSMS(read_formula(Path(__file__).with_name("dense.cnf")))
 
 
-def watch(progress):
-    print(f"{progress.seconds:.2f} s: {progress.lower_bound} to {progress.cost}")
-    if progress.cost is not None and progress.lower_bound >= 0.9 * progress.cost:
-        solver.interrupt()
+def watch(result):
+    print(f"{result.stats['seconds']:.2f} s: {result.lower_bound} to {result.cost}")
 
 
-result = solver.solve(time_limit=60, on_progress=watch)
+result = solver.solve(time_limit=60, gap=0.1, on_model=watch)
 print("within 10%", result.lower_bound >= 0.9 * result.cost)

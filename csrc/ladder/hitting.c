@@ -193,25 +193,31 @@ static void reorder_open(sos_hitter *hitter, const search_node *node, const pack
     hitter->open.count = end;
 }
 
-/* Excludes each member of the sets that would add more to a bound than the budget leaves, or that is not `allowed`. */
-static verdict narrow(sos_hitter *hitter, search_node *node, const word *allowed, int64_t budget) {
-    const int32_t words = hitter->words;
-    word all[MOST_WORDS] = {0};
-    for (int32_t set = 0; set < hitter->set_clauses.count; set++) unite(all, hitter->sets.items + set * words, words);
-    int32_t members[MOST_MEMBERS];
-    const int32_t count = list_members(all, words, members);
-    const packing *one = hitter->packings, *other = one + 1;
-    verdict outcome = OPEN;
-    for (int32_t at = 0; at < count; at++) {
-        const int32_t variable = members[at];
-        const int is_dear =
-            one->bound + one->residuals[variable] > budget || other->bound + other->residuals[variable] > budget;
-        if (!is_dear && has_member(allowed, variable)) continue;
-        include(node->excluded, variable);
-        outcome = NARROWED;
+/* Takes out of `allowed` each variable that would add more to a packing's bound than the budget leaves. */
+static void rule_out_dear(sos_hitter *hitter, const packing *packed, int64_t budget, word *allowed) {
+    if (packed->bound + hitter->most_price <= budget) return;
+    if (hitter->least_price == hitter->most_price) {
+        intersect(allowed, packed->spent, hitter->words);
+        return;
     }
+    int32_t members[MOST_MEMBERS];
+    const int32_t count = list_members(allowed, hitter->words, members);
+    for (int32_t at = 0; at < count; at++)
+        if (packed->bound + packed->residuals[members[at]] > budget) leave_out(allowed, members[at]);
     hitter->work += count / 2;
-    return outcome;
+}
+
+/* Excludes the members of the sets that are not allowed, or too dear. */
+static verdict narrow(sos_hitter *hitter, search_node *node, word *allowed, int64_t budget) {
+    const int32_t words = hitter->words;
+    word all[MOST_WORDS] = {0}, others[MOST_WORDS];
+    for (int32_t set = 0; set < hitter->set_clauses.count; set++) unite(all, hitter->sets.items + set * words, words);
+    intersect(allowed, all, words);
+    rule_out_dear(hitter, hitter->packings, budget, allowed);
+    rule_out_dear(hitter, hitter->packings + 1, budget, allowed);
+    if (!subtract(others, all, allowed, words)) return OPEN;
+    unite(node->excluded, others, words);
+    return NARROWED;
 }
 
 /* If the budget is for one variable, only those in all sets are allowed. Returns whether any is. */
@@ -227,8 +233,16 @@ static int find_allowed(const sos_hitter *hitter, int64_t budget, word *allowed)
 static verdict bound(sos_hitter *hitter, search_node *node, int64_t budget) {
     word allowed[MOST_WORDS];
     if (!find_allowed(hitter, budget, allowed)) return PRUNED;
-    const set_family family = {hitter->set_clauses.count, hitter->words,  hitter->sets.items,    hitter->by_size.items,
-                               hitter->variables,         hitter->prices, hitter->free_of_charge};
+    const set_family family = {
+        .count = hitter->set_clauses.count,
+        .words = hitter->words,
+        .sets = hitter->sets.items,
+        .by_size = hitter->by_size.items,
+        .variables = hitter->variables,
+        .prices = hitter->prices,
+        .free_of_charge = hitter->free_of_charge,
+        .common_price = hitter->least_price == hitter->most_price ? (int32_t)hitter->least_price : 0,
+    };
     packing *inherited = hitter->packings, *fresh = inherited + 1;
     pack(inherited, &family, NULL);
     if (inherited->bound > budget) return PRUNED;

@@ -6,7 +6,8 @@ static const word *set_at(const set_family *family, int32_t index) {
     return family->sets + (size_t)index * (size_t)family->words;
 }
 
-static void add(packing *packed, const set_family *family, int32_t index) {
+/* Returns the amount. */
+static int32_t spend(packing *packed, const set_family *family, int32_t index) {
     int32_t members[MOST_MEMBERS];
     const int32_t size = list_members(set_at(family, index), family->words, members);
     int32_t amount = INT32_MAX;
@@ -17,26 +18,40 @@ static void add(packing *packed, const set_family *family, int32_t index) {
         packed->residuals[members[at]] -= amount;
         if (!packed->residuals[members[at]]) include(packed->spent, members[at]);
     }
+    packed->work += size;
+    return amount;
+}
+
+static void add(packing *packed, const set_family *family, int32_t index) {
+    const int32_t amount = family->common_price ? family->common_price : spend(packed, family, index);
+    if (family->common_price) unite(packed->spent, set_at(family, index), family->words);
     packed->sets[packed->count] = index;
     packed->amounts[packed->count] = amount;
     packed->count++;
     packed->bound += amount;
-    packed->work += size;
+    packed->work++;
 }
 
-/* The last packed set takes its place. */
-static void withdraw(packing *packed, const set_family *family, int32_t place) {
+static void refund(packing *packed, const set_family *family, int32_t place) {
     int32_t members[MOST_MEMBERS];
     const int32_t size = list_members(set_at(family, packed->sets[place]), family->words, members);
     for (int32_t at = 0; at < size; at++) {
         packed->residuals[members[at]] += packed->amounts[place];
         leave_out(packed->spent, members[at]);
     }
+    packed->work += size;
+}
+
+/* The last packed set takes its place. */
+static void withdraw(packing *packed, const set_family *family, int32_t place) {
+    if (family->common_price)
+        subtract(packed->spent, packed->spent, set_at(family, packed->sets[place]), family->words);
+    else
+        refund(packed, family, place);
     packed->bound -= packed->amounts[place];
     packed->count--;
     packed->sets[place] = packed->sets[packed->count];
     packed->amounts[place] = packed->amounts[packed->count];
-    packed->work += size;
 }
 
 static void fill(packing *packed, const set_family *family, const int32_t *order, int32_t skipped) {
@@ -52,7 +67,8 @@ static void fill(packing *packed, const set_family *family, const int32_t *order
 void pack(packing *packed, const set_family *family, const int32_t *order) {
     packed->bound = 0;
     packed->count = 0;
-    memcpy(packed->residuals, family->prices, ((size_t)family->variables + 1) * sizeof *family->prices);
+    if (!family->common_price)
+        memcpy(packed->residuals, family->prices, ((size_t)family->variables + 1) * sizeof *family->prices);
     memcpy(packed->spent, family->free_of_charge, (size_t)family->words * sizeof(word));
     fill(packed, family, order, -1);
 }

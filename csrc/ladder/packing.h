@@ -15,6 +15,7 @@ typedef struct {
     int32_t variables;
     const int32_t *prices;
     const word *free_of_charge;
+    int32_t common_price; /* if all are equal, and then no residuals are kept; or else 0 */
 } set_family;
 
 typedef struct {

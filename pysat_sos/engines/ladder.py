@@ -12,6 +12,7 @@ from pysat_sos.engines.driver import Driver
 from pysat_sos.engines.interface import Demand
 from pysat_sos.engines.ledger import Author
 from pysat_sos.formula.clause_list import Clause, Values
+from pysat_sos.formula.features import between, ramp
 from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.problem import Problem
 from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, owned
@@ -26,7 +27,8 @@ MOST_AT_ONCE = 20  # variables, for `solve_once`
 
 _INT8, _INT64 = ffi.typeof("int8_t[]"), ffi.typeof("int64_t[]")
 _WORK_AT_ONCE = 10_000
-_SECONDS, _SECONDS_AS_FAVOURITE = 0.1, 1.0  # after which the branch and bound, with its own refuter, does better
+# After these, the branch and bound with its own refuter is likely to do better.
+_SECONDS_IF_DENSE, _SECONDS, _SECONDS_AS_FAVOURITE = 0.01, 0.15, 1.0
 
 
 def is_hitting(problem: Problem) -> bool:
@@ -106,8 +108,10 @@ class Ladder(Driver):
     author = Author(NAME)
 
     def demand(self, used: float) -> Demand:
-        seconds = _SECONDS_AS_FAVOURITE if self.job.favourite == NAME else _SECONDS
-        return Demand(weight=used < seconds or bool(self.job.options.named_engines))
+        job = self.job
+        hopelessness = job.features.stalling * ramp(job.problem.variables, 60, 100)
+        seconds = _SECONDS_AS_FAVOURITE if job.favourite == NAME else between(_SECONDS, _SECONDS_IF_DENSE, hopelessness)
+        return Demand(weight=used < seconds or bool(job.options.named_engines))
 
     def run(self, turn: Turn) -> None:
         job, ledger = self.job, self.job.ledger

@@ -14,32 +14,17 @@ from pysat_sos.options import Options
 from pysat_sos.portfolio.cores import find_core
 from pysat_sos.portfolio.feed import ModelFeed
 from pysat_sos.portfolio.forms import encoder_of, needs_encoding
-from pysat_sos.portfolio.inline import Inline, suits_inline
+from pysat_sos.portfolio.habits import Habits
+from pysat_sos.portfolio.inline import suits_inline
 from pysat_sos.portfolio.knowledge import Knowledge
 from pysat_sos.portfolio.progress import ProgressPrinter
 from pysat_sos.portfolio.race import race
 from pysat_sos.portfolio.report import Report
 from pysat_sos.portfolio.request import Request
-from pysat_sos.portfolio.solo import Solo
 from pysat_sos.portfolio.start import offer_start
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.result import Result
 from pysat_sos.runtime.clock import Clock
-
-
-class Habits:
-    """Which engines have been winning one solver's calls. That only steers."""
-
-    favourite: str | None = None  # which has won the last race or solo
-
-    def __init__(self, options: Options) -> None:
-        self.inline = Inline(options)
-        self.solo = Solo()
-
-    def note_win(self, winner: str | None, seconds: float) -> None:
-        self.favourite = winner
-        self.inline.note_race(winner, seconds)
-        self.solo.note_win(winner, seconds)
 
 
 class Call:
@@ -107,6 +92,7 @@ class Call:
             return
         stats = self.report.stats if request.is_spent else None
         problem, kept = self._translation.growing, self._knowledge.kept
+        self._habits.consider_audition()
         self._habits.inline.solve(problem, self._assumptions, ledger, kept, goes_on, stats)
         if ledger.closed and self.printer:
             self.printer.tell_plan(f"{ledger.bound_author.name} has solved it on the caller's thread")

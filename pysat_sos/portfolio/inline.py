@@ -6,6 +6,7 @@ first slice never starts the other.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -33,7 +34,8 @@ _MOST_NEW_LITERALS, _MOST_LITERALS = 30_000, 300_000  # of a problem on which it
 _MOST_TERMS = 5000  # of all rows
 _LADDER_FIRST_UP_TO = 100  # variables
 _FIRST_SLICE_WORK = 30_000
-_MOST_LEAD = 3  # in contests; each doubles the favourite's work beside the other's
+_MOST_LEAD = 4  # in contests; each doubles the favourite's work beside the other's
+_UNCONTESTED_GAIN = 0.25  # of the ladder, whose quick solves are far quicker than OLL's
 _LEAST_WORK, _FIRST_WORK, _QUICK_WORK, _MOST_WORK = 100_000, 1_000_000, 5_000_000, 30_000_000  # of one solve
 _WORK_IN_A_SECOND = 100_000_000
 _MARGIN = 10  # times the work of a recent solve
@@ -51,9 +53,11 @@ def may_climb(options: Options) -> bool:
 class Inline:
     """Its state only steers, so an interrupt may leave it in any."""
 
+    slow_seconds = 0.0  # about, of all the solves that have taken more than a moment
+    most_seconds = math.inf  # of one solve, where another way is quick too
     _allowance = _FIRST_WORK
     _most_literals = _MOST_NEW_LITERALS
-    _lead: int | None = None  # of the ladder
+    _lead: float | None = None  # of the ladder
 
     def __init__(self, options: Options) -> None:
         self._may_climb = may_climb(options)
@@ -93,7 +97,7 @@ class Inline:
             if ledger.closed:
                 self._note_win(author, spent, was_contested=len(searches) > 1)
                 break
-            if spent >= self._allowance or not goes_on():
+            if spent >= min(self._allowance, self.most_seconds * _WORK_IN_A_SECOND) or not goes_on():
                 break
         for author, search in searches.items():
             kept[str(author.name)] = search
@@ -103,7 +107,7 @@ class Inline:
         work = int(seconds * _WORK_IN_A_SECOND)
         if winner in AUTHORS and work < _MOST_WORK:
             self._note_win(AUTHORS[winner], work, was_contested=True)
-        else:
+        elif self.most_seconds == math.inf:
             self._allowance = min(max(work // _MARGIN, _LEAST_WORK), _FIRST_WORK)
 
     def _contenders(self, problem: Problem) -> tuple[Author, ...]:
@@ -118,14 +122,16 @@ class Inline:
         while True:
             yield contenders[0], work
             for other in contenders[1:]:
-                yield other, work >> abs(self._lead or 0)
+                yield other, work >> int(abs(self._lead or 0))
             work = min(2 * work, SLICE_WORK)
 
     def _note_win(self, winner: Author, work: int, was_contested: bool) -> None:
-        if was_contested and self._lead is not None:
-            lead = self._lead + (1 if winner is Ladder.author else -1)
-            self._lead = min(max(lead, -_MOST_LEAD), _MOST_LEAD)
+        if self._lead is not None and (was_contested or winner is Ladder.author):
+            gain = _UNCONTESTED_GAIN if not was_contested else 1 if winner is Ladder.author else -1
+            self._lead = min(max(self._lead + gain, -_MOST_LEAD), _MOST_LEAD)
         self._most_literals = _MOST_LITERALS
+        if work > _FIRST_WORK:
+            self.slow_seconds += work / _WORK_IN_A_SECOND
         if _MARGIN * work > self._allowance or self._allowance < _QUICK_WORK:
             self._allowance = min(max(_MARGIN * work, _QUICK_WORK), _MOST_WORK)
 

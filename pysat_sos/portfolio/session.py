@@ -16,7 +16,8 @@ from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, as_type
 from pysat_sos.options import Options
-from pysat_sos.portfolio.call import Call, Habits
+from pysat_sos.portfolio.call import Call
+from pysat_sos.portfolio.habits import Habits
 from pysat_sos.portfolio.inline import may_climb, suits_inline
 from pysat_sos.portfolio.knowledge import Knowledge
 from pysat_sos.portfolio.report import check_price, checked_model, no_result
@@ -129,6 +130,7 @@ class Session:
             return None
         ledger = Ledger(translation.total_weight, knowledge.lower)
         knowledge.offer_model(ledger, ())
+        self._habits.consider_audition()
         self._habits.inline.solve(translation.growing, (), ledger, knowledge.kept, self._goes_on)
         best, _, closed = standing = ledger.standing()
         self._learn(knowledge, standing, is_conditional=False)

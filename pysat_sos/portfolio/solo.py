@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import time
 from dataclasses import replace
+from importlib import import_module
 
 from pysat_sos.engines import linear
 from pysat_sos.engines.interface import Job
@@ -45,19 +46,27 @@ class Solo:
     _seconds = 0.0  # that the next attempt gets
     _rest = _resting = 0
 
+    @property
+    def is_active(self) -> bool:
+        return self._seconds > 0
+
+    def audition(self) -> None:
+        self._seconds = max(self._seconds, _LEAST_SECONDS)
+
     def note_win(self, winner: str | None, seconds: float) -> None:
         is_quick = winner == linear.NAME and seconds < _MOST_SECONDS
         wanted = max(_MARGIN * seconds, self._seconds / 2, _LEAST_SECONDS)
         self._seconds = min(wanted, _MOST_SECONDS) if is_quick else 0.0
 
     def solve(self, job: Job, clock: Clock) -> None:
-        if not self._seconds or job.log is not None or job.problem.is_sparse:
+        if not self.is_active or job.log is not None or job.problem.is_sparse:
             return
         if self._resting:
             self._resting -= 1
             return
         from pysat_sos.engines.linear.engine import BranchAndCut
 
+        import_module("pysat_sos.engines.linear.traversal")  # and so HiGHS, before its time counts
         turn = _CallersTurn(clock, self._seconds)
         try:
             BranchAndCut(replace(job, options=replace(job.options, threads=1))).run_again(turn)

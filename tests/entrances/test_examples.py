@@ -47,6 +47,12 @@ def test_the_quadratic_page_runs(capsys):
     assert capsys.readouterr().out.splitlines() == ["Status.OPTIMAL -2 -2 {'a': 0, 'b': 1}", "4.5"]
 
 
+def test_the_oracle_page_prints_what_its_comments_say(capsys):
+    code = re.search(r"```python\n(.*?)```", (ROOT / "docs" / "oracle.md").read_text(), re.DOTALL)[1]
+    exec(code, {})
+    assert capsys.readouterr().out.splitlines() == re.findall(r"print\(.*  # (.*)", code)
+
+
 def test_docstrings():
     for module in pysat_sos.solver, pysat_sos.relaxations.maxsat:
         outcome = doctest.testmod(module)
