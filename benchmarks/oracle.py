@@ -2,7 +2,7 @@
 
     python benchmarks/oracle.py WORKLOADS.py [--seed N] [WORK ...]
 
-WORKLOADS.py has the functions `decoding` and `hitting_sets`. Each time is the best of three runs, which alternate.
+WORKLOADS.py has the functions `decoding` and `hitting_sets`. Each time is the best of five runs, which alternate.
 Building a formula is not timed, and building a solver is.
 """
 
@@ -29,7 +29,7 @@ from pysat.solvers import Solver
 
 import pysat_sos
 
-RUNS = 3
+RUNS = 5
 _MOST_SECONDS = 10  # that PySAT gets for its hundred rounds, at each setting
 
 

@@ -23,9 +23,10 @@ class Habits:
 
     def consider_audition(self) -> None:
         """Branch and cut would never get its turn while the inline searches win, however slowly."""
-        if self.inline.slow_seconds >= self._next_audition:
-            self._next_audition = 4 * self.inline.slow_seconds
-            self.inline.most_seconds = min(self.inline.most_seconds, _INLINE_SECONDS_AT_AUDITION)
+        inline = self.inline
+        if inline.slow_seconds >= self._next_audition and inline.slow_seconds > inline.seconds / 2:
+            self._next_audition = 4 * inline.slow_seconds
+            inline.most_seconds = min(inline.most_seconds, _INLINE_SECONDS_AT_AUDITION)
             self.solo.audition()
 
     def note_win(self, winner: str | None, seconds: float) -> None:

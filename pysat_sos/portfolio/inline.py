@@ -53,7 +53,7 @@ def may_climb(options: Options) -> bool:
 class Inline:
     """Its state only steers, so an interrupt may leave it in any."""
 
-    slow_seconds = 0.0  # about, of all the solves that have taken more than a moment
+    seconds = slow_seconds = 0.0  # by the work of all its wins, and of those that have taken more than a moment
     most_seconds = math.inf  # of one solve, where another way is quick too
     _allowance = _FIRST_WORK
     _most_literals = _MOST_NEW_LITERALS
@@ -130,10 +130,12 @@ class Inline:
             gain = _UNCONTESTED_GAIN if not was_contested else 1 if winner is Ladder.author else -1
             self._lead = min(max(self._lead + gain, -_MOST_LEAD), _MOST_LEAD)
         self._most_literals = _MOST_LITERALS
+        self.seconds += work / _WORK_IN_A_SECOND
         if work > _FIRST_WORK:
             self.slow_seconds += work / _WORK_IN_A_SECOND
-        if _MARGIN * work > self._allowance or self._allowance < _QUICK_WORK:
-            self._allowance = min(max(_MARGIN * work, _QUICK_WORK), _MOST_WORK)
+        if self._allowance < _MOST_WORK:
+            earned = max(_MARGIN * work, int(self.seconds * _WORK_IN_A_SECOND), _QUICK_WORK)
+            self._allowance = min(max(self._allowance, earned), _MOST_WORK)
 
 
 def _begun(author: Author, problem: Problem, assumptions: Clause, kept: dict[str, Any]) -> Search:

@@ -19,7 +19,7 @@ _HASTY_WORK = 1_000_000
 _WORK_TO_MAKE, _WORK_TO_LOAD_A_LITERAL = 2000, 1
 _RATE = 0.25  # of the moving average
 _MARGIN = 1.25  # over the mean
-_MOST_OF_A_SOLVE, _MOST_OF_A_LIFE = 3, 50  # times the first solve's work
+_MOST_OF_A_SOLVE, _MOST_OF_A_LIFE = 3, 16  # times the first solve's work
 _SPARE_WORK = 300_000  # of a solve
 _NEVER = 2**62
 
