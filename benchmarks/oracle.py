@@ -2,20 +2,20 @@
 
     python benchmarks/oracle.py WORKLOADS.py [--seed N] [WORK ...]
 
-WORKLOADS.py has the functions `decoding` and `hitting_sets`. Each time is the best of five runs, which alternate.
+WORKLOADS.py has the functions `decoding` and `hitting_sets`. Each time is the best of three runs, which alternate.
 Building a formula is not timed, and building a solver is.
 """
 
 import argparse
-import math
 import mmap
 import random
 import runpy
 import statistics
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from copy import copy
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -29,7 +29,7 @@ from pysat.solvers import Solver
 
 import pysat_sos
 
-RUNS = 5
+RUNS = 3
 _MOST_SECONDS = 10  # that PySAT gets for its hundred rounds, at each setting
 
 
@@ -206,35 +206,46 @@ def _solved_within(setting: Setting, formula: WCNF, seconds: float) -> tuple[Any
     return None if model is None else solver.cost, taken
 
 
+def _play(formula: WCNF, rounds: list[list[tuple[int, int]]]) -> Iterator[tuple[float, Any, WCNF]]:
+    """Yield each round's seconds, cost and formula, on one new solver."""
+    solver, present = pysat_sos.RC2(formula), list(formula.wght)
+    for changes in rounds:
+        started = time.perf_counter()
+        for index, weight in changes:
+            solver.set_weight(index, weight)
+        solver.compute()
+        seconds = time.perf_counter() - started
+        for index, weight in changes:
+            present[index] = weight
+        changed = copy(formula)
+        changed.wght = present.copy()
+        yield seconds, solver.cost, changed
+
+
+def _pysats_round(samples: list[tuple[float, Any, WCNF]]) -> float:
+    """Return its mean seconds, at the best of its settings."""
+    best = float(_MOST_SECONDS)
+    for setting in reversed(ALL):
+        spent = 0.0
+        for _, cost, formula in samples:
+            found, taken = _solved_within(setting, formula.copy(), best)
+            assert found in (cost, None), "PySAT disagrees"
+            spent += taken
+            if spent > best:
+                break
+        best = min(best, spent)
+    return best / len(samples)
+
+
 def weights(workloads: dict[str, Any], seed: int) -> None:
-    """A thousand rounds of three new weights. PySAT solves every tenth afresh."""
-    print("milliseconds a round: of the first 100, of the last 100, of all; PySAT")
+    """A thousand rounds of three new weights. The formula drifts, so a new solver plays the last hundred too."""
+    print("milliseconds a round: the first 100, the last 100, those on a new solver, all; PySAT on every tenth")
     for name, formula in _weighted_formulas(workloads, seed).items():
-        solver, seconds, costs, samples = pysat_sos.RC2(formula), [], [], []
-        for at, changes in enumerate(_rounds(seed, formula, 1000)):
-            started = time.perf_counter()
-            for index, weight in changes:
-                solver.set_weight(index, weight)
-            solver.compute()
-            seconds.append(time.perf_counter() - started)
-            for index, weight in changes:
-                formula.wght[index] = weight
-            if at % 10 == 0:
-                costs.append(solver.cost)
-                samples.append(list(formula.wght))
-        theirs, agrees = math.inf, True
-        for setting in reversed(ALL):
-            spent = 0.0
-            for sample, cost in zip(samples, costs, strict=True):
-                copy = wcnf(formula.hard, list(zip(sample, formula.soft, strict=True)))
-                found, taken = _solved_within(setting, copy, min(theirs, _MOST_SECONDS))
-                agrees &= found in (cost, None)
-                spent += taken
-                if spent > min(theirs, _MOST_SECONDS):
-                    break
-            theirs = min(theirs, spent)
-        means = map(statistics.mean, (seconds[:100], seconds[-100:], seconds, [theirs / len(samples)]))
-        print(f"{name:<28}", *(f"{1000 * mean:7.3f}" for mean in means), "" if agrees else "DISAGREES", flush=True)
+        rounds = _rounds(seed, formula, 1000)
+        played = list(_play(formula, rounds))
+        parts = played[:100], played[900:], list(_play(played[899][2], rounds[900:])), played
+        means = [statistics.mean(seconds for seconds, *_ in part) for part in parts]
+        print(f"{name:<28}", *(f"{1000 * mean:7.3f}" for mean in (*means, _pysats_round(played[::10]))), flush=True)
 
 
 def memory(workloads: dict[str, Any], seed: int) -> None:

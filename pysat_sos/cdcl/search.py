@@ -27,6 +27,7 @@ class Search(ABC):
     def load(self, problem: Problem, poll: Callable[[], None] | None = None) -> None:
         """`problem` must extend the last, but for its weights, which may be 0. `poll` may wait, or raise."""
         variables, hard, _, weights, rows = problem
+        assert len(weights) >= self._soft
         if variables > self._variables:
             self._declare(problem)
             self._variables = variables

@@ -115,6 +115,7 @@ class Ladder(Driver):
 
     def run(self, turn: Turn) -> None:
         job, ledger = self.job, self.job.ledger
+        turn.checkpoint()  # what is kept may be a later solve's by now
         search = LadderSearch.taken_from(job.kept, job.lasting, job.assumptions)
         try:
             search.load(job.lasting, turn.checkpoint)

@@ -24,7 +24,7 @@ from pysat_sos.options import Options
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.failures import retires_engine
 
-AUTHORS = {Oll.author.name: Oll.author, Ladder.author.name: Ladder.author}
+_AUTHORS = {Oll.author.name: Oll.author, Ladder.author.name: Ladder.author}
 
 _TAKE: dict[Author, Callable[[dict[str, Any], Problem, Clause], Search]] = {
     Oll.author: KeptProver.taken_from,
@@ -71,9 +71,7 @@ class Inline:
         goes_on: Callable[[], bool],
         stats: Counters | None = None,
     ) -> None:
-        """Close the ledger, if a moment suffices. What the searches learn is kept, and so is their effort, unless
-        it goes to `stats`.
-        """
+        """Close the ledger, if a moment suffices. The searches keep their effort, unless it goes to `stats`."""
         is_large = problem.size > self._most_literals or (problem.rows and problem.row_terms > _MOST_TERMS)
         contenders = () if is_large or ledger.closed else self._contenders(problem)
         if not contenders:
@@ -105,8 +103,8 @@ class Inline:
     def note_race(self, winner: str | None, seconds: float) -> None:
         """Take note of a solve that needed the portfolio."""
         work = int(seconds * _WORK_IN_A_SECOND)
-        if winner in AUTHORS and work < _MOST_WORK:
-            self._note_win(AUTHORS[winner], work, was_contested=True)
+        if winner in _AUTHORS and work < _MOST_WORK:
+            self._note_win(_AUTHORS[winner], work, was_contested=True)
         elif self.most_seconds == math.inf:
             self._allowance = min(max(work // _MARGIN, _LEAST_WORK), _FIRST_WORK)
 

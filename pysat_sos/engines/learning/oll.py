@@ -50,6 +50,7 @@ class Oll(Driver):
 
     def run(self, turn: Turn) -> None:
         job = self.job
+        turn.checkpoint()  # what is kept may be a later solve's by now
         prover = KeptProver.taken_from(job.kept, job.lasting, job.assumptions)
         prover.prepare_for_long_solve(job.will_grow)
         try:
