@@ -129,16 +129,16 @@ def test_a_contradiction_ends_the_solve(monkeypatch):
 
 def audited(monkeypatch, formula, **options):
     """Return a solver whose ledger knows the optimum."""
-    make_job, best = Session._job, optimum(formula)
+    make_call, best = Session._call, optimum(formula)
 
-    def job_that_knows(session, *arguments):
-        job = make_job(session, *arguments)
+    def call_that_knows(session, *arguments):
+        call = make_call(session, *arguments)
         if best is not None:
-            job.ledger.expect(session.translation.to_problem(best))
-        return job
+            call.ledger.expect(session.translation.to_problem(best))
+        return call
 
     solver = SOSMS(formula, **options)
-    monkeypatch.setattr(Session, "_job", job_that_knows)
+    monkeypatch.setattr(Session, "_call", call_that_knows)
     return solver
 
 

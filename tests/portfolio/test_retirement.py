@@ -84,7 +84,7 @@ def test_a_failure_at_the_start_or_the_end(owner, name, engine, late_learning, m
     formula = wcnf([], spin_glass(0, 45))  # beyond OLL
     expected = SOSMS(formula, engine="sos").solve().cost
     monkeypatch.setattr(owner, name, failing(ZeroDivisionError()))
-    solver = SOSMS(formula)
+    solver = SOSMS(formula, refute=False)  # or the ladder might end it before OLL has begun
     assert cost_of(formula, solver.compute()) == solver.cost == expected
     assert retirements == [f"the engine {engine!r} has failed and retires: ZeroDivisionError"]
 
