@@ -68,6 +68,7 @@ def costs_under(formula, assumptions):
 
 
 def check_model(formula, result, assumptions):
+    assert result.model is not None
     true = set(result.model)
     assert set(assumptions) <= true and cost_of(formula, result.model) == result.cost
     assert result.falsified == [index for index, clause in enumerate(formula.soft) if true.isdisjoint(clause)]
