@@ -51,6 +51,7 @@ class Ledger:
     """
 
     needs_ties = False  # see `Reformulation`
+    capacity = 1  # the most models that it holds
     core: Clause | None = None  # assumptions that the hard clauses refute, if an engine has found such
     bound_author = NO_ENGINE
     _best: Incumbent | None = None
