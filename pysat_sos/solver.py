@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import operator
 import os
@@ -24,6 +25,7 @@ from pysat_sos.result import Progress, Result
 Solver = TypeVar("Solver", bound="SOSMS")
 
 _PYSAT_SWITCHES = frozenset({"adapt", "exhaust", "incr", "minz", "nohard"})  # PySAT takes any value, None included
+_LOOK_AHEAD, _MOST_LISTED = 8, 20_000  # An enumeration's search lists so many models for each that it has yielded.
 
 
 class SOSMS:
@@ -164,8 +166,10 @@ class SOSMS:
         )
 
     def __models(self, block: int, deadline: float) -> Iterator[list[int]]:
-        while True:
+        for count in itertools.count():
             try:
+                # A model's neighbours are mostly blocked with it, unless only that assignment is.
+                self.__session.listed = 1 if block else min(1 + _LOOK_AHEAD * count, _MOST_LISTED)
                 self.__session.enumerating_until = deadline
                 model = self.compute()
             finally:

@@ -81,6 +81,28 @@ static inline unsigned choices_under_prefix(const sos_enumerator *enumerator, in
     return choices;
 }
 
+/* Sets the counters of a block's slots, and drops the children that exceed a side. Returns how many are left. */
+KERNEL size_t keep_within_sides(sos_enumerator *enumerator, int32_t block, size_t count, size_t children) {
+    const size_t words = enumerator->decoder->sides.words;
+    const uint64_t *uses = enumerator->decoder->blocks.uses + (size_t)block * LANES * words;
+    const uint64_t *uses_above = uses - LANES * words;
+    uint64_t *counters = enumerator->counters + (size_t)block * SLOTS * words;
+    const uint64_t *counters_above = counters - SLOTS * words;
+    sos_stage *stage = enumerator->stages + block;
+    const uint16_t *nodes = nodes_under(stage - 1);
+    for (size_t slot = 0; slot < count; slot++) {
+        const uint64_t *inherited = counters_above + parent_slot(nodes[slot]) * words;
+        add_uses(words, inherited, uses_above + choice_of(nodes[slot]) * words, counters + slot * words);
+    }
+    size_t kept = 0;
+    for (size_t at = 0; at < children; at++) {
+        const uint16_t child = stage->children[at];
+        stage->children[kept] = child;
+        kept += (size_t)has_room_for(words, counters + parent_slot(child) * words, uses + choice_of(child) * words);
+    }
+    return kept;
+}
+
 /* Expands a run of the nodes that wait in the stage above, and returns their number. */
 KERNEL size_t expand_block(sos_enumerator *enumerator, int32_t block, float radius) {
     const sos_blocks *blocks = &enumerator->decoder->blocks;
@@ -117,6 +139,7 @@ KERNEL size_t expand_block(sos_enumerator *enumerator, int32_t block, float radi
     for (size_t slot = 0; slot < count; slot++)
         children += list_lanes(stage->children + children, kept[slot], slot * LANES);
     assert(children <= count * LANES);
+    if (enumerator->decoder->sides.words) children = keep_within_sides(enumerator, block, count, children);
     stage->waiting = children;
     return count;
 }

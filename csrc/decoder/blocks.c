@@ -75,8 +75,19 @@ static void tabulate_own(sos_blocks *blocks, int32_t block, int32_t variables) {
         if (first_level(block) + j > variables) blocks->valid[block] &= WITH_BIT[j];
 }
 
+static void tabulate_uses(sos_blocks *blocks, int32_t block, int32_t variables, const sos_sides *sides) {
+    for (int32_t choice = 0; choice < LANES; choice++) {
+        uint64_t *uses = blocks->uses + (size_t)(block * LANES + choice) * sides->words;
+        for (int32_t j = 0; j < BLOCK && first_level(block) + j <= variables; j++) {
+            const int32_t level = first_level(block) + j;
+            const int32_t index = makes_true(choice, j) ? level_true(level) : level_false(level);
+            add_uses(sides->words, uses, used_by(sides, index), uses);
+        }
+    }
+}
+
 void sos_blocks_build(sos_blocks *blocks, sos_arena *arena, int32_t variables, const float *factor,
-                      const sos_guard *guard) {
+                      const sos_guard *guard, const sos_sides *sides) {
     assert(guard->watched.count == 0);
     const int32_t groups = (variables + LANES - 1) / LANES;
     const size_t choices = first_choice(groups, 0);
@@ -86,6 +97,8 @@ void sos_blocks_build(sos_blocks *blocks, sos_arena *arena, int32_t variables, c
     blocks->allows = guard->words ? TAKE(arena, uint64_t, choices) : NULL;
     blocks->own = TAKE(arena, float, (blocks->count + 1) * BLOCK * LANES);
     blocks->valid = TAKE(arena, uint16_t, blocks->count + 1);
+    const size_t uses = (size_t)(blocks->count + 1) * LANES * sides->words;
+    blocks->uses = TAKE(arena, uint64_t, uses);
     if (arena->failed) return;
     for (int32_t group = 0; group < groups; group++) {
         for (int32_t block = 0; block <= BLOCKS_IN_A_GROUP * (group + 1); block++) {
@@ -95,4 +108,6 @@ void sos_blocks_build(sos_blocks *blocks, sos_arena *arena, int32_t variables, c
         }
     }
     for (int32_t block = 1; block <= blocks->count; block++) tabulate_own(blocks, block, variables);
+    for (int32_t block = 1; block <= blocks->count && sides->words; block++)
+        tabulate_uses(blocks, block, variables, sides);
 }

@@ -10,6 +10,7 @@
 #include <assert.h>
 
 #include "decoder/guard.h"
+#include "decoder/sides.h"
 #include "simd/isa.h"
 
 enum { BLOCK = 4, BLOCKS_IN_A_GROUP = LANES / BLOCK, SLOTS = 256 };
@@ -20,6 +21,7 @@ typedef struct {
     uint64_t *allows; /* likewise, a bit for each choice of the group's blocks; NULL without hard clauses */
     float *own;       /* by block and row: a vector of what each of the block's choices adds */
     uint16_t *valid;  /* by block: the choices that break no hard clause by themselves */
+    uint64_t *uses;   /* by block and choice: what it adds to the sides' counters */
 } sos_blocks;
 
 static inline int32_t first_level(int32_t block) { return BLOCK * block - (BLOCK - 1); }
@@ -50,6 +52,6 @@ static inline const uint16_t *nodes_under(const sos_stage *stage) { return stage
 
 /* `factor` is full, of order variables + 1. Of the guard, only the binary clauses count. */
 void sos_blocks_build(sos_blocks *blocks, sos_arena *arena, int32_t variables, const float *factor,
-                      const sos_guard *guard);
+                      const sos_guard *guard, const sos_sides *sides);
 
 #endif

@@ -23,7 +23,7 @@ static void lay_out_linear(sos_decoder *decoder, size_t size, const float *facto
         return;
     }
     decoder->traversal = IN_BLOCKS;
-    sos_blocks_build(&decoder->blocks, &decoder->arena, decoder->variables, factor, &decoder->guard);
+    sos_blocks_build(&decoder->blocks, &decoder->arena, decoder->variables, factor, &decoder->guard, &decoder->sides);
 }
 
 /* The level of a block's variable 0. */
@@ -72,7 +72,7 @@ static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t 
     int32_t *low = TAKE(&decoder->arena, int32_t, size); /* by row: the levels of its monomial's variables */
     int32_t *high = TAKE(&decoder->arena, int32_t, size);
     float *column = TAKE(&decoder->arena, float, padded(size));
-    decoder->traversal = decoder->guard.words ? ON_ONE_PATH : IN_BATCHES;
+    decoder->traversal = decoder->guard.words || decoder->sides.words ? ON_ONE_PATH : IN_BATCHES;
     decoder->levels = TAKE(&decoder->arena, sos_level, decoder->variables + 1);
     if (decoder->arena.failed) return;
     for (int32_t row = 0; row < size; row++) {
@@ -102,8 +102,8 @@ static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t 
     assert(end == size);
 }
 
-sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const float *charges, const int32_t *order,
-                             int32_t size, const int32_t *basis, const float *factor) {
+sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const sos_dense_rows *rows, const float *charges,
+                             const int32_t *order, int32_t size, const int32_t *basis, const float *factor) {
     assert(size > 0 && order[0] == 0);
     sos_decoder *decoder = calloc(1, sizeof *decoder);
     if (!decoder) return NULL;
@@ -122,6 +122,7 @@ sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const floa
             level_of[order[level]] = level;
         }
         sos_guard_build(&decoder->guard, &decoder->arena, clauses, charges, level_of);
+        sos_sides_build(&decoder->sides, &decoder->arena, rows, variables, level_of);
         if (is_linear(variables, size, basis))
             lay_out_linear(decoder, (size_t)size, factor);
         else

@@ -10,10 +10,17 @@ typedef struct sos_enumerator sos_enumerator; /* one thread's place in the tree 
 /* A longer hard clause cuts off too little to pay for its visits, and is left for the caller to check. */
 enum { SOS_LONGEST_GUARDED = 8 };
 
+/* Row r says that least[r] <= the sum of the true variables' coefficients <= most[r]. It has a coefficient for each
+ * variable, after one that is 0. Its limits lie within what the sum can reach, which spans less than 2^30. */
+typedef struct {
+    int32_t count;
+    const int64_t *coefficients, *least, *most;
+} sos_dense_rows;
+
 /* order[k] is the variable at level k. `basis` names the factor's rows, sorted by level. A soft clause
  * with a positive charge adds it to the sum of squares once falsified. Returns NULL without memory. */
-sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const float *charges, const int32_t *order,
-                             int32_t size, const int32_t *basis, const float *factor);
+sos_decoder *sos_decoder_new(sos_isa isa, const sos_clauses *clauses, const sos_dense_rows *rows, const float *charges,
+                             const int32_t *order, int32_t size, const int32_t *basis, const float *factor);
 void sos_decoder_free(sos_decoder *decoder);
 
 sos_enumerator *sos_enumerator_new(const sos_decoder *decoder);

@@ -8,6 +8,8 @@ static void allocate_path(sos_enumerator *enumerator, int32_t levels) {
     enumerator->pending = TAKE(&enumerator->arena, float, levels);
     enumerator->false_literals = TAKE(&enumerator->arena, uint64_t, words);
     enumerator->stale = TAKE(&enumerator->arena, int32_t, levels + 1);
+    const size_t counters = (size_t)levels * enumerator->decoder->sides.words;
+    enumerator->counters = TAKE(&enumerator->arena, uint64_t, counters);
 }
 
 static void allocate_queues(sos_enumerator *enumerator, int32_t levels) {
@@ -32,6 +34,8 @@ static void allocate_queues(sos_enumerator *enumerator, int32_t levels) {
 static void allocate_stages(sos_enumerator *enumerator) {
     const size_t count = (size_t)enumerator->decoder->blocks.count + 1;
     enumerator->stages = sos_arena_take_dirty(&enumerator->arena, count, sizeof *enumerator->stages);
+    const size_t counters = count * SLOTS * enumerator->decoder->sides.words;
+    enumerator->counters = TAKE(&enumerator->arena, uint64_t, counters);
 }
 
 static void allocate_states(sos_enumerator *enumerator, int32_t levels) {

@@ -19,6 +19,7 @@ typedef struct {
     size_t stride, words;     /* in a slot of signs, and of false literals */
     float *signs;             /* by slot */
     uint64_t *false_literals; /* by slot */
+    uint64_t *counters;       /* of the sides, by slot */
     int32_t *users;           /* by slot: the children that survive there */
     int32_t *free_slots;
     int32_t free_count;
@@ -46,8 +47,26 @@ static int admit(population *paths, path *child, int32_t level, int32_t into_slo
     return guard_admit(&paths->decoder->guard, signed_level(level, child->sign), before, after, &child->sum);
 }
 
+static uint64_t *counters_in(const population *paths, int32_t slot) {
+    return paths->counters + (size_t)slot * paths->decoder->sides.words;
+}
+
+static int is_within_sides(const population *paths, const path *child, int32_t level) {
+    const sos_sides *sides = &paths->decoder->sides;
+    if (!sides->words) return 1;
+    return has_room_for(sides->words, counters_in(paths, child->slot),
+                        used_by(sides, signed_level(level, child->sign)));
+}
+
+static void count_against_sides(population *paths, const path *child, int32_t level, int32_t into_slot) {
+    const sos_sides *sides = &paths->decoder->sides;
+    if (!sides->words) return;
+    const uint64_t *uses = used_by(sides, signed_level(level, child->sign));
+    add_uses(sides->words, counters_in(paths, child->slot), uses, counters_in(paths, into_slot));
+}
+
 static int is_in_tree(population *paths, path child, int32_t level) {
-    if (child.sum > paths->radius) return 0;
+    if (child.sum > paths->radius || !is_within_sides(paths, &child, level)) return 0;
     if (!admit(paths, &child, level, SCRATCH_SLOT)) return 0;
     return child.sum <= paths->radius;
 }
@@ -122,6 +141,7 @@ static void settle(population *paths, const path *parents, int32_t parent_count,
         }
         signs_in(paths, slot)[level] = child->sign;
         admit(paths, child, level, slot);
+        count_against_sides(paths, child, level, slot);
         assert(child->sum <= paths->radius);
         child->slot = slot;
     }
@@ -161,6 +181,8 @@ int sos_estimate(const sos_decoder *decoder, float radius, int32_t samples, uint
     const size_t all_words = slots * paths.words;
     paths.signs = TAKE(&arena, float, all_signs);
     paths.false_literals = TAKE(&arena, uint64_t, all_words);
+    const size_t all_counters = slots * decoder->sides.words;
+    paths.counters = TAKE(&arena, uint64_t, all_counters);
     paths.users = TAKE(&arena, int32_t, slots);
     paths.free_slots = TAKE(&arena, int32_t, slots);
     path *parents = TAKE(&arena, path, 2 * slots);

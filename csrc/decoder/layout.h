@@ -59,7 +59,7 @@ typedef struct {
     int tries_true, tries_false; /* for the next variable */
 } sos_batch;
 
-/* Blocks and batches are faster, but only a single path can keep the guard's state. */
+/* Blocks and batches are faster, but batches keep neither the guard's state nor the sides'. */
 typedef enum { ON_ONE_PATH, IN_BATCHES, IN_BLOCKS } sos_traversal;
 
 struct sos_decoder {
@@ -69,6 +69,7 @@ struct sos_decoder {
     int32_t *order;        /* by level: its variable */
     float constant_square; /* the sum at the root */
     sos_guard guard;
+    sos_sides sides;
     sos_traversal traversal;
     sos_level *levels; /* NULL for the linear basis, which has the fields below */
     int32_t stride;
@@ -81,9 +82,10 @@ struct sos_enumerator {
     const sos_decoder *decoder;
     uint64_t prefix;
     int32_t prefix_length;
-    int32_t depth;  /* where to go on; -1 once the enumerator is over */
-    float *signs;   /* by level; signs[0] is 1, and a vector of zeros comes before it */
-    float **states; /* by level, for a quadratic basis */
+    int32_t depth;      /* where to go on; -1 once the enumerator is over */
+    float *signs;       /* by level; signs[0] is 1, and a vector of zeros comes before it */
+    float **states;     /* by level, for a quadratic basis */
+    uint64_t *counters; /* of the sides: by level on one path, and by block and slot in blocks */
 
     /* On one path. */
     int at_leaf;              /* the leaf has been reported, so the enumerator resumes by backtracking */

@@ -59,9 +59,20 @@ KERNEL INLINED float guard_level(sos_enumerator *enumerator, int32_t level, floa
     return sum + charged;
 }
 
+/* Counts a level's value against the sides, and returns whether they all have room for it. */
+KERNEL INLINED int count_level(sos_enumerator *enumerator, int32_t level) {
+    const sos_sides *sides = &enumerator->decoder->sides;
+    const uint64_t *uses = used_by(sides, signed_level(level, enumerator->signs[level]));
+    uint64_t *after = enumerator->counters + (size_t)level * sides->words;
+    const uint64_t *before = after - sides->words;
+    add_uses(sides->words, before, uses, after);
+    return has_room_for(sides->words, before, uses);
+}
+
 KERNEL int path_run(sos_enumerator *enumerator, float radius, int64_t budget, int64_t *nodes) {
     const sos_decoder *decoder = enumerator->decoder;
     const int is_guarded = decoder->guard.words != 0;
+    const int has_sides = decoder->sides.words != 0;
     float *signs = enumerator->signs;
     float *pending = enumerator->pending;
     float sum = enumerator->at_leaf ? INFINITY : enumerator->sum;
@@ -92,6 +103,7 @@ KERNEL int path_run(sos_enumerator *enumerator, float radius, int64_t budget, in
             level++;
             sum = enter_level(enumerator, level, sum);
         }
+        if (has_sides && sum <= radius && !count_level(enumerator, level)) sum = INFINITY;
         if (is_guarded && sum <= radius) sum = guard_level(enumerator, level, sum);
     }
     enumerator->depth = outcome == SOS_ENUMERATION_DONE ? -1 : level;

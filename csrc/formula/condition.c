@@ -72,7 +72,7 @@ static int32_t copy_open_clauses(const sos_clauses *clauses, const int8_t *value
     return falsified_count;
 }
 
-/* `new_number` starts as zeros, and first marks the variables that occur. */
+/* `new_number` first marks the variables that are needed, and then those that occur too. */
 static void renumber(sos_clauses *open, int32_t old_variables, int32_t *new_number, int32_t *kept) {
     int32_t *const end = open->literals + open->starts[open->count];
     for (int32_t *literal = open->literals; literal < end; literal++) new_number[abs(*literal)] = 1;
@@ -88,13 +88,15 @@ static void renumber(sos_clauses *open, int32_t old_variables, int32_t *new_numb
         *literal = *literal > 0 ? new_number[*literal] : -new_number[-*literal];
 }
 
-int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *open, int32_t *origin, int32_t *kept,
-                      int32_t *falsified) {
+int32_t sos_condition(const sos_clauses *clauses, int8_t *values, const int8_t *needed, sos_clauses *open,
+                      int32_t *origin, int32_t *kept, int32_t *falsified) {
     sos_arena arena = {0};
     int32_t *new_number = TAKE(&arena, int32_t, clauses->variables + 1);
     int32_t outcome = propagate(&arena, clauses, values);
     if (outcome == SOS_OK) {
         outcome = copy_open_clauses(clauses, values, open, origin, falsified);
+        for (int32_t variable = 1; needed && variable <= clauses->variables; variable++)
+            new_number[variable] = needed[variable] && !values[variable];
         renumber(open, clauses->variables, new_number, kept);
     }
     sos_arena_free(&arena);

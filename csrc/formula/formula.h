@@ -14,11 +14,12 @@ typedef struct {
 
 /* condition.c */
 
-/* Extends `values` by unit propagation, and writes the clauses still open over renumbered variables.
- * origin[c] and kept[v] give old numbers. `falsified` lists soft clauses, and its length is returned.
- * Returns SOS_FAILED if a hard clause is falsified. Outputs need the capacity of the input. */
-int32_t sos_condition(const sos_clauses *clauses, int8_t *values, sos_clauses *open, int32_t *origin, int32_t *kept,
-                      int32_t *falsified);
+/* Extends `values` by unit propagation, and writes the clauses still open over renumbered variables: their own, and
+ * the free ones that `needed` marks, unless that is NULL. origin[c] and kept[v] give old numbers. `falsified` lists
+ * soft clauses, and its length is returned. Returns SOS_FAILED if a hard clause is falsified. Outputs need the capacity
+ * of the input. */
+int32_t sos_condition(const sos_clauses *clauses, int8_t *values, const int8_t *needed, sos_clauses *open,
+                      int32_t *origin, int32_t *kept, int32_t *falsified);
 
 /* components.c */
 

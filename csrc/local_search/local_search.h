@@ -91,4 +91,19 @@ void sos_dense_annealer_sweep(sos_dense_annealer *annealer, double temperature, 
 /* Overwrites `values` by the replica. */
 void sos_dense_annealer_harvest(const sos_dense_annealer *annealer, int8_t *values);
 
+/* row_annealing.c: the same steps for one replica that keeps to the rows. It starts from `values`. */
+
+typedef struct sos_row_annealer sos_row_annealer;
+
+sos_row_annealer *sos_row_annealer_new(const sos_ising *ising, const sos_rows *rows, uint64_t seed);
+void sos_row_annealer_free(sos_row_annealer *annealer);
+void sos_row_annealer_start(sos_row_annealer *annealer, const int8_t *values);
+void sos_row_annealer_sweep(sos_row_annealer *annealer, double temperature, int32_t sweeps);
+
+/* Returns by how much its moves since the start have changed the energy, on average. */
+double sos_row_annealer_mean_step(const sos_row_annealer *annealer);
+
+/* Writes the best feasible assignment since the start, and returns whether there has been one. */
+int sos_row_annealer_harvest(const sos_row_annealer *annealer, int8_t *values);
+
 #endif

@@ -8,12 +8,16 @@
  * value, which keeps the rest of M well conditioned. With W the inverse of that rest, and V that of N,
  * Y = mean mean' + mu (W - relief V).
  *
- * In this file, rows are in the course's order.
+ * A form from -1 to 1 is one more coordinate, whose entry of the diagonal is its multiplier. M counts only on the
+ * subspace where those coordinates equal their forms and the equalities hold, and W and V are inverses on that.
+ *
+ * In this file, rows are in the course's order, and the forms' own come last.
  */
 #include <assert.h>
 #include <math.h>
 
 #include "sos/newton_model.h"
+#include "sos/subspace.h"
 
 enum {
     MOST_HALVINGS = 16, /* of a step's length */
@@ -24,6 +28,10 @@ enum {
 /* Armijo's condition: a step must achieve this share of the decrease that its slope promises. */
 static const double SUFFICIENT_DECREASE = 0.2;
 
+/* Far from the optimum, damped steps creep along the cone's edge. So the barrier parameter is raised while a step
+ * promises more than FAR times the barrier's whole weight, and lowered again once one promises less than NEAR times. */
+static const double FAR = 20, NEAR = 1, MU_STEP = 3;
+
 /* A multiplier this close to 0 need not wait for a full step to get there, unless the step is shorter than this. */
 static const float NEARLY_INACTIVE = 0.02f;
 static const double SHORT_STEP = 0.2;
@@ -33,6 +41,11 @@ typedef struct {
     sos_course *course;
     sos_pool pool;
     sos_model model;
+    sos_subspace subspace;
+    float stiffness;  /* of M across the subspace, which only keeps it invertible */
+    double mean_cost; /* of the soft clauses, over all assignments */
+    double trace;     /* what the last evaluation found the bound to fall short of that */
+    size_t spins;     /* the constant and the variables */
     size_t size, stride;
     size_t rows, early;            /* padded to whole panels */
     int32_t *row_of;               /* by variable */
@@ -72,6 +85,7 @@ static double invert(newton_program *program, float *matrix) {
     const size_t stride = program->stride;
     const double late_log = program->kernels->invert(matrix, program->rows, stride, early, program->rows);
     if (!isfinite(late_log)) return NAN;
+    if (program->subspace.count) memset(program->late_inverse, 0, program->size * stride * sizeof *matrix);
     for (size_t i = early; i < program->size; i++) {
         const size_t start = i * stride + early;
         memcpy(program->late_inverse + start, matrix + start, (program->size - early) * sizeof *matrix);
@@ -97,29 +111,67 @@ static float squared_norm(const sos_sparse *a) {
     return squares;
 }
 
-/* Sets diagonal[0], the mean, W and V. Returns the objective, which is NaN outside the cone. */
-static double evaluate(newton_program *program, double *diagonal, const double *multipliers) {
+/* Inverts M, which `inverse` holds, and sets the mean. Returns the barrier over mu, and writes the least of z'Mz -
+ * M_00. */
+static double solve_freely(newton_program *program, double *least) {
     const sos_kernels *kernels = program->kernels;
-    const sos_pool *pool = &program->pool;
-    const double mu = program->course->mu;
     float *matrix = program->inverse;
     float *border = program->workspace;
-    assemble(program, diagonal, multipliers, matrix);
     detach_constant(program, matrix, border);
-    double objective = -mu * invert(program, matrix);
-    if (!isfinite(objective)) return NAN;
-
-    /* The best M_00 leaves mu as its Schur complement. */
+    const double barrier = invert(program, matrix);
+    if (!isfinite(barrier)) return NAN;
     kernels->combine(matrix, program->stride, (int32_t)program->size, program->all_rows, border, program->mean);
-    diagonal[0] = kernels->dot(program->mean, border, program->stride) + mu;
+    *least = -kernels->dot(program->mean, border, program->stride);
+    return barrier;
+}
+
+/* Likewise on the subspace. Rows often leave a gap of a millionth of the cost's terms, hence the double precision. */
+static double solve_on_subspace(newton_program *program, double *least) {
+    const sos_kernels *kernels = program->kernels;
+    const sos_subspace *subspace = &program->subspace;
+    const size_t stride = program->stride;
+    float *matrix = program->inverse;
+    float *whole = program->moments;
+    float *slope = program->workspace;
     matrix[0] = 0;
-    program->mean[0] = 1;
-    for (size_t i = 0; i < program->size; i++) objective += diagonal[i];
-    for (int32_t at = 0; at < pool->count; at++) {
-        const double ridge = at < pool->equalities ? RIDGE * multipliers[at] : 0;
-        objective += multipliers[at] * (squared_norm(pool->sums + at) - 1 + ridge) / 2;
+    memcpy(whole, matrix, program->size * stride * sizeof *whole);
+    detach_constant(program, matrix, slope);
+    sos_subspace_project(subspace, matrix, program->stiffness);
+    const double barrier = invert(program, matrix);
+    if (!isfinite(barrier)) return NAN;
+    sos_subspace_project(subspace, matrix, 0);
+
+    /* The second of two Newton steps from the origin mends the rounding errors of the first. */
+    memcpy(program->mean, subspace->origin, stride * sizeof *program->mean);
+    for (int step = 0; step < 2; step++) {
+        kernels->combine(whole, stride, (int32_t)program->size, program->all_rows, program->mean, slope);
+        sos_subspace_project_vector(subspace, slope);
+        for (size_t i = 1; i < program->size; i++) program->mean[i] -= kernels->dot(matrix + i * stride, slope, stride);
     }
-    return objective;
+    if (program->early < program->rows) sos_subspace_project(subspace, program->late_inverse, 0);
+    *least = sos_subspace_value(subspace, whole, program->mean);
+    return barrier;
+}
+
+/* Sets diagonal[0], the mean, W and V. Returns the objective, which is NaN outside the cone. */
+static double evaluate(newton_program *program, double *diagonal, const double *multipliers) {
+    const sos_pool *pool = &program->pool;
+    const double mu = program->course->mu;
+    assemble(program, diagonal, multipliers, program->inverse);
+    double least = 0;
+    double barrier =
+        -mu * (program->subspace.count ? solve_on_subspace(program, &least) : solve_freely(program, &least));
+    if (!isfinite(barrier)) return NAN;
+    diagonal[0] = mu - least; /* The best M_00 leaves mu as its Schur complement. */
+    program->inverse[0] = 0;
+    program->mean[0] = 1;
+
+    program->trace = -mu;
+    for (size_t i = 0; i < program->size; i++) program->trace += diagonal[i];
+    for (int32_t at = 0; at < pool->count; at++)
+        program->trace += multipliers[at] * (squared_norm(pool->sums + at) - 1) / 2;
+    for (int32_t at = 0; at < pool->equalities; at++) barrier += RIDGE * multipliers[at] * multipliers[at] / 2;
+    return program->trace + barrier;
 }
 
 static void form_moments(newton_program *program, double relief) {
@@ -138,9 +190,9 @@ static void form_moments(newton_program *program, double relief) {
 /* Away from the optimum the diagonal is not 1, which would make inequalities seem violated. */
 static void normalise_moments(newton_program *program) {
     float *scale = program->workspace;
-    for (size_t i = 0; i < program->size; i++) scale[i] = 1 / sqrtf(program->moments[i * program->stride + i]);
-    for (size_t i = 0; i < program->size; i++)
-        for (size_t j = 0; j < program->size; j++) program->moments[i * program->stride + j] *= scale[i] * scale[j];
+    for (size_t i = 0; i < program->spins; i++) scale[i] = 1 / sqrtf(program->moments[i * program->stride + i]);
+    for (size_t i = 0; i < program->spins; i++)
+        for (size_t j = 0; j < program->spins; j++) program->moments[i * program->stride + j] *= scale[i] * scale[j];
 }
 
 /* Whether a step of this length sets an inequality's multiplier to exactly 0. */
@@ -157,6 +209,8 @@ static void move_trial(newton_program *program, double length) {
     assert(model->unknowns == program->size + (size_t)program->pool.count);
     for (size_t i = 0; i < program->size; i++)
         program->trial_diagonal[i] = program->diagonal[i] + unit * model->step[i];
+    for (size_t i = program->spins; i < program->size; i++)
+        program->trial_diagonal[i] = fmax(program->trial_diagonal[i], 0);
     for (size_t u = program->size; u < model->unknowns; u++) {
         const size_t in_pool = u - program->size;
         double change;
@@ -212,14 +266,29 @@ static int start_round(newton_program *program) {
     course->rounds--;
     form_moments(program, course->relief);
     normalise_moments(program);
-    return sos_separate(program->kernels, program->moments, program->size, program->stride, round, &program->pool);
+    return sos_separate(program->kernels, program->moments, program->spins, program->stride, round, &program->pool);
 }
 
-/* Returns the decrease that the step promised, or 0 if none could be taken. */
-static double take_step(newton_program *program, double *objective) {
-    const double decrease = sos_model_minimise(&program->model);
-    if (!(decrease > 0)) return 0;
-    return line_search(program, objective, decrease) ? decrease : 0;
+static void set_mu(newton_program *program, double mu, double *objective) {
+    program->course->mu = mu;
+    program->course->decrease = INFINITY;
+    program->model.mu = (float)mu;
+    *objective = evaluate(program, program->diagonal, program->pool.multipliers);
+}
+
+/* Sets the decrease that the step has promised, or 0 if none could be taken. */
+static void take_step(newton_program *program, double *objective) {
+    sos_course *course = program->course;
+    const double weight = course->mu * (double)program->spins;
+    double decrease = sos_model_minimise(&program->model);
+    if (decrease > FAR * weight && decrease < INFINITY) {
+        set_mu(program, course->mu * fmax(sqrt(decrease / weight), MU_STEP), objective);
+        return;
+    }
+    if (!(decrease > 0 && line_search(program, objective, decrease))) decrease = 0;
+    course->decrease = decrease;
+    if (course->mu > course->least_mu && decrease < NEAR * weight)
+        set_mu(program, fmax(course->mu / MU_STEP, course->least_mu), objective);
 }
 
 /* Returns the number of steps, or an error. */
@@ -228,15 +297,16 @@ static int minimise(newton_program *program) {
     double objective = enter_cone(program);
     if (!isfinite(objective)) return SOS_FAILED;
     int32_t steps = 0;
-    while (steps < course->steps) {
+    while (steps < course->steps && program->mean_cost - program->trace < course->enough) {
         if (course->decrease < course->tolerance) {
             if (course->rounds == 0) break;
             const int outcome = start_round(program);
             if (outcome != SOS_OK) return outcome;
         }
-        course->decrease = take_step(program, &objective);
+        take_step(program, &objective);
         steps++;
     }
+    course->bound = program->mean_cost - program->trace;
     return steps;
 }
 
@@ -252,7 +322,7 @@ static sos_sparse read_sum(const newton_program *program, int32_t constant, cons
     if (constant != 0) append_term(&sum, 0, (float)constant);
     for (int32_t at = 0; at < count; at++) {
         const int32_t literal = literals[at];
-        assert((size_t)abs(literal) < program->size);
+        assert((size_t)abs(literal) < program->spins);
         if (literal != 0) append_term(&sum, program->row_of[abs(literal)], literal > 0 ? 1.f : -1.f);
     }
     return sum;
@@ -264,22 +334,45 @@ static void read_clauses(newton_program *program, const sos_clauses *clauses, co
         const int32_t length = clause_length(clauses, clause);
         if (length > 2) continue;
         const sos_sparse sum = read_sum(program, -1, clauses->literals + clauses->starts[clause], length);
-        add_products(program, program->soft_part, &sum, weights[clause - clauses->hard] / (1 << length));
+        const double mean_cost = weights[clause - clauses->hard] / (1 << length);
+        add_products(program, program->soft_part, &sum, mean_cost);
+        program->mean_cost += mean_cost;
     }
 }
 
 static void read_start(newton_program *program, const double *diagonal, const sos_hypermetrics *sums) {
-    for (int32_t row = 0; row < (int32_t)program->size; row++) {
+    for (int32_t row = 0; row < (int32_t)program->size; row++) program->all_rows[row] = row;
+    for (int32_t row = 0; row < (int32_t)program->spins; row++) {
         const int32_t variable = program->course->order[row];
-        assert(0 <= variable && (size_t)variable < program->size);
+        assert(0 <= variable && (size_t)variable < program->spins);
         program->row_of[variable] = row;
-        program->all_rows[row] = row;
         program->diagonal[row] = diagonal[variable];
     }
     for (int32_t at = 0; at < sums->count; at++) {
         const int32_t *terms = sums->terms + TERMS_STRIDE * at;
         program->pool.sums[at] = read_sum(program, terms[0], terms + 1, SOS_MOST_TERMS);
     }
+}
+
+/* Needs the variables' rows. */
+static void read_forms(newton_program *program, sos_arena *arena, const sos_forms *forms) {
+    const size_t entries = (size_t)forms->count * program->size;
+    double *equalities = TAKE(arena, double, entries);
+    if (arena->failed) return;
+    for (int32_t form = 0; form < forms->count; form++) {
+        const double *coefficients = forms->coefficients + (size_t)form * program->spins;
+        double *equality = equalities + (size_t)form * program->size;
+        for (size_t i = 0; i < program->spins; i++) equality[program->row_of[i]] = coefficients[i];
+        if (form < forms->equalities) continue;
+        const size_t ranged = (size_t)(form - forms->equalities);
+        equality[program->spins + ranged] = -1;
+        program->diagonal[program->spins + ranged] = forms->multipliers[ranged];
+    }
+    double stiffness = program->course->mu * (double)program->spins;
+    for (size_t i = 1; i < program->spins; i++) stiffness += fabs(program->diagonal[i]) / (double)program->spins;
+    program->stiffness = (float)stiffness;
+    program->subspace = (sos_subspace){.kernels = program->kernels, .size = program->size, .stride = program->stride};
+    sos_subspace_build(&program->subspace, arena, forms->count, equalities);
 }
 
 static void write_sum(const newton_program *program, const sos_sparse *sum, int32_t *terms) {
@@ -297,8 +390,10 @@ static void write_sum(const newton_program *program, const sos_sparse *sum, int3
     }
 }
 
-static void write_unknowns(const newton_program *program, double *diagonal, sos_hypermetrics *sums) {
-    for (size_t row = 0; row < program->size; row++) diagonal[program->course->order[row]] = program->diagonal[row];
+static void write_unknowns(const newton_program *program, double *diagonal, sos_hypermetrics *sums, sos_forms *forms) {
+    for (size_t row = 0; row < program->spins; row++) diagonal[program->course->order[row]] = program->diagonal[row];
+    for (size_t row = program->spins; row < program->size; row++)
+        forms->multipliers[row - program->spins] = program->diagonal[row];
     sums->count = program->pool.count;
     for (int32_t at = 0; at < sums->count; at++)
         write_sum(program, program->pool.sums + at, sums->terms + TERMS_STRIDE * at);
@@ -306,14 +401,14 @@ static void write_unknowns(const newton_program *program, double *diagonal, sos_
 
 /* Copies a matrix in the variables' own order, and without its padding. */
 static void write_matrix(const newton_program *program, const float *matrix, float *copy) {
-    for (size_t i = 0; i < program->size; i++) {
+    for (size_t i = 0; i < program->spins; i++) {
         const float *row = matrix + (size_t)program->row_of[i] * program->stride;
-        for (size_t j = 0; j < program->size; j++) copy[i * program->size + j] = row[program->row_of[j]];
+        for (size_t j = 0; j < program->spins; j++) copy[i * program->spins + j] = row[program->row_of[j]];
     }
 }
 
 static void write_matrices(newton_program *program, float *matrices) {
-    const size_t entries = program->size * program->size;
+    const size_t entries = program->spins * program->spins;
     assemble(program, program->diagonal, program->pool.multipliers, program->moments);
     write_matrix(program, program->moments, matrices);
     form_moments(program, program->course->relief);
@@ -338,7 +433,9 @@ static void allocate(newton_program *program, sos_arena *arena) {
     program->all_rows = TAKE(arena, int32_t, program->size);
     program->model = (sos_model){.kernels = program->kernels,
                                  .pool = &program->pool,
+                                 .spins = program->spins,
                                  .size = program->size,
+                                 .diagonal = program->diagonal,
                                  .stride = program->stride,
                                  .mu = (float)program->course->mu,
                                  .relief = (float)program->course->relief,
@@ -351,12 +448,14 @@ static void allocate(newton_program *program, sos_arena *arena) {
 static size_t in_panels(size_t rows) { return (rows + PANEL - 1) / PANEL * PANEL; }
 
 int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
-               sos_hypermetrics *sums, float *matrices) {
+               sos_hypermetrics *sums, sos_forms *forms, float *matrices) {
     assert(course->order[0] == 0);
     assert(sums->equalities <= sums->count && sums->count <= sums->capacity);
-    const size_t size = (size_t)clauses->variables + 1;
+    const size_t spins = (size_t)clauses->variables + 1;
+    const size_t size = spins + (size_t)(forms->count - forms->equalities);
     newton_program program = {.kernels = sos_kernels_for(isa),
                               .course = course,
+                              .spins = spins,
                               .size = size,
                               .rows = in_panels(size),
                               .early = in_panels((size_t)course->early),
@@ -368,14 +467,17 @@ int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, s
     assert(program.early <= program.rows);
     sos_arena arena = {0};
     allocate(&program, &arena);
+    if (!arena.failed) {
+        read_start(&program, diagonal, sums);
+        read_forms(&program, &arena, forms);
+    }
     if (arena.failed) {
         sos_arena_free(&arena);
         return SOS_NO_MEMORY;
     }
-    read_start(&program, diagonal, sums);
     read_clauses(&program, clauses, weights);
     const int steps = minimise(&program);
-    write_unknowns(&program, diagonal, sums);
+    write_unknowns(&program, diagonal, sums, forms);
     write_matrices(&program, matrices);
     sos_arena_free(&arena);
     return steps;

@@ -50,7 +50,8 @@ KERNEL void descend(sos_model *model, size_t end) {
         }
         const float slope = model->gradient[u] + pushed[u] + vector_sum(vector_add(sums, other_sums));
         const float wanted = -slope / model->curvature[u];
-        const float allowed = wanted < model->limit[u] ? wanted : model->limit[u];
+        const float capped = wanted < model->limit[u] ? wanted : model->limit[u];
+        const float allowed = capped > model->least_step[u] ? capped : model->least_step[u];
         change = allowed - step[u];
         step[u] = allowed;
         previous_row = row;

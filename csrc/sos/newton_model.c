@@ -20,6 +20,7 @@ void sos_model_allocate(sos_model *model, sos_arena *arena) {
     model->pushed = TAKE(arena, float, capacity);
     model->curvature = TAKE(arena, float, capacity);
     model->limit = TAKE(arena, float, capacity);
+    model->least_step = TAKE(arena, float, capacity);
     model->step = TAKE(arena, float, capacity);
     model->images = TAKE(arena, float, 2 * LANES * model->stride);
     model->strip = TAKE(arena, float, 2 * LANES * model->stride);
@@ -66,7 +67,12 @@ static void describe(sos_model *model, size_t unknown) {
     model->gradient[unknown] = 1 - (whole - sqrtf(model->relief) * late) - square;
     model->curvature[unknown] = whole * (whole + 2 * square) - late * late + LEAST_DAMPING;
     model->limit[unknown] = INFINITY;
-    if (unknown < model->size) return;
+    model->least_step[unknown] = -INFINITY;
+    if (unknown < model->spins) return;
+    if (unknown < model->size) {
+        model->least_step[unknown] = (float)(-model->diagonal[unknown] / model->mu);
+        return;
+    }
 
     const size_t in_pool = unknown - model->size;
     const double multiplier = model->pool->multipliers[in_pool];

@@ -9,7 +9,8 @@
 typedef struct sos_model {
     const sos_kernels *kernels;
     const sos_pool *pool;
-    size_t size, stride;
+    size_t spins, size, stride; /* The entries of the diagonal from `spins` on must not be negative. */
+    const double *diagonal;
     float mu, relief;
     const float *inverse, *late_inverse, *mean; /* W, V and the mean of newton.c */
 
@@ -20,9 +21,10 @@ typedef struct sos_model {
     float *images, *strip; /* workspaces */
     float *means;          /* by unknown: a'mean */
     float *gradient, *step;
-    float *pushed;    /* what the later unknowns' steps add to the gradient */
-    float *curvature; /* the Hessian's diagonal */
-    float *limit;     /* the step at which an inequality's multiplier is 0 */
+    float *pushed;     /* what the later unknowns' steps add to the gradient */
+    float *curvature;  /* the Hessian's diagonal */
+    float *limit;      /* the step at which an inequality's multiplier is 0 */
+    float *least_step; /* and that at which such an entry is */
 } sos_model;
 
 /* Equivalent literals leave no interior, and their multipliers would run away without this. */

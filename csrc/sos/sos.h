@@ -61,24 +61,36 @@ typedef struct {
     double *multipliers;
 } sos_hypermetrics;
 
+/* Linear forms, with a coefficient for the constant and for each variable. The first `equalities` are 0 on every
+ * feasible assignment. Each other form y is from -1 to 1, and the program subtracts 1 - y^2 times its multiplier. */
+typedef struct {
+    int32_t equalities, count;
+    const double *coefficients;
+    double *multipliers; /* of the others, and never negative */
+} sos_forms;
+
 /* What the Newton method is to do, and how far it has come, so that a later call can go on. */
 typedef struct {
     double mu;            /* the barrier parameter */
+    double least_mu;      /* at which it starts and ends */
     double relief;        /* the share of the barrier that the late variables are spared */
     int32_t early;        /* the number of the others, with the constant */
     const int32_t *order; /* 0, the early variables, the late ones */
     double tolerance;     /* a round ends with a step that promises less */
     double decrease;      /* what the last step promised; infinity at first */
+    double enough;        /* it stops at this bound */
+    double bound;         /* the last one, in floating point */
     int32_t rounds;       /* of separation that are still to come */
     int32_t steps;        /* at most, in one call */
 } sos_course;
 
 /* Maximises the bound plus a barrier, over the Gram matrices of the linear basis that express the soft clauses of at
- * most two literals, less the hypermetric inequalities. `diagonal` and `sums` hold the start and the result. `matrices`
- * gets three full ones: the Gram matrix, the moments, and mu times the former's inverse. Returns the number of steps,
+ * most two literals, less the hypermetric inequalities. `diagonal`, `sums` and `forms` hold the start and the result.
+ * `matrices` gets three full ones: the Gram matrix, the moments, and mu times the former's inverse. The first lacks the
+ * squares of the forms, and with those it is definite only where the equalities hold. Returns the number of steps,
  * SOS_NO_MEMORY, or SOS_FAILED if it finds no positive definite start. */
 int sos_newton(sos_isa isa, const sos_clauses *clauses, const double *weights, sos_course *course, double *diagonal,
-               sos_hypermetrics *sums, float *matrices);
+               sos_hypermetrics *sums, sos_forms *forms, float *matrices);
 
 /* order.c */
 

@@ -1,5 +1,7 @@
 """The kernel as a SAT solver."""
 
+from __future__ import annotations
+
 from array import array
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,6 +10,7 @@ from pysat_sos.cdcl.integers import as_native_row
 from pysat_sos.cdcl.search import SLICE_WORK, Piece
 from pysat_sos.formula.clause_list import ClauseList, Values
 from pysat_sos.formula.formula import AtMost
+from pysat_sos.formula.problem import Problem
 from pysat_sos.runtime.native import checked, ffi, lib, owned
 
 _ANSWERS = {lib.SOS_SATISFIED: True, lib.SOS_REFUTED: False, lib.SOS_UNDECIDED: None}
@@ -21,6 +24,16 @@ class SatSolver:
         options = options or lib.sos_cdcl_defaults()
         self.native = owned(lib.sos_cdcl_new(ffi.addressof(options)), lib.sos_cdcl_free)
         self._assumed = 0
+
+    @classmethod
+    def of(cls, problem: Problem, poll: Callable[[], None] = lambda: None) -> SatSolver:
+        """Load the hard clauses, and the rows, which must fit the kernel's integers."""
+        solver = cls()
+        solver.add_clauses(problem.hard, poll)
+        for row in problem.rows:
+            for limit in row.limits():
+                solver.add_limit(limit)
+        return solver
 
     def add_clauses(self, clauses: ClauseList, poll: Callable[[], None] = lambda: None) -> None:
         for _, piece in clauses.pieces():

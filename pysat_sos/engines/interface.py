@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from pysat_sos.cdcl.integers import fits
 from pysat_sos.engines.ledger import Author, Ledger
-from pysat_sos.engines.ties import Ties
+from pysat_sos.engines.ranking import Ranking
 from pysat_sos.formula.clause_list import Clause, Values
 from pysat_sos.formula.features import Features
 from pysat_sos.formula.problem import Problem
@@ -47,10 +47,9 @@ class Job:
     cache: dict[str, Any] | None = None
     kept: dict[str, Any] = field(default_factory=dict)  # likewise, for what holds under any weights and assumptions
     will_grow: bool = False  # whether that later solve is likely
-    ties: Ties | None = None  # if an enumeration wants all the optima
+    ranking: Ranking | None = None  # if more models than the best are wanted
     log: SearchLog | None = None  # if the search tree is recorded
     is_part: bool = False  # whether it is a piece of another job, whose heuristics are at work already
-    objective_share: float = 1.0  # of the root mean square of the weights; the rest are penalties
     race: Callable[[Job, Turn], None] | None = None  # set by the portfolio, for `solve_within`
 
     @cached_property
@@ -80,11 +79,15 @@ class Job:
         """If so, only steps that the checker can verify may raise the bound."""
         return self.log is not None and self.log.proving
 
-    def offer(self, values: np.ndarray, author: Author) -> int | None:
-        """Price a full assignment exactly, offer it if it is feasible, and return its cost."""
+    def price(self, values: np.ndarray) -> int | None:
+        """Return the exact cost of a full assignment, or None if it is infeasible."""
         if self.problem.rows and not self.features.rows.hold(values):
             return None
-        cost = self.clauses.cost(values)
+        return self.clauses.cost(values)
+
+    def offer(self, values: np.ndarray, author: Author) -> int | None:
+        """Price a full assignment exactly, offer it if it is feasible, and return its cost."""
+        cost = self.price(values)
         if cost is not None:
             self.ledger.offer(values, cost, author)
         return cost
@@ -94,7 +97,6 @@ class Job:
         ledger = self.ledger.child(reformulation, author)
         job = Job(reformulation.problem, ledger, self.options, self.stats, self.deadline, log=self.log, race=self.race)
         job.is_part = self.is_part
-        job.objective_share = self.objective_share
         return job
 
     def solve_within(self, turn: Turn) -> None:
@@ -121,6 +123,7 @@ class Engine(ABC):
 
     author: ClassVar[Author]
     takes_rows: ClassVar[bool] = False  # if not, it gets the job in clauses
+    lists: ClassVar[bool] = False  # whether it fills a job's ranking
     proves = True  # whether, given time, it closes the ledger or gives up
 
     def __init__(self, job: Job) -> None:

@@ -95,6 +95,9 @@ class Clauses:
         """Return the same soft clauses under other hard ones."""
         return Clauses.of(self.as_problem()._replace(hard=ClauseList.of(hard)))
 
+    def with_more_hard(self, hard: Sequence[Clause]) -> Clauses:
+        return Clauses.of(self.as_problem().with_hard(hard)) if hard else self
+
     def with_first_hard(self, count: int) -> Clauses:
         """Drop the later hard clauses."""
         if count == self.hard:
@@ -165,16 +168,19 @@ class Clauses:
         arrays = self.native.starts, self.native.literals, pointer(values)
         return numbers[: lib.sos_falsified(self.count, *arrays, self.count, pointer(numbers))]
 
-    def restrict(self, values: np.ndarray) -> Restriction | None:
-        """Propagate a partial assignment and drop what it decides. Returns None on a conflict."""
+    def restrict(self, values: np.ndarray, needed: np.ndarray | None = None) -> Restriction | None:
+        """Propagate a partial assignment and drop what it decides. Returns None on a conflict.
+
+        A free variable that is left in no clause is dropped too, unless `needed` marks it.
+        """
         values = values.copy()
         starts, literals = np.empty_like(self.starts), np.empty_like(self.literals)
         origin, falsified = np.empty(self.count, np.int32), np.empty(self.count, np.int32)
         kept = np.empty(self.variables + 1, np.int32)
         rest = ffi.new("sos_clauses *", (0, 0, 0, pointer(starts), pointer(literals)))
-        falsified_count = checked(
-            lib.sos_condition(self.native, pointer(values), rest, pointer(origin), pointer(kept), pointer(falsified))
-        )
+        marks = ffi.NULL if needed is None else pointer(needed)
+        outputs = rest, pointer(origin), pointer(kept), pointer(falsified)
+        falsified_count = checked(lib.sos_condition(self.native, pointer(values), marks, *outputs))
         if falsified_count == lib.SOS_FAILED:
             return None
         origin = origin[: rest.count]

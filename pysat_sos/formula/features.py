@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from pysat_sos.formula.row_arrays import RowArrays
 
 SMALL_VARIABLES = 400  # up to these, the branch and bound may well finish a dense problem
-LONGEST_SHORT_ROW = 3  # an inequality of so few terms does better as clauses than as a square
+LONGEST_SHORT_ROW = 3  # an inequality of so few terms does better as clauses than as a row
 
 _SAMPLED_WEIGHTS = 20_000
 
@@ -119,12 +119,16 @@ class Features:
     @cached_property
     def is_quadratic(self) -> bool:
         """Whether `ising` is the whole problem."""
-        return not self.is_constrained and self.longest_clause <= 3 and self.ising.is_whole
+        return not self.is_constrained and self.has_quadratic_cost
+
+    @cached_property
+    def has_quadratic_cost(self) -> bool:
+        return self.clauses.lengths[self.clauses.hard :].max(initial=0) <= 3 and self.ising.is_whole
 
     @property
     def tightness(self) -> float:
         """At 1, it is dense or quadratic, so that sums of squares bound it well."""
-        return 1.0 if self.density == 1 or self.is_quadratic else self.density
+        return 1.0 if self.density == 1 or self.is_quadratic else max(self.density, self.squaring)
 
     @property
     def provability(self) -> float:
@@ -154,13 +158,17 @@ class Features:
         rows = joined(self.problem.rows)
         return [row for row in rows if len(row.terms) > LONGEST_SHORT_ROW or row.least == row.most]
 
+    @property
+    def row_entries(self) -> int:
+        """The size of the long rows as a matrix."""
+        return len(self.long_rows) * self.problem.variables
+
     @cached_property
     def squaring(self) -> float:
-        """At 1, the cost is dense, and the rows are best kept as squares in it."""
+        """At 1, the cost is dense, and the rows are best kept whole in its sum of squares."""
         if not self.problem.rows or not self.long_rows:
             return 0.0
-        products = sum((len(row.terms) + (row.most - row.least).bit_length()) ** 2 // 2 for row in self.long_rows)
-        return ramp(self.degree, 2, 3) * ramp(self.problem.variables, 1300, 1000) * ramp(products, 6e5, 4e5)
+        return ramp(self.degree, 2, 3) * ramp(self.problem.variables, 1200, 1000) * ramp(self.row_entries, 3e5, 2e5)
 
     @cached_property
     def selected(self) -> int:

@@ -46,6 +46,10 @@ class Row(NamedTuple):
                 most -= coefficient
         return cls.of(coefficients, -math.inf, most)
 
+    @classmethod
+    def of_clause(cls, clause: Clause) -> Row:
+        return cls.of_limit(AtMost(clause, (-1,) * len(clause), -1))
+
     @property
     def variables(self) -> Clause:
         return tuple(variable for variable, _ in self.terms)

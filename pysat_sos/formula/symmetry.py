@@ -11,6 +11,8 @@ def symmetry_breaker(problem: Problem) -> int | None:
     """Return a variable that may be set true without losing the optimum: the most frequent, if any will do."""
     if not problem.soft or problem.size > _MOST_LITERALS or sum(problem.soft.literals) != 0:
         return None
+    if any(row.least + row.most != sum(row.span) for row in problem.rows):
+        return None
     balance: Counter[tuple[frozenset[int], bool]] = Counter()
     for clauses, weights in (problem.soft, problem.weights), (problem.hard, None):
         for clause, weight in zip(clauses, weights or [1] * len(clauses), strict=True):

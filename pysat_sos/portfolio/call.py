@@ -8,7 +8,7 @@ from typing import Any
 
 from pysat_sos.engines import pysat_rc2
 from pysat_sos.engines.interface import Job
-from pysat_sos.engines.ties import Ties
+from pysat_sos.engines.ranking import Listing, Ranking
 from pysat_sos.formula.clause_list import Clause
 from pysat_sos.options import Options
 from pysat_sos.portfolio.cores import find_core
@@ -31,13 +31,13 @@ class Call:
     """The session may set these before it runs."""
 
     phases: Sequence[int] = ()  # in the caller's variables
-    ties: Ties | None = None  # for an enumeration
     will_grow = False
     has_tried_inline = False
 
     def __init__(self, request: Request, knowledge: Knowledge, options: Options, habits: Habits, clock: Clock) -> None:
         self._translation = translation = knowledge.translation
         self.ledger = request.ledger(translation, knowledge.lower if request.proof is None else 0)
+        self.ranking = Ranking(self.ledger, *request.listed) if request.listed else None
         self.report = Report(translation, self.ledger, clock)
         self.printer = ProgressPrinter(options.verbose > 1, translation.formula.maximises) if options.verbose else None
         self._request = request
@@ -46,6 +46,8 @@ class Call:
         self._options = options
         self._habits = habits
         self._clock = clock
+        if self.ranking is not None and self.ranking.least > 1 and habits.is_listing_due and not knowledge.listing:
+            self.ranking.alone_until = clock.started + habits.begin_listing()
 
     def run(self) -> Result:
         request, clock = self._request, self._clock
@@ -58,6 +60,16 @@ class Call:
         finally:
             clock.on_tick, clock.polls = None, ()  # cycles, which would keep the formula alive
             self.ledger.listeners.clear()
+
+    def listing(self) -> Listing | None:
+        if self.ranking is None:
+            return None
+        listing = self.ranking.listing()
+        if self.ranking.least > 1:
+            self._habits.singly_seconds += self._clock.seconds
+            if len(listing.models) >= self.ranking.least:
+                self._habits.note_listed()
+        return listing
 
     def _polls(self) -> list[Callable[[], object]]:
         polls: list[Callable[[], object]] = [self._check_budget] if self._request.is_spent else []
@@ -73,7 +85,7 @@ class Call:
 
     def _solve(self) -> Result:
         request, ledger = self._request, self.ledger
-        if request.proof is None and (self.ties or not self.phases):  # the phases may ask for another optimum
+        if request.proof is None and (request.listed or not self.phases):  # the phases may ask for another optimum
             self._knowledge.offer_model(ledger, self._assumptions)
         needs_job = request.proof is not None or request.initial_model is not None or self._options.record_tree
         job = self._job() if needs_job else None
@@ -130,7 +142,7 @@ class Call:
         job.phases = self._known(self.phases)
         job.will_grow = self.will_grow
         job.favourite = self._habits.favourite
-        job.ties = self.ties
+        job.ranking = self.ranking
         if self._assumptions:
             self._assume(job)
         if request.proof is not None or options.record_tree:

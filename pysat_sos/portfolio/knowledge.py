@@ -7,20 +7,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from pysat_sos.engines.ledger import Ledger, Standing
-from pysat_sos.engines.ties import Ties
+from pysat_sos.engines.ranking import Listing
 from pysat_sos.formula.additions import Addition
 from pysat_sos.formula.clause_list import Clause, Values
 from pysat_sos.formula.formula import is_true
 from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, exact
 from pysat_sos.portfolio.start import offer_priced
-
-
-class Optima(NamedTuple):
-    """Assignments that cost as much as the known bound, unless they are infeasible by now."""
-
-    assignments: tuple[Values, ...]
-    are_all: bool
 
 
 class Knowledge(NamedTuple):
@@ -32,7 +25,7 @@ class Knowledge(NamedTuple):
     translated: int = 0  # how many of the additions
     lower: int = 0
     last: Values | None = None  # the model of the last solve that had one
-    optima: Optima | None = None  # if a search has listed them
+    listing: Listing | None = None  # of the cheapest models, of which some may be infeasible by now
 
     def extended(self, additions: Sequence[Addition]) -> Knowledge:
         """Take in the additions that are new, and forget whatever they outdate."""
@@ -40,7 +33,7 @@ class Knowledge(NamedTuple):
         new = old.extended(additions[self.translated : count])
         last = self.last if new.growing.variables == old.growing.variables else None
         if last is self.last and new.growing.weights is old.growing.weights:
-            return Knowledge(new, self.cache, self.kept, count, self.lower, last, self.optima)
+            return Knowledge(new, self.cache, self.kept, count, self.lower, last, self.listing)
         factor = new.denominator // old.denominator
         return Knowledge(new, self.cache if factor == 1 else {}, self.kept, count, self.lower * factor, last)
 
@@ -53,27 +46,26 @@ class Knowledge(NamedTuple):
         last = self.last if new.growing.variables == old.growing.variables else None
         return Knowledge(new, {}, self.kept, self.translated, lower, last)
 
-    def without_blocked_optima(self) -> Knowledge:
-        assert self.optima
-        listed, problem = self.optima.assignments, self.translation.growing
-        for at, values in enumerate(listed):
-            if problem.cost(values) is not None:
-                return self._replace(optima=Optima(listed[at:], self.optima.are_all))
-        return self._replace(lower=self.lower + self.optima.are_all, optima=None)
+    def without_blocked_models(self) -> Knowledge:
+        """The first listed model that is still feasible is optimal."""
+        assert self.listing
+        models, lower = self.listing
+        for at, (values, cost) in enumerate(models):
+            if self.translation.growing.cost(values) is not None:
+                return self._replace(lower=max(self.lower, cost), listing=Listing(models[at:], lower))
+        return self._replace(lower=max(self.lower, lower), listing=None)
 
     def offer_model(self, ledger: Ledger, assumptions: Clause) -> None:
         """Offer a model of an earlier solve, if it still is one."""
-        values = self.optima.assignments[0] if self.optima else self.last
+        values = self.listing.models[0].values if self.listing else self.last
         if values is not None and all(is_true(literal, values) for literal in assumptions):
             offer_priced(ledger, self.translation.growing, values)
 
-    def after(self, standing: Standing, is_conditional: bool, ties: Ties | None = None) -> Knowledge:
+    def after(self, standing: Standing, is_conditional: bool, listed: Listing | None = None) -> Knowledge:
         """Take note of a solve. The bound of one that is conditional rests on what the caller has assumed."""
-        best, lower, closed = standing
-        translation, cache, kept, translated, known, last, optima = self
-        if not is_conditional and lower > known:
-            known, optima = lower, None
-        if not is_conditional and best and closed and ties and ties.cost == best.cost:
-            are_all = ties.complete  # read first, as the search may still be adding
-            optima = Optima(tuple(memoryview(tie).cast("b") for tie in ties.assignments.copy()), are_all)
-        return Knowledge(translation, cache, kept, translated, known, best.values if best else last, optima)
+        best, lower, _ = standing
+        translation, cache, kept, translated, known, last, listing = self
+        if not is_conditional:
+            known = max(known, lower)
+            listing = listing or listed
+        return Knowledge(translation, cache, kept, translated, known, best.values if best else last, listing)

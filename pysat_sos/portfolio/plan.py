@@ -25,7 +25,6 @@ from pysat_sos.engines.local_search.random_walk import RandomWalk
 from pysat_sos.engines.local_search.weighting import Weighting
 from pysat_sos.engines.low_rank import LowRank
 from pysat_sos.engines.parts import Parts
-from pysat_sos.engines.penalty import AugmentedLagrangian
 from pysat_sos.engines.pysat_rc2.engine import PysatRc2
 from pysat_sos.engines.selection import MOST_ITEMS, Selection
 from pysat_sos.formula.features import SMALL_VARIABLES, Features, between, ramp
@@ -38,6 +37,8 @@ from pysat_sos.runtime.native import lib
 from pysat_sos.sos.basis import MOST_LINEAR_VARIABLES
 
 _SEEDED_SIZE = 1e7  # literals, that all instances of one heuristic may hold together
+_FEW_ROW_ENTRIES = 20_000
+_MOST_ANNEALED_CLAUSES = 20_000
 _FAVOUR = 4  # times its share, for the engine that has won the last race
 _LOW_RANK_SECONDS = 1e-6  # for each clause of a dense matrix, at least, until the first bound
 
@@ -58,9 +59,14 @@ class Case:
 
     @property
     def squaring(self) -> float:
-        """A recorded tree, and the published algorithm, are of one search."""
-        is_one_search = self.job.log is not None or self.job.options.preset == "paper"
-        return 0.0 if is_one_search or self.mode is Mode.CORE else self.whole.squaring
+        """The published algorithm knows only clauses."""
+        return 0.0 if self.job.options.preset == "paper" or self.mode is Mode.CORE else self.whole.squaring
+
+    @property
+    def takes_rows_whole(self) -> bool:
+        """Whether the branch and bound does, or else gets them in clauses."""
+        is_small = self.whole.problem.variables <= SMALL_VARIABLES and self.whole.row_entries <= _FEW_ROW_ENTRIES
+        return self.job.options.preset != "paper" and (self.squaring > 0 or is_small)
 
     @cached_property
     def is_split(self) -> bool:
@@ -69,17 +75,18 @@ class Case:
 
 def _branch_and_bound(case: Case) -> float:
     """A node's work grows with the cube of the variables, and the tree faster still, above all if it is not dense."""
-    unsquared = 1 - case.squaring
-    if not unsquared or case.mode & (Mode.SOS | Mode.PROOF):
-        return unsquared
+    if case.mode & (Mode.SOS | Mode.PROOF):
+        return 1
     if case.is_split:
         return 0
+    if case.squaring:
+        return 8 * case.squaring
     variables = case.encoded.problem.variables
     ease = min(SMALL_VARIABLES / max(variables, 1), 1) ** 8
     fits = ramp(variables, MOST_LINEAR_VARIABLES, 0.9 * MOST_LINEAR_VARIABLES)
     if not fits:
         return 0
-    return fits * unsquared * ease * between(0.2, 1, case.encoded.tightness)
+    return fits * ease * between(0.2, 1, case.encoded.tightness)
 
 
 def _low_rank(case: Case) -> float:
@@ -132,6 +139,11 @@ def _clique(case: Case) -> float:
     return 8 * ramp(conflicts, 0.04, 0.05) * ramp(problem.variables, 2400, 2000)
 
 
+def _annealing(case: Case) -> float:
+    """Under rows, a linear cost is better served by weighting them."""
+    return 2 * ramp(case.whole.degree, 1.5, 2.5) if case.whole.is_constrained else 2
+
+
 def _weighting(case: Case) -> float:
     return 1 - case.whole.matrix if _anneals(case) else 1
 
@@ -151,7 +163,11 @@ def _random_walk(case: Case) -> float:
 
 
 def _anneals(case: Case) -> bool:
-    return case.whole.is_quadratic and len(case.whole.ising.couplings) > 0
+    """Its moves are made for rows, and a few hard clauses beside those do no harm."""
+    features, problem = case.whole, case.whole.problem
+    if features.is_constrained and not (problem.rows and len(problem.hard) <= _MOST_ANNEALED_CLAUSES):
+        return False
+    return features.has_quadratic_cost and len(features.ising.couplings) > 0
 
 
 def _seeds(case: Case) -> int:
@@ -185,9 +201,8 @@ class Rule(NamedTuple):
 _HEURISTIC = Mode.AUTO | Mode.CORE
 _EXACT = Mode.AUTO | Mode.PART
 
-_QUADRATIC = Need("a quadratic cost without constraints", _anneals)
+_QUADRATIC = Need("a quadratic cost, and no hard clauses unless it has linear constraints too", _anneals)
 _CONSTRAINTS = Need("hard clauses or linear constraints", lambda case: case.whole.is_constrained)
-_LONG_ROWS = Need("an equality, or a linear constraint of four terms", lambda case: bool(case.whole.long_rows))
 _SEVERAL_PARTS = Need("several independent parts", lambda case: bool(case.whole.parts))
 _NARROW_NUMBERS = Need(
     f"weights and coefficients that add up to less than 2^{lib.sos_weight_bits()}, over their common denominator",
@@ -213,9 +228,8 @@ _SHORT_CLAUSES = Need(
 RULES = [
     Rule(Oll, OLL_MODES, lambda case: 1, _NARROW_NUMBERS),
     Rule(Ladder, Mode.AUTO, lambda case: case.job.options.refute, _FEW_CLAUSES),
-    Rule(AugmentedLagrangian, _EXACT | Mode.SOS, lambda case: 8 * case.squaring, _LONG_ROWS),
     Rule(Selection, _EXACT, lambda case: 8 * case.squaring, _A_SELECTION),
-    Rule(Annealing, _HEURISTIC, lambda case: 2, _QUADRATIC, _seeds),
+    Rule(Annealing, _HEURISTIC, _annealing, _QUADRATIC, _seeds),
     Rule(Weighting, _HEURISTIC, _weighting, instances=_seeds),
     Rule(BranchAndCut, Mode.AUTO, _linear),
     Rule(LowRank, Mode.AUTO | Mode.SOS, _low_rank),
@@ -266,6 +280,8 @@ def assignment_of(rule: Rule, case: Case) -> Assignment | None:
         job = case.forms.given
     elif rule.engine is PysatRc2:
         job = case.forms.for_rc2(case.poll)
+    elif rule.engine is BranchAndBound and not case.takes_rows_whole:
+        job = case.forms.in_clauses(case.poll)
     else:
         job = case.job if rule.engine.takes_rows else case.forms.in_clauses(case.poll)
     return Assignment(rule.engine, job, share, rule.instances(case))

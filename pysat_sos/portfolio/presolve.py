@@ -46,11 +46,11 @@ def presolve(job: Job, turn: Turn) -> Job:
 
 
 def may_renumber(job: Job) -> bool:
-    """A recorded tree, listed ties and a kept certificate are in the numbering of the problem as it was given."""
+    """A recorded tree, listed models and a kept certificate are in the numbering of the problem as it was given."""
     if job.log is not None:
         return False
     has_certificate = BranchAndBound.author.name in (job.cache or {})
-    return job.problem.variables > SMALL_VARIABLES or not (job.ties is not None or has_certificate)
+    return job.problem.variables > SMALL_VARIABLES or not (job.ranking is not None or has_certificate)
 
 
 def simplify(features: Features, turn: Turn) -> Simplification | None:

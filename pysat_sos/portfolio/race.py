@@ -88,7 +88,9 @@ def _race(
 
 
 def _run_engines(job: Job, scheduler: Scheduler, goes_on: Callable[[], bool], tell: Tell) -> None:
-    engines = openers(job)
+    if job.ranking is not None:
+        scheduler.listing_until = job.ranking.alone_until
+    engines = [] if scheduler.listing_until else openers(job)
     if engines:
         seconds = head_start(job)
         names = [str(engine.author.name) for engine in engines]

@@ -29,6 +29,7 @@ class Recruiter(Engine):
 
     author = Author("presolve")
     takes_rows = True
+    lists = True  # through those that it is about to start
 
     def __init__(
         self, forms: Forms, scheduler: Scheduler, openers: Collection[type[Engine]], tell: Callable[[str], object]

@@ -32,6 +32,7 @@ class Request(NamedTuple):
     gap: float | None = None
     on_model: Callable[[Result], object] | None = None
     is_spent: Callable[[Counters], bool] | None = None  # a limit on the solve's statistics, which then count all effort
+    listed: tuple[int, int] | None = None  # the least and the most of the cheapest models that a search is to list
 
     @property
     def has_cutoff(self) -> bool:

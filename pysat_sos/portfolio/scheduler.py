@@ -40,6 +40,8 @@ class _Task:
 class Scheduler:
     """Its thread runs no engine, and so stays free for the clock and for signals."""
 
+    listing_until = 0.0  # see `Ranking.alone_until`
+
     def __init__(self, ledger: Ledger, cores: Callable[[], int], deadline: float, failures: Failures) -> None:
         self.failures = failures
         self._ledger = ledger
@@ -195,8 +197,10 @@ class Scheduler:
                 task.demand = Demand()
 
     def _eligible(self, now: float) -> list[_Task]:
-        """Leave out the engines that would now take too much of the GIL from one that needs it."""
+        """Leave out the engines that would now cut a listing short, or take too much of the GIL from another."""
         tasks = [task for task in self._tasks if task.demand.weight > 0]
+        if now < self.listing_until and any(task.engine.lists for task in tasks):
+            tasks = [task for task in tasks if task.engine.lists or not task.engine.proves]
         if not any(task.demand.needs_gil for task in tasks):
             return tasks
         allowance = _SHARE_OF_GIL * (now - self._started)

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from pysat_sos.cdcl.search import Search
 from pysat_sos.engines import ladder
 from pysat_sos.engines.ledger import Ledger, Standing
-from pysat_sos.engines.ties import Ties
+from pysat_sos.engines.ranking import Listing, Ranking
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import signed_literals
 from pysat_sos.formula.formula import Formula
@@ -28,6 +28,7 @@ from pysat_sos.runtime.clock import Clock
 from pysat_sos.runtime.counters import Counters
 
 _MOST_UNTRANSLATED = 20_000
+_MOST_TIES = 5000  # that an enumeration lists beyond the models that it asks for
 
 
 class Session:
@@ -38,9 +39,12 @@ class Session:
 
     solved_at: int | None = None  # the number of additions at the last optimum, unless a weight has changed since
     enumerating_until: float | None = None  # on the monotonic clock, while an enumeration's solve is under way
+    listed = 1  # how many of the cheapest models that solve should list, at least
     phases: Sequence[int] = ()
     interrupt_pending = False
     interrupted = False  # whether the last solve took an interrupt
+    was_stopped = False  # by its `on_model`
+    ranking: Ranking | None = None  # of the last solve
     _has_solved = False
     _has_tried_inline = False  # in vain, for the `compute` that is under way
     _has_callbacks = False  # whether the solve that is under way has
@@ -153,9 +157,11 @@ class Session:
                 self.additions.append(Addition(Kind.VARIABLES, [request.assumptions]))
             knowledge, additions = self._prepared(), len(self.additions)
             call = self._call(request, knowledge, clock)
+            self.ranking = call.ranking
             result = self._run(call, request, clock)
+            self.was_stopped = clock.is_stopped
             request.check_claim(knowledge.translation, call.ledger.cost)
-            self._learn(knowledge, call.ledger.standing(), request.is_conditional, call.ties)
+            self._learn(knowledge, call.ledger.standing(), request.is_conditional, call.listing())
             self._note_effort(call.report.stats)
             if not request.assumptions and result.status is Status.OPTIMAL and self._is_unchanged(knowledge):
                 self.solved_at = additions
@@ -169,10 +175,11 @@ class Session:
             raise
 
     def _call(self, request: Request, knowledge: Knowledge, clock: Clock) -> Call:
+        if self.enumerating_until is not None:
+            request = request._replace(listed=(self.listed, self.listed + _MOST_TIES))
         call = Call(request, knowledge, self.options, self._habits, clock)
         call.phases = self.phases
-        call.ties = None if self.enumerating_until is None else Ties()
-        call.will_grow = self._has_solved or call.ties is not None
+        call.will_grow = self._has_solved or request.listed is not None
         call.has_tried_inline = self._has_tried_inline
         self._has_tried_inline = False
         return call
@@ -220,8 +227,8 @@ class Session:
 
     def _prepared(self) -> Knowledge:
         knowledge = self._current()
-        if knowledge.optima:
-            knowledge = self._knowledge = knowledge.without_blocked_optima()
+        if knowledge.listing:
+            knowledge = self._knowledge = knowledge.without_blocked_models()
         return knowledge
 
     def _goes_on(self) -> bool:
@@ -234,9 +241,11 @@ class Session:
         """A callback, or a signal's handler, may have changed the formula during a solve."""
         return self._knowledge.translation is knowledge.translation and not self._new_weights
 
-    def _learn(self, knowledge: Knowledge, standing: Standing, is_conditional: bool, ties: Ties | None = None) -> None:
+    def _learn(
+        self, knowledge: Knowledge, standing: Standing, is_conditional: bool, listing: Listing | None = None
+    ) -> None:
         if self._is_unchanged(knowledge):
-            self._knowledge = knowledge.after(standing, is_conditional, ties)
+            self._knowledge = knowledge.after(standing, is_conditional, listing)
 
     def _note_effort(self, stats: Counters) -> None:
         if effort := {name: amount for name, amount in stats.snapshot().items() if name.startswith("sat_")}:

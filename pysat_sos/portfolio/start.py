@@ -18,11 +18,7 @@ def offer_start(job: Job, literals: Sequence[int]) -> None:
     job.hint = values_of(literals, problem.variables)
     if offer_priced(job.ledger, problem, job.hint) or not _is_easy_to_load(problem):
         return
-    solver = SatSolver()
-    solver.add_clauses(problem.hard)
-    for row in problem.rows:
-        for limit in row.limits():
-            solver.add_limit(limit)
+    solver = SatSolver.of(problem)
     if solver.solve(list(literals)):
         offer_priced(job.ledger, problem, solver.model(problem.variables))
 

@@ -1,6 +1,6 @@
 """The triangular certificate. Every bound that prunes is made here, in exact integer arithmetic.
 
-With K = 2^exponent, every assignment x that satisfies the hard clauses has
+With K = 2^exponent, every assignment x that obeys the hard clauses and the rows has
 
     K cost(x) >= floor + |L z(x)|^2 + (the charges of the clauses that x falsifies).
 
@@ -17,11 +17,14 @@ from fractions import Fraction
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
+from pysat_sos.formula.dense_rows import NO_ROWS
 from pysat_sos.runtime.native import checked, lib, pointer
 from pysat_sos.sos import lapack
 from pysat_sos.sos.hypermetrics import Hypermetrics
+from pysat_sos.sos.row_products import RowProducts
 from pysat_sos.sos.table import Table
 
+_NO_PRODUCTS = RowProducts.none(NO_ROWS)
 _FLOAT32_EXACT = 2.0**24
 _FLOAT64_EXACT = 2.0**53
 _INT64_ROOM = 2.0**60
@@ -36,6 +39,7 @@ class Certificate:
     factor: np.ndarray  # L: integers, held in float32
     multipliers: np.ndarray  # for each hard clause, an integer
     sums: Hypermetrics  # with positive integer multipliers
+    products: RowProducts  # in integers
     charged: np.ndarray  # for each soft clause, whether the basis fails to express it
     charges: np.ndarray  # K times the weight of each such clause, and 0 for the others
     exponent: int
@@ -53,12 +57,18 @@ class Certificate:
 
 
 def certify(
-    table: Table, gram: np.ndarray, multipliers: np.ndarray, order: np.ndarray, sums: Hypermetrics | None = None
+    table: Table,
+    gram: np.ndarray,
+    multipliers: np.ndarray,
+    order: np.ndarray,
+    sums: Hypermetrics | None = None,
+    products: RowProducts = _NO_PRODUCTS,
 ) -> Certificate | None:
     """Make a certificate from a full float32 Gram matrix, or None unless it is positive definite and finite.
 
     `gram` and all multipliers count in mean weights. It should express the soft clauses, plus multiples of the
-    hard ones, less those of the hypermetric inequalities `sums`, which need the whole linear basis.
+    hard ones and the `products` of the rows, less multiples of the hypermetric inequalities `sums`. The last two need
+    the whole linear basis.
     """
     clauses = table.clauses
     if sums is None:
@@ -70,6 +80,8 @@ def certify(
     if status != lib.SOS_OK:
         return None
     mass = _coefficient_mass(clauses, multipliers, sums)
+    if products.rows:
+        mass += products.mass()
     if not math.isfinite(mass):
         return None
     exponent, scale = _finest_scale(clauses, norms[0], norms[1], mass)
@@ -80,6 +92,10 @@ def certify(
     integer_multipliers = np.rint(multipliers * scale / term_counts[: clauses.hard]).astype(np.int64)
     soft_coefficients = scaled_weights // term_counts[clauses.hard :]
     residual = table.polynomial(np.concatenate([integer_multipliers, soft_coefficients]))
+
+    if products.rows:
+        products = products.rounded(scale)
+        products.add_to(residual, table)
 
     sums = _with_integer_multipliers(sums, scale)
     status = lib.sos_subtract_hypermetrics(
@@ -105,6 +121,7 @@ def certify(
         factor=factor,
         multipliers=integer_multipliers,
         sums=sums,
+        products=products,
         charged=charged,
         charges=np.where(charged, scaled_weights, 0),
         exponent=exponent,

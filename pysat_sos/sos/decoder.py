@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pysat_sos.runtime.native import checked, instruction_set, lib, owned, pointer
+from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, owned, pointer
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.enumeration import Enumeration
 
@@ -13,6 +13,7 @@ _BLOCK_NODE_WORK = 2.6
 _LINEAR_PATH_NODE_WORK = 40
 _BATCH_WORK_FOR_EACH_VARIABLE = 0.65
 _PATH_WORK_FOR_EACH_VARIABLE = 1.1
+_WORK_FOR_ROWS, _WORK_FOR_EACH_ROW = 2.0, 0.15
 _WORK_FOR_EACH_WATCHED = 25.0  # for each of a variable's share of the watched clauses
 
 
@@ -23,9 +24,12 @@ class Decoder:
         self.certificate = certificate
         self.variables = certificate.clauses.variables
         charges = certificate.charges.astype(np.float32)
+        rows = certificate.products.rows
+        arrays = pointer(rows.coefficients), pointer(rows.least), pointer(rows.most)
         handle = lib.sos_decoder_new(
             instruction_set(),
             certificate.clauses.native,
+            ffi.new("sos_dense_rows *", (len(rows.least), *arrays)),
             pointer(charges),
             pointer(certificate.order),
             len(certificate.basis),
@@ -79,8 +83,11 @@ def _node_work(certificate: Certificate) -> float:
     watched = watched_hard + np.count_nonzero(certificate.charges)
     guarding = _WORK_FOR_EACH_WATCHED * float(watched) / max(clauses.variables, 1)
     has_products = len(certificate.basis) > clauses.variables + 1
+    rows = int(certificate.products.rows.can_break.sum()) if certificate.products.rows else 0
+    if rows:
+        guarding += _WORK_FOR_ROWS + _WORK_FOR_EACH_ROW * rows
     if not has_products:
-        return _LINEAR_PATH_NODE_WORK + guarding if watched else _BLOCK_NODE_WORK
-    if clauses.hard or watched:
-        return _PATH_WORK_FOR_EACH_VARIABLE * clauses.variables + guarding
+        return guarding + (_LINEAR_PATH_NODE_WORK if watched else _BLOCK_NODE_WORK)
+    if clauses.hard or watched or rows:
+        return guarding + _PATH_WORK_FOR_EACH_VARIABLE * clauses.variables
     return _BATCH_WORK_FOR_EACH_VARIABLE * clauses.variables

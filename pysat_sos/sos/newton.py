@@ -1,4 +1,4 @@
-"""The barrier program of the linear basis with hypermetric inequalities, which C solves by a Newton method."""
+"""The barrier program of the linear basis with hypermetric inequalities and rows, which C solves by a Newton method."""
 
 import math
 from typing import NamedTuple
@@ -7,6 +7,7 @@ import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, pointer
+from pysat_sos.sos.forms import Forms
 from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
 
 _MOST_EQUALITIES = 3000  # later hard clauses get no multiplier, since a step's work grows with their square
@@ -22,6 +23,11 @@ class Unknowns(NamedTuple):
     diagonal: np.ndarray
     hard_multipliers: np.ndarray
     sums: Hypermetrics
+    row_multipliers: np.ndarray = np.empty(0)  # by row; only those of ranged forms count
+
+    def scaled(self, factor: float) -> "Unknowns":
+        diagonal, hard_multipliers, sums, row_multipliers = self
+        return Unknowns(diagonal * factor, hard_multipliers * factor, sums.scaled(factor), row_multipliers * factor)
 
 
 class Barrier(NamedTuple):
@@ -36,7 +42,15 @@ class Barrier(NamedTuple):
 class Newton:
     """All costs are in mean weights. Each of the `rounds` adds inequalities that the moments violate."""
 
-    def __init__(self, clauses: Clauses, start: Unknowns, barrier: Barrier, tolerance: float, rounds: int) -> None:
+    def __init__(
+        self,
+        clauses: Clauses,
+        start: Unknowns,
+        barrier: Barrier,
+        tolerance: float,
+        rounds: int,
+        forms: Forms | None = None,
+    ) -> None:
         self.diagonal = start.diagonal.copy()
         rows = len(self.diagonal)
         self._matrices = np.empty((3, rows, rows), np.float32)
@@ -46,11 +60,13 @@ class Newton:
         self._order = np.ascontiguousarray(barrier.order, np.int32)
         course = {
             "mu": barrier.mu,
+            "least_mu": barrier.mu,
             "relief": barrier.relief,
             "early": barrier.early,
             "order": pointer(self._order),
             "tolerance": tolerance,
             "decrease": math.inf,
+            "enough": math.inf,
             "rounds": rounds,
         }
         self._course = ffi.new("sos_course *", course)
@@ -71,6 +87,19 @@ class Newton:
         arrays = pointer(self._terms), pointer(self._multipliers)
         self._pool = ffi.new("sos_hypermetrics *", (equalities, count, capacity, *arrays))
 
+        self._forms = forms
+        self._native_forms = ffi.new("sos_forms *")
+        self._row_count = len(start.row_multipliers)
+        if forms:
+            self.form_multipliers = start.row_multipliers[forms.ranged]
+            arrays = pointer(forms.coefficients), pointer(self.form_multipliers)
+            self._native_forms[0] = forms.equalities, len(forms.chosen), *arrays
+
+    @property
+    def bound(self) -> float:
+        """An estimate."""
+        return float(self._course.bound)
+
     @property
     def size(self) -> int:
         """The number of unknowns."""
@@ -81,10 +110,15 @@ class Newton:
         hard = np.zeros(self._clauses.hard)
         hard[self._binary] = _HARD_FOR_EACH_EQUALITY * self._multipliers[: self._pool.equalities]
         inequalities = slice(self._pool.equalities, self._pool.count)
-        return Unknowns(self.diagonal, hard, Hypermetrics(self._terms[inequalities], self._multipliers[inequalities]))
+        sums = Hypermetrics(self._terms[inequalities], self._multipliers[inequalities])
+        of_rows = np.zeros(self._row_count)
+        if self._forms:
+            of_rows[self._forms.ranged] = self.form_multipliers
+        return Unknowns(self.diagonal, hard, sums, of_rows)
 
-    def advance(self, most: int) -> int:
-        """Return the number of steps taken, which is less than `most` once the last round has converged."""
+    def advance(self, most: int, enough: float = math.inf) -> int:
+        """Return the number of steps, which is less than `most` once it has converged, or the bound is `enough`."""
+        self._course.enough = enough
         self._course.steps = most
         outcome = lib.sos_newton(
             instruction_set(),
@@ -93,6 +127,7 @@ class Newton:
             self._course,
             pointer(self.diagonal),
             self._pool,
+            self._native_forms,
             pointer(self._matrices),
         )
         steps = checked(outcome)

@@ -1,10 +1,12 @@
 """The PRSM's affine step: the nearest Gram matrix that expresses the soft clauses, plus any multiples of the
-hard ones. The matrix and the multipliers are found jointly (the paper's section 8)."""
+hard ones and of the rows. The matrix and the multipliers are found jointly (the paper's section 8)."""
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from pysat_sos.runtime.native import lib, pointer
+from pysat_sos.sos.forms import Forms
+from pysat_sos.sos.row_terms import RowTerms
 from pysat_sos.sos.table import Table
 
 _MOST_MULTIPLIERS = 3000  # or twice the size of the basis; later hard clauses get none
@@ -18,7 +20,7 @@ class Projection:
     to a target, or the trace has a fixed multiplier (the paper's 1 / beta).
     """
 
-    def __init__(self, table: Table, scale: np.ndarray, pinned: bool) -> None:
+    def __init__(self, table: Table, scale: np.ndarray, pinned: bool, forms: Forms | None = None) -> None:
         clauses = table.clauses
         self.table = table
         self.scale = scale
@@ -35,6 +37,8 @@ class Projection:
         self._inverse_norms = 1 / norms
         has_hard_terms = table.term_starts[clauses.hard] > 0
         self._hard_terms = _HardTerms(table, self._inverse_norms, pinned) if has_hard_terms else None
+        assert pinned or not forms
+        self.row_terms = RowTerms(table, forms, self._inverse_norms) if forms and len(forms.chosen) else None
 
     def step(
         self, gram: np.ndarray, cone: np.ndarray, dual: np.ndarray, steps: tuple[float, float], target: float
@@ -46,8 +50,12 @@ class Projection:
         matrices = pointer(gram), pointer(cone), pointer(dual)
         excess = -self.wanted
         lib.sos_project_gather(self.table.native, pointer(self.scale), *matrices, steps[0], pointer(excess))
+        if self.row_terms:  # The two kinds of multipliers take turns, each from the other's last values.
+            self.row_terms.subtract_from(excess)
         if self._hard_terms:
             self.multipliers = self._hard_terms.absorb(excess, target)
+        if self.row_terms:
+            self.row_terms.absorb(excess, target)
         if self.pinned:
             self.bound = target
             self.trace_multiplier = (float(excess[0]) + target) / self._trace_norm

@@ -10,6 +10,7 @@ from scipy.linalg import eigh
 from pysat_sos.runtime.native import lib, pointer
 from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import ConeStep
+from pysat_sos.sos.forms import Forms
 from pysat_sos.sos.projection import Projection
 from pysat_sos.sos.table import Table
 
@@ -42,12 +43,18 @@ class Prsm:
     """
 
     def __init__(
-        self, table: Table, scale: np.ndarray, cone_step: ConeStep, steps: tuple[float, float], pinned: bool
+        self,
+        table: Table,
+        scale: np.ndarray,
+        cone_step: ConeStep,
+        steps: tuple[float, float],
+        pinned: bool,
+        forms: Forms | None = None,
     ) -> None:
         self.table = table
         self.scale = scale
         self._cone_step = cone_step
-        self.projection = Projection(table, scale, pinned)
+        self.projection = Projection(table, scale, pinned, forms)
         self.target_bound = 0.0
         self.barrier_parameter = 0.0
         self.shift = 0.0  # what the last check added to the diagonal

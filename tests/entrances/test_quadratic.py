@@ -18,7 +18,6 @@ from scipy import sparse
 from pysat_sos import SOSMS, Status, quadratic
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.local_search.annealing import Annealing
-from pysat_sos.engines.penalty import AugmentedLagrangian
 from pysat_sos.engines.selection import Selection
 from pysat_sos.formula import at_most
 from pysat_sos.formula.formula import AtMost
@@ -134,8 +133,7 @@ def test_the_docstring():
 
 
 def test_constraints_that_stay_whole_agree_with_brute_force(monkeypatch):
-    only(monkeypatch, AugmentedLagrangian, BranchAndBound)
-    penalised = 0
+    only(monkeypatch, BranchAndBound)
     for seed in range(30):
         rng, formula = random.Random(seed), uniform_formula(seed, 10, 70, 2, hard=seed % 3, heaviest=9)
         literals, coefficients = (
@@ -146,8 +144,6 @@ def test_constraints_that_stay_whole_agree_with_brute_force(monkeypatch):
         formula.atms += [[literals, -most, [-c for c in coefficients]]] * (seed % 2)
         result = SOSMS(formula).solve()
         assert result.cost == optimum(formula) and result.status is not Status.FEASIBLE
-        penalised += "penalties" in result.stats
-    assert penalised >= 20  # presolve does away with the other rows
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -61,7 +61,7 @@ static int decoder_is_exact(int products, int32_t hard) {
 
     int64_t found = 0;
     int64_t nodes = 0;
-    sos_decoder *decoder = sos_decoder_new(SOS_NEON, &clauses, NULL, order, size, basis, factor);
+    sos_decoder *decoder = sos_decoder_new(SOS_NEON, &clauses, &(sos_dense_rows){0}, NULL, order, size, basis, factor);
     sos_enumerator *enumerator = sos_enumerator_new(decoder);
     sos_enumerator_start(enumerator, 0, FALSE_PREFIX);
     while (sos_enumerator_run(enumerator, (float)radius, INT32_MAX, &nodes, values) == SOS_ENUMERATION_LEAF) found++;
@@ -103,6 +103,8 @@ static int newton_converges(void) {
     static int32_t order[SIZE];
     for (int32_t i = 0; i < SIZE; i++) order[i] = i;
     sos_course course = {.mu = 0.1,
+                         .least_mu = 0.1,
+                         .enough = INFINITY,
                          .early = SIZE / 2,
                          .order = order,
                          .tolerance = 1e-5,
@@ -114,7 +116,7 @@ static int newton_converges(void) {
     sos_hypermetrics sums = {.capacity = CAPACITY, .terms = terms, .multipliers = multipliers};
     static double diagonal[SIZE];
     static float matrices[3 * SIZE * SIZE];
-    const int steps = sos_newton(SOS_NEON, &clauses, weights, &course, diagonal, &sums, matrices);
+    const int steps = sos_newton(SOS_NEON, &clauses, weights, &course, diagonal, &sums, &(sos_forms){0}, matrices);
     const double error = optimality_error(SIZE, matrices, matrices + SIZE * SIZE, course.mu);
     printf("Newton's error: %g\n", error);
     return steps > 0 && sums.count > 0 && error < 0.02;

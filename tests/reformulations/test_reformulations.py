@@ -16,7 +16,6 @@ from pysat_sos.reformulations.components import Components
 from pysat_sos.reformulations.encoding import Encoding
 from pysat_sos.reformulations.interface import Model, Reformulation, Simplification
 from pysat_sos.reformulations.low_degree import LowDegree
-from pysat_sos.reformulations.penalty import Penalty, Squares
 from pysat_sos.reformulations.propagation import Propagation
 from pysat_sos.reformulations.rounding import Rounding
 from pysat_sos.runtime.turn import Turn
@@ -78,14 +77,6 @@ def encoding(seed):
     return problem, Encoding(problem.variables if seed % 2 else 0).extended(problem, lambda: None)
 
 
-def penalty(seed):
-    rng, problem = random.Random(seed), problem_of(formula_with_rows(seed, most_variables=6))
-    squares = Squares(Features(problem))
-    if squares.variables > MOST_ENUMERATED:
-        return problem, NotImplemented
-    return problem, Penalty(squares, rng.randint(1, 200), [rng.randint(-999, 999) for _ in squares.equalities])
-
-
 def rounding(seed):
     rng, formula = random.Random(seed), uniform_formula(seed, 7, 20, 2, hard=seed % 4)
     formula.wght = [(rng.randint(1, 3) << 80) + rng.getrandbits(30) for _ in formula.wght]
@@ -110,7 +101,7 @@ def part(seed):
     return problem, components.part(0)
 
 
-MAKERS = [propagation, low_degree, presolve, encoding, penalty, rounding, part]
+MAKERS = [propagation, low_degree, presolve, encoding, rounding, part]
 
 
 def cases(maker):
@@ -165,12 +156,9 @@ def test_a_child_ledger_closes_its_parent_at_the_optimum(maker):
         if old:
             parent.expect(optimum)
         child = parent.child(reformulation, NO_ENGINE)
-        if maker is penalty:  # its own optimum may break a row, and then it proves less
-            new = [model for model in new if reformulation.lift_model(model)]
         for values, cost in new:
             if cost <= child.target:
                 child.offer(values, cost)
-        if maker is not penalty:
-            child.close()
-            assert parent.closed and parent.cost == optimum
+        child.close()
+        assert parent.closed and parent.cost == optimum
         assert parent.best is None or price(problem, parent.best.values) == parent.cost

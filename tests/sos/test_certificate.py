@@ -4,13 +4,17 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from brute_force import assorted_formula, uniform_formula
-from helpers import basis_p, clauses_of, every_assignment, monomials
+from brute_force import assorted_formula, formula_with_rows, uniform_formula
+from helpers import basis_p, clauses_of, every_assignment, monomials, problem_of
 
+from pysat_sos.formula.clauses import Clauses
+from pysat_sos.formula.dense_rows import DenseRows
+from pysat_sos.sos import extents
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
+from pysat_sos.sos.row_products import RowProducts
 from pysat_sos.sos.table import Table
 
 
@@ -48,6 +52,64 @@ def test_any_definite_matrix_gives_a_true_inequality(seed):
         prefix = sum(1 << level for level, variable in enumerate(order[1:]) if values[variable] > 0)
         enumeration.start(prefix, clauses.variables)
         assert np.array_equal(enumeration.advance(cost, 100), values)
+
+
+def certificate_with_rows(seed, has_products):
+    """Returns a problem, its relaxed rows, and a certificate from random matrices and multipliers."""
+    problem, rng = problem_of(formula_with_rows(seed, 9)), np.random.default_rng(seed)
+    clauses, rows = Clauses.of(problem), DenseRows.of(problem.rows, problem.variables)
+    table = Table(clauses, basis_p(clauses) if has_products else linear_basis(clauses.variables))
+    half = rng.standard_normal((table.size, 2 * table.size)) / table.size
+    sizes = np.abs(rows.coefficients).max(axis=1, initial=1)
+    squares = rng.standard_normal(len(sizes)) / sizes
+    factors = squares[:, None] * rows.centred() / np.maximum(rows.widths, 1)[:, None]
+    factors += seed % 3 * rng.standard_normal(factors.shape) / sizes[:, None]
+    order = np.array([0, *rng.permutation(clauses.variables) + 1], np.int32)
+    gram, products = (half @ half.T).astype(np.float32), RowProducts(rows, factors, squares)
+    return problem, rows, certify(table, gram, np.zeros(clauses.hard), order, products=products)
+
+
+@pytest.mark.parametrize("has_products", [False, True])
+def test_any_multipliers_of_rows_give_a_true_inequality(has_products):
+    for seed in range(80):
+        problem, _, certificate = certificate_with_rows(seed, has_products)
+        for values in every_assignment(problem.variables):
+            if (cost := problem.cost(values)) is not None:
+                rows = certificate.factor.astype(np.int64) @ monomials(certificate.basis, values)
+                assert sum(row**2 for row in rows.tolist()) <= certificate.radius(cost), seed
+
+
+@pytest.mark.usefixtures("each_isa")
+@pytest.mark.parametrize("has_products", [False, True])
+def test_the_decoder_lists_just_what_obeys_the_rows(has_products):
+    for seed in range(80):
+        problem, rows, certificate = certificate_with_rows(seed, has_products)
+        if not all(problem.hard):
+            continue
+        everything = every_assignment(problem.variables)
+        sums = (everything > 0) @ rows.coefficients.T
+        obeying = everything[((rows.least <= sums) & (sums <= rows.most)).all(axis=1)]
+        wanted = [values.tobytes() for values in obeying if certificate.clauses.cost(values) is not None]
+        enumeration, found = Decoder(certificate).enumeration(), []
+        enumeration.start()
+        while not enumeration.done:
+            if (leaf := enumeration.advance(10**30, 7)) is not None:
+                found.append(leaf.tobytes())
+        assert sorted(found) == sorted(wanted), seed
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_extents_are_those_of_the_ellipsoid(seed):
+    problem, _, certificate = certificate_with_rows(seed, has_products=False)
+    forms = np.random.default_rng(seed).integers(-1000, 1000, (5, problem.variables + 1))
+    cost = int(sum(problem.weights))
+    lowest, highest = extents.extents(certificate, forms, cost)
+    factor, by_level = certificate.factor.astype(float), forms[:, certificate.order]
+    inverse = np.linalg.inv(factor[1:, 1:])
+    centres = by_level[:, 0] - by_level[:, 1:] @ inverse @ factor[1:, 0]
+    reaches = np.linalg.norm(by_level[:, 1:] @ inverse, axis=1) * (certificate.radius(cost) - factor[0, 0] ** 2) ** 0.5
+    assert (lowest <= centres - reaches).all() and (centres + reaches <= highest).all()
+    assert highest - lowest == pytest.approx(2 * reaches, rel=1e-3)
 
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf, -np.inf, -1e6])

@@ -14,6 +14,8 @@ _HURRY = 10  # while it starts on a problem that it is likely to solve, which ne
 
 class BranchAndBound(Engine):
     author = Author("branch_and_bound", Method.SUMS_OF_SQUARES)
+    takes_rows = True
+    lists = True
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)

@@ -10,7 +10,9 @@ from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.branch_and_bound.tree.traversal import expand
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.engines.ledger import Ledger
+from pysat_sos.engines.ranking import Ranking
 from pysat_sos.formula.clauses import Clauses
+from pysat_sos.formula.dense_rows import DenseRows
 from pysat_sos.options import Options
 from pysat_sos.proof.log import Leaf, SearchLog
 from pysat_sos.runtime.counters import Counters
@@ -24,8 +26,7 @@ NODES_IN_A_TASK = 64  # the nodes still open after these come back as new tasks
 @dataclass(frozen=True)
 class _Outcome:
     open_nodes: list[Node]
-    values: bytes | None
-    cost: int | None
+    models: list[tuple[bytes, int]]
     stats: dict[str, float]
     leaves: list[Leaf]
 
@@ -33,20 +34,19 @@ class _Outcome:
 class RemoteSubtrees:
     def __init__(self, context: Context, remote: Remote) -> None:
         self._remote = remote
-        self._payload = Payload(
-            (context.clauses, context.given_hard, replace(context.options, executor=None), context.memory)
-        )
-        context.ties.may_miss_some()
+        options = replace(context.options, executor=None)
+        listed = 0 if context.ranking is None else context.ranking.capacity
+        self._payload = Payload((context.clauses, context.rows, context.given_hard, options, context.memory, listed))
 
     def __call__(self, visit: Visit) -> list[Node]:
         local_depth = self._remote.callers.size.bit_length()  # below which there is a node for every worker
         if len(visit.node.decisions) <= local_depth:
             return default_policy.expand(visit)
         context = visit.context
-        request = context.ledger.target, bool(context.log.sinks), context.log.proving
+        request = context.target, bool(context.log.sinks), context.log.proving
         outcome: _Outcome = self._remote.call(_search, self._payload, visit.node, NODES_IN_A_TASK, *request)
-        if outcome.values is not None and outcome.cost is not None:
-            context.offer(np.frombuffer(outcome.values, np.int8), outcome.cost)
+        for values, cost in outcome.models:
+            context.offer(np.frombuffer(values, np.int8), cost)
         context.stats.add(outcome.stats)
         for leaf in outcome.leaves:
             context.log.record(leaf)
@@ -55,22 +55,24 @@ class RemoteSubtrees:
 
 
 def _search(
-    shared: tuple[Clauses, int, Options, float],
+    shared: tuple[Clauses, DenseRows, int, Options, float, int],
     root: Node,
     most_nodes: int,
     target: int,
     recording: bool,
     proving: bool,
 ) -> _Outcome:
-    clauses, given_hard, options, memory = shared
+    clauses, rows, given_hard, options, memory, listed = shared
     ledger, stats, log = Ledger(target), Counters(), SearchLog(proving)
     stack = [root]
     leaves: list[Leaf] = []
     if recording:
         log.sinks.append(leaves.append)
-    context = Context(clauses, given_hard, options, ledger, stats, log, Workers(1), memory)
+    context = Context(clauses, given_hard, options, ledger, stats, log, Workers(1), memory, rows)
+    if listed:
+        context.ledger = context.ranking = Ranking(ledger, listed, listed)
     with lapack.blas_threads(1):
         while stack and stats["nodes"] < most_nodes:
             stack += reversed(expand(context, default_policy.expand, stack.pop()))
-    values = bytes(ledger.best.values) if ledger.best else None
-    return _Outcome(stack[::-1], values, ledger.cost, stats.snapshot(), leaves)
+    found = filter(None, [ledger.best]) if context.ranking is None else context.ranking.models()
+    return _Outcome(stack[::-1], [(bytes(model.values), model.cost) for model in found], stats.snapshot(), leaves)

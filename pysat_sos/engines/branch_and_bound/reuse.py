@@ -18,7 +18,8 @@ def decode_again(root: RootCertificate, context: Context) -> bool:
     """Close the ledger if that promises to be cheaper than starting afresh, and return whether it did."""
     clauses = context.clauses
     rest = root.rest
-    if not _knows_every_variable(rest, clauses):
+    has_same_variables = rest.decides_all and len(rest.values) == clauses.variables + 1
+    if not (_knows_every_variable(rest, clauses) if context.needed is None else has_same_variables):
         return False
     guarded = root.certificate.clauses.with_hard(_remaining_hard_clauses(rest, clauses))
     decoder = Decoder(replace(root.certificate, clauses=guarded))
@@ -41,8 +42,6 @@ def decode_again(root: RootCertificate, context: Context) -> bool:
     if not finished:
         return False
     context.stats.count("reused_certificates")
-    if not rest.decides_all:
-        context.ties.may_miss_some()
     context.finish()
     return True
 

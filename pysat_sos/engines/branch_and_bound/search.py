@@ -1,16 +1,18 @@
 """Sets one branch and bound up: a first incumbent, the root's clauses, the policy and the threads."""
 
+from pysat_sos.engines.branch_and_bound import listing
 from pysat_sos.engines.branch_and_bound.default_policy import policy as default_policy
 from pysat_sos.engines.branch_and_bound.paper_policy.policy import paper_policy
 from pysat_sos.engines.branch_and_bound.remote_subtrees import RemoteSubtrees
 from pysat_sos.engines.branch_and_bound.reuse import decode_again
-from pysat_sos.engines.branch_and_bound.strengthening import strengthened
+from pysat_sos.engines.branch_and_bound.strengthening import clauses_of_rows, strengthened
 from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, wants_products
 from pysat_sos.engines.branch_and_bound.tree.context import Context
 from pysat_sos.engines.branch_and_bound.tree.traversal import Tree
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Author, Method
 from pysat_sos.engines.local_search.incumbent import find_incumbent
+from pysat_sos.formula.dense_rows import DenseRows
 from pysat_sos.formula.symmetry import symmetry_breaker
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.reformulations.rounding import Rounding
@@ -37,21 +39,36 @@ class Search:
 
     def run(self) -> None:
         """Close the ledger, unless the turn is cancelled first."""
-        job = self._job
+        job, ranking = self._job, self._job.ranking
         if job.ledger.closed:
             return
+        if ranking is None:
+            self._search(None)
+            return
+        listing.flood(job, ranking, self._author, self._turn)
+        for limit in listing.limits(ranking, job.clauses):
+            self._search(limit)
+        ranking.finish(self._author)
+
+    def report(self) -> None:
+        if self._tree:
+            self._tree.report()
+
+    def _search(self, limit: int | None) -> None:
+        job = self._job
         # A proof and remote workers have the weights as they are.
         rounding = None if job.proving or job.options.executor else Rounding.of(job.clauses)
-        context = self._context(rounding)
+        context = self._context(rounding, limit)
         cost_function = len(job.problem.soft), rounding.bits if rounding else 0  # soft clauses are only ever added
         key = str(self._author.name)
         its_cost_function, earlier = (job.cache or {}).get(key, (None, None))
         if its_cost_function == cost_function and not job.proving and decode_again(earlier, context):
             return
-        breaker = None if job.proving or job.ties else symmetry_breaker(job.problem)
+        breaker = None if job.proving else symmetry_breaker(job.problem)
         if breaker:
-            context.clauses = context.clauses.with_hard([*job.problem.hard, (breaker,)])
+            context.clauses = context.clauses.with_more_hard([(breaker,)])
             context.given_hard += 1
+            context.is_mirrored = True
         self._tree = self._plant(context)
         try:
             with lapack.blas_threads(1):
@@ -61,36 +78,34 @@ class Search:
                 job.cache[key] = cost_function, context.root_certificate
         context.finish()
 
-    def report(self) -> None:
-        if self._tree:
-            self._tree.report()
-
-    def _context(self, rounding: Rounding | None) -> Context:
+    def _context(self, rounding: Rounding | None, limit: int | None) -> Context:
         job = self._job
-        context = Context(
-            job.clauses,
-            job.clauses.hard,
+        ledger = job.ledger if job.ranking is None else job.ranking
+        clauses = job.clauses
+        if rounding:
+            clauses = rounding.clauses
+            ledger = ledger.child(rounding, self._author)
+            limit = None if limit is None else rounding.project_target(limit)
+        clauses = clauses.with_more_hard(clauses_of_rows(job.features))
+        return Context(
+            clauses,
+            clauses.hard,
             job.options,
-            job.ledger,
+            ledger,
             job.stats,
             job.log or SearchLog(),
             Workers(job.threads, self._turn),
             allowed_bytes(job.options.memory_limit),
-            objective_share=job.objective_share,
+            rows=DenseRows.of(job.features.long_rows, clauses.variables),
+            ranking=job.ranking,
+            limit=limit,
             deadline=job.deadline,
             author=self._author,
         )
-        if rounding:  # under which ties cannot be told, so none are listed
-            context.clauses = rounding.clauses
-            context.ledger = job.ledger.child(rounding, self._author)
-        elif job.ties:
-            context.ties = job.ties
-            job.ties.listing = True
-        return context
 
     def _plant(self, context: Context) -> Tree:
         given, options, turn = context.clauses, context.options, self._turn
-        root = given.restrict(given.free_values())
+        root = context.restrict(given.free_values(), context.rows)
         has_products = root is not None and wants_products(root.clauses, options)
         context.clauses = strengthened(given, options, has_products)
         if context.log.proving:

@@ -3,14 +3,13 @@
 import numpy as np
 
 from pysat_sos.cdcl.sat import SatSolver
-from pysat_sos.formula.clause_list import ClauseList
+from pysat_sos.formula.problem import Problem
 from pysat_sos.runtime.turn import Turn
 
 
-def satisfy(hard: ClauseList, preferred: np.ndarray, turn: Turn) -> np.ndarray | None:
+def satisfy(problem: Problem, preferred: np.ndarray, turn: Turn) -> np.ndarray | None:
     """Return a model near the preferred values, or None if there is none."""
-    solver = SatSolver()
-    solver.add_clauses(hard, turn.checkpoint)
+    solver = SatSolver.of(problem, turn.checkpoint)
     solver.prefer(preferred)
     satisfiable = None
     while satisfiable is None:

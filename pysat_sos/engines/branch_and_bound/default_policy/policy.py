@@ -25,6 +25,9 @@ CHECKING_WORK = 20  # of a proof's checker on a decoder node; benchmarks/fits/de
 _OVERRUN = 4  # An enumeration is abandoned at this multiple of what it was allowed to cost.
 _LATE_SHARE = 0.25  # If the deadline looks hopeless, this share of a program's work goes into each deepening.
 
+_ROOT_SHARE_WITH_ROWS = 2  # of a program's work, for deepening
+_WORTH_ANOTHER_VISIT = 0.7  # the share of its variables, or of a row's width, to which a node must be tightened
+
 _FIRST_DIVES = 4  # for estimating the refuter's tree
 _CAREFUL_DIVES = 48  # if the first estimate is too close to decide by,
 _CLOSE_FACTOR = 8  # which is within this factor
@@ -74,23 +77,30 @@ def expand(visit: Visit) -> list[Node]:
     if program is None:
         return visit.branch_blindly()
     visit.stats.count("programs")
-    _try_to_close(visit, program)
+    certificate = _try_to_close(visit, program)
     if visit.closed:
         return []
+    if visit.rows and certificate and isinstance(program, LinearSdp):
+        share_left = visit.tighten(certificate)
+        if share_left < _WORTH_ANOTHER_VISIT or program.wants_weaker_barrier:
+            return visit.again(program.warm_start())
     return visit.branch(program.branching_literal(), program.warm_start())
 
 
-def _try_to_close(visit: Visit, program: Program) -> None:
-    """Improve the program while that pays, and then decode its certificate if that is cheaper than branching."""
+def _try_to_close(visit: Visit, program: Program) -> Certificate | None:
+    """Improve the program while that pays, and then decode its certificate if that is cheaper than branching.
+
+    Returns the last certificate of a node that stays open.
+    """
     may_decode = visit.context.options.decode
     is_late = isinstance(program, ProductSdp) and deepening.is_too_late(visit, predicted_work(visit.clauses))
     while not visit.closed:
         certificate = program.improve()
         if certificate is None:
-            return
+            break
         _round(visit, program)
         if visit.prune(certificate):
-            return
+            break
         visit.turn.checkpoint()
         decoder = Decoder(certificate)
         widths = decoder.estimate(visit.slack(), program.samples, visit.seed)
@@ -99,11 +109,12 @@ def _try_to_close(visit: Visit, program: Program) -> None:
         if not program.worth_improving(widths, _effective_node_work(visit, decoder)):
             if may_decode:
                 _decode_or_deepen(visit, program, decoder, nodes, is_late)
-            if visit.closed and visit.node.is_root:
+            if visit.closed and visit.node.is_root and not visit.node.limits:
                 visit.context.root_certificate = RootCertificate(certificate, visit.rest, program.work + decoding_work)
-            return
+            return certificate
         if is_late and may_decode and deepening.is_too_late(visit, decoding_work):
             deepening.deepen_with_decoder(visit, decoder, _LATE_SHARE * program.work)
+    return None
 
 
 def _decode_or_deepen(visit: Visit, program: Program, decoder: Decoder, nodes: float, is_late: bool) -> None:
@@ -116,6 +127,8 @@ def _decode_or_deepen(visit: Visit, program: Program, decoder: Decoder, nodes: f
         deepening.deepen_and_enumerate(visit, decoder, nodes, _OVERRUN * affordable)
     else:
         share = _LATE_SHARE if is_late else visit.node.allowance
+        if visit.rows and visit.node.is_root:  # Local search misses much under rows, and this finds what is cheap.
+            share = _ROOT_SHARE_WITH_ROWS
         deepening.deepen_with_decoder(visit, decoder, share * program.work)
 
 
@@ -142,11 +155,16 @@ def _try_refuter(visit: Visit) -> bool:
         return False
     refuter = Refuter(given, slack)
     affordable = _work_without_refuter(visit.clauses) / refuter.node_work
+    ranking = visit.context.ranking
+    if ranking is not None:  # of which the refuter may fill only the first place
+        affordable /= ranking.least
     nodes = refuter.estimate_nodes(_FIRST_DIVES, visit.seed)
     if affordable / _CLOSE_FACTOR < nodes < _CLOSE_FACTOR * affordable:
         nodes = refuter.estimate_nodes(_CAREFUL_DIVES, visit.seed)
     if nodes >= affordable:
         return False
+    if ranking is not None:
+        ranking.is_lossy = True
     budget = visit.context.options.decode_budget or _OVERRUN * affordable
     return deepening.deepen_and_enumerate(visit, refuter, nodes, budget)
 
@@ -157,7 +175,9 @@ def _may_refute(visit: Visit) -> bool:
         return False
     if visit.context.log.proving:  # A proof cannot hold the refuter's reasoning.
         return False
-    if visit.context.ledger.needs_ties:  # The refuter skips ties, which may differ in the weights before rounding.
+    if visit.rows:
+        return False
+    if visit.context.is_rounded:  # The refuter skips ties, which may differ in the weights before rounding.
         return False
     return beyond_linear(visit.clauses)
 

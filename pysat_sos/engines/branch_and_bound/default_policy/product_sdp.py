@@ -21,8 +21,10 @@ from pysat_sos.sos import lapack
 from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import ConeStep, RationalStep, exact_step
 from pysat_sos.sos.emphasis import decoding_scale, early_rows
+from pysat_sos.sos.forms import Forms
 from pysat_sos.sos.ordering import greedy_order
 from pysat_sos.sos.prsm import Prsm
+from pysat_sos.sos.row_products import RowProducts
 from pysat_sos.sos.spectrum import lanczos
 from pysat_sos.sos.table import Table
 
@@ -114,7 +116,8 @@ class ProductSdp:
         self._cone_step: ConeStep = exact_step
         if self._table.size > _EXACT_UP_TO:
             self._cone_step = RationalStep(_EARLY_BARRIER * self._earliness, _FIRST_POLES, visit.context.workers)
-        self._prsm = Prsm(self._table, decoding_scale(basis, levels), self._cone_step, _STEPS, pinned=True)
+        forms = Forms(visit.rows) if visit.rows else None
+        self._prsm = Prsm(self._table, decoding_scale(basis, levels), self._cone_step, _STEPS, pinned=True, forms=forms)
         self._iteration_work = _iteration_work(self._table.size)
         self.work = USUAL_ITERATIONS * self._iteration_work
         self._order: np.ndarray | None = None
@@ -192,8 +195,8 @@ class ProductSdp:
         spread = prsm.projection.spread
         mean_cost = float(prsm.projection.wanted[0])
         incumbent = clauses.relative(min(self._visit.slack(), clauses.total_weight) + 1)
-        # A poor incumbent is no guide. Only hard clauses can lift the optimum above the mean cost.
-        ceiling = mean_cost + clauses.hard * spread
+        # A poor incumbent is no guide. Only constraints can lift the optimum above the mean cost.
+        ceiling = mean_cost + (clauses.hard + len(self._visit.rows.least)) * spread
         prsm.target_bound = min(incumbent, ceiling) - self._gap
         trace = max(mean_cost - prsm.target_bound, spread)
         prsm.barrier_parameter = _BARRIER_SHARE * trace / float(prsm.scale @ prsm.scale)
@@ -206,6 +209,8 @@ class ProductSdp:
 
     def _certify(self) -> Certificate | None:
         prsm = self._prsm
+        row_terms = prsm.projection.row_terms
+        products = row_terms.products() if row_terms else RowProducts.none(self._visit.rows)
         shares = 1 + _EARLY_SHIFT * self._earliness
         start = self._random.standard_normal(self._table.size, np.float32)
         eigenvalues = lanczos(prsm.gram, start, _LANCZOS_STEPS, shares**-0.5)[0]
@@ -218,7 +223,7 @@ class ProductSdp:
                 self._order = self._find_order(gram)
             self._visit.turn.checkpoint()
             if self._order is not None:
-                certificate = certify(self._table, gram, prsm.projection.multipliers, self._order)
+                certificate = certify(self._table, gram, prsm.projection.multipliers, self._order, products=products)
                 if certificate is not None:
                     return certificate
             shift = _NEXT_SHIFT_FACTOR * shift + _NEXT_SHIFT_MARGIN * prsm.barrier_parameter

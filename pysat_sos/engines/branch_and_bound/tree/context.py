@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import math
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from pysat_sos.engines.ledger import NO_ENGINE, Author, Ledger
-from pysat_sos.engines.ties import Ties
+from pysat_sos.engines.ranking import Ranking
 from pysat_sos.formula.clauses import Clauses, Restriction
+from pysat_sos.formula.dense_rows import NO_ROWS, DenseRows
 from pysat_sos.options import Options
 from pysat_sos.proof.log import SearchLog
+from pysat_sos.runtime.caching import cached_property
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.remote import Remote
 from pysat_sos.runtime.workers import Workers
@@ -40,30 +42,64 @@ class Context:
     log: SearchLog
     workers: Workers  # the threads of one node
     memory: float  # the bytes that one node may use
-    ties: Ties = field(default_factory=Ties)
+    rows: DenseRows = NO_ROWS
+    ranking: Ranking | None = None  # if models are listed; `ledger` is that, or a child of it
+    limit: int | None = None  # on the cost of what this search lists, if a later one may look further
+    is_mirrored: bool = False  # whether each model stands for its negation too
     remote: Remote | None = None  # takes the slices of long enumerations
     root_certificate: RootCertificate | None = None
-    objective_share: float = 1.0  # see `Job`
     deadline: float = math.inf
     author: Author = NO_ENGINE
 
     @property
     def target(self) -> int:
         """The most that an assignment may cost, if the search is still to find it."""
-        best = self.ledger.best if self.ties.listing else None
-        return best.cost if best else self.ledger.target
+        target = self.ledger.target
+        return target if self.limit is None else min(target, self.limit)
+
+    @property
+    def is_rounded(self) -> bool:
+        """Whether assignments of equal cost here may differ in their true costs."""
+        return self.ledger.needs_ties and self.ledger is not self.ranking
+
+    @cached_property
+    def needed(self) -> np.ndarray | None:
+        """Marks the variables whose values matter even where they are left in no clause."""
+        if self.ranking is not None:
+            return np.ones(self.clauses.variables + 1, np.int8)
+        return self.rows.coefficients.any(axis=0).astype(np.int8) if self.rows else None
+
+    def restrict(self, values: np.ndarray, rows: DenseRows) -> Restriction | None:
+        """Propagate values through the clauses and these rows. Returns None on a conflict."""
+        while True:
+            rest = self.clauses.restrict(values, self.needed)
+            if rest is None or not rows:
+                return rest
+            values = rest.values
+            while (forced := rows.forced(values)) is not None and (forced != values).any():
+                values = forced
+            if forced is None:
+                return None
+            if values is rest.values:
+                return rest
 
     def work_left(self) -> float:
         """Guess the work that can still be done before the deadline."""
         cores = self.remote.cores if self.remote else self.workers.size
         return (self.deadline - time.monotonic()) * cores * _WORK_IN_A_SECOND
 
-    def offer(self, values: np.ndarray, cost: int) -> None:
-        if self.ties.listing and cost <= self.ledger.target + 1:
-            self.ties.add(values, cost)
-        self.ledger.offer(values, cost, self.author)
+    def raise_lower(self, bound: int) -> None:
+        """Record that nothing within the target costs less."""
+        self.ledger.raise_lower(min(bound, self.target + 1), self.author)
 
     def finish(self) -> None:
         """Record that the whole tree has been searched."""
-        self.ties.finish()
-        self.ledger.close(self.author)
+        self.raise_lower(self.target + 1)
+
+    def offer(self, values: np.ndarray, cost: int) -> None:
+        """Take an assignment that satisfies the hard clauses."""
+        if not self.rows.hold(values):
+            return
+        self.ledger.offer(values, cost, self.author)
+        if self.is_mirrored and self.ranking is not None:
+            self.ledger.offer(np.append(values[0], -values[1:]), cost, self.author)

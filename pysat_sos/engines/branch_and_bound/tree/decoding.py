@@ -92,8 +92,8 @@ class Decode:
         self._context.workers.each(lambda prefix: self._enumerate(prefix, length), _scrambled(length))
 
     def _run_remotely(self, work: float, remote: Remote) -> None:
-        self._context.ties.may_miss_some()  # A task returns only its best leaf.
-        payload = Payload((self._tree, self._clauses))
+        context = self._context
+        payload = Payload((self._tree, self._clauses, bool(context.rows) or context.ledger.needs_ties))
         length = self._prefix_length(_TASKS_TO_SPARE * work / TASK_WORK)
         slices = WorkStack(Slice(prefix, length, TASK_WORK) for prefix in _scrambled(length))
         slices.work_off(remote.callers, lambda piece: self._send(piece, remote, payload))
@@ -127,9 +127,9 @@ class Decode:
         """Have a remote worker try a slice. Return its parts if it was too large."""
         if self._abandoned:
             return []
-        best, nodes, leaves, done = remote.call(enumerate_slice, payload, piece, self._slack())
-        if best is not None:
-            self._offer(best)
+        found, nodes, leaves, done = remote.call(enumerate_slice, payload, piece, self._slack())
+        for values in found:
+            self._offer(values)
         share = 0.5**piece.length if done else 0
         self._account(nodes, leaves, share)
         return [] if done else piece.split(self._tree.variables)
@@ -171,11 +171,14 @@ class Slice:
 
 
 def enumerate_slice(
-    payload: tuple[Enumerable, Clauses], piece: Slice, slack: int
-) -> tuple[np.ndarray | None, int, int, bool]:
-    """A remote task. Returns its best leaf, its counts of nodes and leaves, and whether the slice is done."""
-    tree, clauses = payload
-    best = None
+    payload: tuple[Enumerable, Clauses, bool], piece: Slice, slack: int
+) -> tuple[list[np.ndarray], int, int, bool]:
+    """A remote task. Returns leaves within the slack, its counts of nodes and leaves, and whether the slice is done.
+
+    It `keeps_all` where the caller may refuse a leaf, or want those that are no better.
+    """
+    tree, clauses, keeps_all = payload
+    found = []
     leaves = 0
     enumeration = tree.enumeration()
     enumeration.start(piece.prefix, piece.length)
@@ -189,9 +192,10 @@ def enumerate_slice(
         leaves += 1
         cost = clauses.cost(leaf)
         if cost is not None and cost <= slack:
-            best = leaf
-            slack = cost - 1
-    return best, enumeration.nodes, leaves, enumeration.done
+            found.append(leaf)
+            if not keeps_all:
+                slack = cost - 1
+    return found, enumeration.nodes, leaves, enumeration.done
 
 
 def _scrambled(length: int) -> list[int]:

@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from pysat_sos.engines.branch_and_bound.tree.decoding import Decode
 from pysat_sos.proof.log import Leaf
 
@@ -15,6 +17,8 @@ class Node:
     lower: int = 0  # no wanted assignment below this node costs less
     warm_start: Any = None  # whatever the policy hands down
     bounded_by: Leaf | None = None  # the certificate, here or above, that gave `lower`
+    implied: tuple[int, ...] = ()  # literals that every wanted assignment below it has
+    limits: tuple[np.ndarray, np.ndarray] | None = None  # likewise, the least and the most of each row's sum
     decode: Decode | None = None  # while one is running
     allowance: float = 0.0  # the programs' worth of work that may go into raising `lower` alone
 
@@ -36,4 +40,4 @@ class Node:
         return self.bounded_by or Leaf(self.decisions, "cost")
 
     def child(self, literal: int, warm_start: Any) -> Node:
-        return Node((*self.decisions, literal), self.lower, warm_start, self.bounded_by)
+        return Node((*self.decisions, literal), self.lower, warm_start, self.bounded_by, self.implied, self.limits)

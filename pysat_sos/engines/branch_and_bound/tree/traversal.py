@@ -54,7 +54,4 @@ class Tree:
         if not nodes:
             return
         context.stats.share_done = 1 - sum(node.share * (1 - node.share_done()) for node in nodes)
-        lower = min(node.lower for node in nodes)
-        if context.ties.listing:  # which a closed ledger would end
-            lower = min(lower, context.ledger.target)
-        context.ledger.raise_lower(lower, context.author)
+        context.raise_lower(min(node.lower for node in nodes))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,8 +13,10 @@ from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, Enumerable
 from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.local_search.tabu import tabu_search
 from pysat_sos.formula.clauses import Restriction
+from pysat_sos.formula.dense_rows import DenseRows
 from pysat_sos.proof.log import Leaf
 from pysat_sos.proof.writer import certificate_record
+from pysat_sos.sos import extents
 from pysat_sos.sos.basis import variable_weights
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
@@ -21,15 +24,13 @@ from pysat_sos.sos.decoder import Decoder
 
 def _offer(context: Context, rest: Restriction, values: np.ndarray, cost: int) -> None:
     if rest.incurred + cost <= context.target:
-        if not rest.decides_all:
-            context.ties.may_miss_some()
         context.offer(rest.extend(values), rest.incurred + cost)
 
 
 class Visit:
     """An open node, with the formula that its decisions leave."""
 
-    def __init__(self, context: Context, node: Node, rest: Restriction) -> None:
+    def __init__(self, context: Context, node: Node, rest: Restriction, rows: DenseRows) -> None:
         self.context = context
         self.node = node
         self.rest = rest
@@ -37,6 +38,7 @@ class Visit:
         self.stats = context.stats
         # Capping keeps one heavy clause from drowning the others in floating point.
         self.clauses = rest.clauses.capped(max(self.slack(), 0) + 1)
+        self.rows = rows.restricted(rest.values, rest.variables) if rows else rows
         self.seed = hash((context.options.seed, *node.decisions)) % 2**63
         self.closed = False
 
@@ -45,10 +47,12 @@ class Visit:
         """Propagate the node's decisions. Returns None if that alone closes it."""
         context.workers.turn.checkpoint()
         context.stats.count("nodes")
-        decisions = np.array(node.decisions, int)
+        decisions = np.array(node.decisions + node.implied, int)
         values = context.clauses.free_values()
         values[np.abs(decisions)] = np.sign(decisions)
-        rest = context.clauses.restrict(values)
+        rows = context.rows.within(*node.limits) if node.limits else context.rows
+        is_consistent = (values[np.abs(decisions)] == np.sign(decisions)).all()
+        rest = context.restrict(values, rows) if is_consistent else None
         if rest is None:
             context.log.record(Leaf(node.decisions, "conflict"))
             return None
@@ -59,7 +63,7 @@ class Visit:
         if is_fully_assigned:
             _offer(context, rest, values[:1], 0)  # Only the constant is left.
         elif node.lower <= context.target:
-            return cls(context, node, rest)
+            return cls(context, node, rest, rows)
         context.log.record(node.grounds())
         return None
 
@@ -75,7 +79,7 @@ class Visit:
 
     def polish(self, values: np.ndarray, flips: int) -> None:
         """Offer an assignment, improved by local search if that is on."""
-        if not self.context.options.local_search:
+        if self.rows or not self.context.options.local_search:  # the tabu search knows no rows
             self.offer(values)
             return
         best = tabu_search(self.clauses, values, flips, self.seed, self.turn)
@@ -120,6 +124,26 @@ class Visit:
             self.node.bounded_by = leaf
         return True
 
+    def tighten(self, certificate: Certificate) -> float:
+        """Keep the literals and the limits on the rows that a certificate in the linear basis implies.
+
+        Returns the least share that is left: of the variables, or of the width of a row that binds.
+        """
+        assert not self.context.log.proving
+        node, rows = self.node, self.rows
+        literals = extents.fixed_literals(certificate, self.slack())
+        node.implied += tuple(map(self.root_literal, literals))
+        least, most = extents.row_limits(certificate, self.slack())
+        fixed = self.context.rows.coefficients @ (self.rest.values > 0)
+        node.limits = least + fixed, most + fixed
+        binds = certificate.products.squares > 0
+        widths_left = (most - least + 1)[binds] / (rows.widths + 1)[binds]
+        return float(widths_left.min(initial=1 - len(literals) / self.clauses.variables))
+
+    def again(self, warm_start: Any) -> list[Node]:
+        """Have the node visited once more, as it has been tightened."""
+        return [replace(self.node, warm_start=warm_start)]
+
     def root_literal(self, literal: int) -> int:
         """Translate a literal of the remaining formula into the root's numbering."""
         variable = int(self.rest.variables[abs(literal)])
@@ -144,7 +168,6 @@ class Visit:
     def _enumerated(self, tree: Enumerable, nodes: int) -> Leaf:
         if isinstance(tree, Decoder):
             return self._leaf("decoded", tree.certificate, nodes)
-        self.context.ties.may_miss_some()
         return Leaf(self.node.decisions, "refuted")
 
     def _close(self, leaf: Leaf) -> None:
