@@ -21,6 +21,7 @@ from pysat_sos.formula.clause_list import values_of
 from pysat_sos.formula.doubts import FormatWarning
 from pysat_sos.formula.formats.any_format import read_any
 from pysat_sos.formula.formats.loaded import Loaded, Wishes
+from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.weights import Weight, exact
 from pysat_sos.options import BoundLimits, Limits, Options, Statement
 from pysat_sos.result import Status
@@ -117,6 +118,16 @@ def _without_collection() -> Iterator[None]:
         gc.enable()
 
 
+def _provable(loaded: Loaded) -> Formula:
+    """Return a file's quadratic problem in the form that a proof is about."""
+    from pysat_sos.formula.formats.unconstrained import unconstrained_cost  # which needs NumPy
+    from pysat_sos.proof.named_cost import NamedCost
+
+    cost, kind = unconstrained_cost(loaded)
+    objective = NamedCost.of(cost, loaded.labels, kind)
+    return Formula(loaded.variables, weight_type=loaded.formula.weight_type, objective=objective)
+
+
 class _Command:
     def __init__(self, arguments: argparse.Namespace, executor: Any) -> None:
         self._started = time.monotonic()
@@ -151,9 +162,9 @@ class _Command:
 
     def _prepare(self) -> Any:
         loaded = self._read()
-        if loaded.kind != "wcnf" and self._arguments.proof:
-            raise ValueError(f"a proof is of a CNF or WCNF file, and this one's format is {loaded.kind}")
-        self._formula = loaded.formula._replace(maximises=loaded.maximises)
+        needs_names = loaded.kind != "wcnf" and self._arguments.proof
+        formula = _provable(loaded) if needs_names else loaded.formula
+        self._formula = formula._replace(maximises=loaded.maximises)
         self._cutoff = loaded.cutoff
         self._printer.describe(loaded)
         if self._arguments.bound:

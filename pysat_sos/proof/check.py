@@ -1,170 +1,90 @@
-"""`pysat-sos-check FILE PROOF`. Of the solver, it uses only the file reader. All arithmetic is on integers."""
+"""`pysat-sos-check FILE PROOF`. Of the solver, it uses only the file reader. All arithmetic is exact."""
 
 import argparse
-import json
-import os
 import sys
-from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
-from decimal import Decimal
+import warnings
+from collections.abc import Sequence
+from decimal import Context, Decimal
 from fractions import Fraction
 from typing import IO, Any
 
-import numpy as np
+from pysat_sos.formula.doubts import FormatWarning
+from pysat_sos.formula.formats.any_format import FORMATS
+from pysat_sos.formula.formats.loaded import Wishes
+from pysat_sos.proof.claim import Claim, Rejected, require, step
+from pysat_sos.proof.statement import Statement, read_clauses, read_statement
+from pysat_sos.proof.tree import proven_optimum, read_record, weight_of_model
 
-from pysat_sos.formula.formats.reader import read_formula
-from pysat_sos.proof.claim import Claim, Rejected, integer, integers, require
-from pysat_sos.proof.leaf import check_certificate
-from pysat_sos.proof.rows import Rows, restricted
-
-_FIRST_LINES = b"pysat-sos proof 1\n", b"pysat-sos proof 2\n"
+_VERSIONS = {b"pysat-sos proof %d\n" % version: version for version in (1, 2, 3)}
+_QUADRATIC_VERSION = 3
 _LONGEST_FIRST_LINE = 100
-_LONGEST_RECORD = 2**28
-_MOST_LEAVES = 2**60
 _MOST_DECIMAL_PLACES = 10**4
+_ROUNDING = Fraction(1, 10**6)  # of all weights; the solver may have had them in single precision
 
 
 def verify(formula: Any, stream: IO[bytes]) -> Fraction | None:
     """Return the proven optimum, or None if the hard clauses are proven to have no model. Raises Rejected."""
-    claim = Claim(formula)
-    with _step("the header"):
+    version, header = _read_header(stream)
+    require(version != _QUADRATIC_VERSION, "the header: the proof is of a quadratic objective, and not of clauses")
+    return _verify_clauses(formula, header, stream)
+
+
+def _read_header(stream: IO[bytes]) -> tuple[int, dict[str, Any]]:
+    with step("the header"):
         first_line = stream.readline(_LONGEST_FIRST_LINE)
-        require(first_line in _FIRST_LINES, "this is not a proof of format version 1 or 2")
-        header = _record(stream)
+        require(first_line in _VERSIONS, "this is not a proof of format version 1, 2 or 3")
+        return _VERSIONS[first_line], read_record(stream)
+
+
+def _verify_clauses(formula: Any, header: dict[str, Any], stream: IO[bytes]) -> Fraction | None:
+    claim = Claim(formula)
+    with step("the header"):
         require(header["formula"] == claim.digest, "the proof is for another formula")
-        leaf_count = integer(header["leaves"], 1, _MOST_LEAVES, "the number of leaves")
-        derived = list(header["derived"])
-    with _step("the model"):
-        best = _cost(claim, header["model"])
-    for number, entry in enumerate(derived, 1):
-        with _step(f"derived clause {number}"):
-            clause = _literals(entry, claim)
-            require(claim.propagate(-literal for literal in clause) is None, "it does not follow by propagation")
-            claim.add_hard(clause)
-
-    closed = _check_leaves(claim, stream, leaf_count, best)
-    with _step("the tree"):
-        require(not stream.read(1), "there is data after the last leaf")
-        _check_cover(closed)
-    if header["model"] is None:
-        return None
-    return Fraction(best + claim.offset, claim.denominator)
+    return proven_optimum(claim, header, stream)
 
 
-def _check_leaves(claim: Claim, stream: IO[bytes], count: int, best: int) -> set[tuple[int, ...]]:
-    """Return the decisions of all leaves. A few leaves are enumerated while the next is read."""
-    closed = set()
-    running: deque[tuple[int, list[Future[None]]]] = deque()
-    cores = os.cpu_count() or 1
-    threads = ThreadPoolExecutor(cores)
+def _verify_file(file: IO[bytes], wishes: Wishes, stream: IO[bytes]) -> list[str]:
+    """Return the lines that say what has been proven."""
+    version, header = _read_header(stream)
+    if version == _QUADRATIC_VERSION:
+        return _verify_statement(read_statement(file, wishes, header), header, stream)
+    optimum = _verify_clauses(read_clauses(file, wishes), header, stream)
+    return ["c the hard clauses have no model" if optimum is None else f"o {_as_text(optimum)}"]
+
+
+def _verify_statement(statement: Statement, header: dict[str, Any], stream: IO[bytes]) -> list[str]:
+    remarks = _remarks(statement, header)
     try:
-        for number in range(1, count + 1):
-            with _step(f"leaf {number}"):
-                record = _record(stream)
-                closed.add(tuple(_literals(record["decisions"], claim)))
-                slices = _check_leaf(claim, record, stream, best, threads)
-            running.append((number, slices))
-            if len(running) > cores:
-                _finish(*running.popleft())
-        for number, slices in running:
-            _finish(number, slices)
-    finally:
-        threads.shutdown(cancel_futures=True)
-    return closed
-
-
-def _finish(leaf: int, slices: list[Future[None]]) -> None:
-    with _step(f"leaf {leaf}"):
-        for future in slices:
-            future.result()
-
-
-@contextmanager
-def _step(name: str) -> Iterator[None]:
-    """Name the step in a rejection. A record of the wrong shape is rejected too."""
-    try:
-        yield
+        cost = proven_optimum(statement.claim, header, stream)
     except Rejected as failure:
-        raise Rejected(f"{name}: {failure}") from None
-    except (KeyError, TypeError, ValueError, RecursionError) as error:
-        raise Rejected(f"{name}: it is malformed ({type(error).__name__}: {str(error)[:80]})") from None
+        raise Rejected("\n".join([str(failure), f"c it was to prove {statement.description}", *remarks])) from None
+    assert cost is not None
+    objective = -cost if statement.maximises else cost
+    text = repr(float(objective)) if statement.has_floats else _as_text(objective)
+    return [f"c this is {statement.description}", *remarks, f"o {text}"]
 
 
-def _record(stream: IO[bytes]) -> dict[str, Any]:
-    line = stream.readline(_LONGEST_RECORD)
-    require(line.endswith(b"\n"), "the file ends here")
-    return {**json.loads(line)}  # This raises TypeError unless the record is a JSON object.
-
-
-def _literals(value: Any, claim: Claim) -> list[int]:
-    literals = integers(value, -claim.variables, claim.variables, "a list of literals")
-    require(0 not in literals, "0 is not a literal")
-    return literals
-
-
-def _cost(claim: Claim, model: Any) -> int:
-    """Without a model, return more than any assignment could cost."""
-    if model is None:
-        return sum(weight for _, weight in claim.soft) + 1
-    require(isinstance(model, str) and set(model) <= set("01") and len(model) >= claim.variables, "it lacks a value")
-    true = {variable if bit == "1" else -variable for variable, bit in enumerate(model, 1)}
-    require(not any(true.isdisjoint(clause) for clause in claim.hard), "it falsifies a hard clause")
-    return sum(weight for clause, weight in claim.soft if true.isdisjoint(clause))
-
-
-def _check_leaf(
-    claim: Claim, record: dict[str, Any], stream: IO[bytes], best: int, threads: Executor
-) -> list[Future[None]]:
-    """Raise Rejected, here or in a future, unless no feasible assignment under the leaf costs less than `best`."""
-    true = claim.propagate(record["decisions"])
-    if true is None:
-        require("order" not in record, "it has a certificate, but its decisions conflict")
+def _remarks(statement: Statement, header: dict[str, Any]) -> list[str]:
+    """Tell if the solver has priced the model differently. That explains a failure, and never causes one."""
+    claim = statement.claim
+    with step("the header"):
+        solvers = Fraction(int(header["cost"], 16), claim.denominator_of_proof)
+    with step("the model"):
+        require(header["model"] is not None, "there is none, though nothing constrains it")
+        ours = claim.cost_of(weight_of_model(claim, header["model"]))
+    magnitude = abs(claim.constant) + claim.granule * sum(weight for _, weight in claim.soft)
+    are_integers = claim.denominator_of_proof == 1 and ours.denominator == 1
+    if abs(solvers - ours) <= (0 if are_integers else _ROUNDING * magnitude):
         return []
-    incurred, soft = _remaining_soft(claim, true)
-    if "order" in record:
-        return check_certificate(record, stream, _remaining_hard(claim, true), soft, best - 1 - incurred, threads)
-    require(incurred >= best, "its decisions neither conflict nor cost as much as the model")
-    return []
+    sign = -1 if statement.maximises else 1
+    return [
+        f"c the model's objective is {_roughly(sign * ours)} in this file, but was {_roughly(sign * solvers)} for the "
+        "solver, which had other terms, another offset or another numbering"
+    ]
 
 
-def _remaining_hard(claim: Claim, true: set[int]) -> dict[int, list[int]]:
-    """Return the free literals of each hard clause that is not satisfied, by the clause's number."""
-    remaining = {}
-    for number, clause in enumerate(claim.hard):
-        if true.isdisjoint(clause):
-            remaining[number] = [literal for literal in clause if -literal not in true]
-    return remaining
-
-
-def _remaining_soft(claim: Claim, true: set[int]) -> tuple[int, list[Rows]]:
-    """Return the incurred cost, and the undecided soft clauses. They are numbered after the hard ones."""
-    literals = np.fromiter(true, np.int64)
-    values = np.zeros(claim.variables + 1, np.int64)
-    values[np.abs(literals)] = np.sign(literals)
-    incurred, soft = restricted(claim.soft_rows, values)
-    return incurred, [rows._replace(numbers=rows.numbers + len(claim.hard)) for rows in soft]
-
-
-def _check_cover(closed: set[tuple[int, ...]]) -> None:
-    """A node is closed if it is a leaf, or if both its children on some variable are. The root must be."""
-    pending = list(closed)
-    while pending:
-        node = pending.pop()
-        if not node:
-            continue
-        parent = node[:-1]
-        if _sibling(node) in closed and parent not in closed:
-            closed.add(parent)
-            pending.append(parent)
-    if () not in closed:
-        highest = min(closed, key=len)
-        raise Rejected(f"no leaf covers the assignments with {list(_sibling(highest))}")
-
-
-def _sibling(node: tuple[int, ...]) -> tuple[int, ...]:
-    return (*node[:-1], -node[-1])
+def _roughly(number: Fraction) -> Decimal:
+    return Context(prec=12, traps=[]).divide(Decimal(number.numerator), Decimal(number.denominator))
 
 
 def _as_text(cost: Fraction) -> str:
@@ -174,22 +94,34 @@ def _as_text(cost: Fraction) -> str:
     return format(Decimal((sign, digits, -places)), "f")
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="pysat-sos-check", description="Verify a proof that pysat-sos has written.")
-    parser.add_argument("file", metavar="FILE", help="the formula")
-    parser.add_argument("proof", metavar="PROOF", help="what --proof wrote")
-    arguments = parser.parse_args(argv)
+    add = parser.add_argument
+    add("file", metavar="FILE", help="the formula, the graph or the matrix")
+    add("proof", metavar="PROOF", help="what --proof wrote")
+    add("--format", choices=FORMATS, default="auto", help="of the file; by default it decides, or else the proof")
+    add("--maximise", "--maximize", action="store_true", help="the proof must be of the objective's maximum")
+    return parser
+
+
+def _complain(message: object) -> None:
+    print(f"pysat-sos-check: {message}", file=sys.stderr)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(argv)
     try:
-        with open(arguments.proof, "rb") as stream:
-            optimum = verify(read_formula(arguments.file), stream)
+        with open(arguments.proof, "rb") as stream, open(arguments.file, "rb") as file, warnings.catch_warnings():
+            warnings.simplefilter("always", FormatWarning)
+            warnings.showwarning = lambda message, *_, **__: _complain(f"warning: {message}")
+            lines = _verify_file(file, Wishes(arguments.format, arguments.maximise), stream)
     except Rejected as failure:
         print(f"s NOT VERIFIED\nc {failure}")
         return 1
-    except (OSError, ValueError, MemoryError) as error:
-        print(f"pysat-sos-check: {str(error) or 'out of memory'}", file=sys.stderr)
+    except (OSError, ValueError, ImportError, MemoryError) as error:
+        _complain(str(error) or "out of memory")
         return 2
-    print("s VERIFIED")
-    print("c the hard clauses have no model" if optimum is None else f"o {_as_text(optimum)}")
+    print("s VERIFIED", *lines, sep="\n")
     return 0
 
 

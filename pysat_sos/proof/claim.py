@@ -3,11 +3,14 @@
 import hashlib
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from fractions import Fraction
 from typing import Any
 
 from pysat_sos.proof.rows import by_length
+
+_MOST_CLAUSES = 2**31
 
 
 class Rejected(Exception):
@@ -17,6 +20,17 @@ class Rejected(Exception):
 def require(condition: object, message: str) -> None:
     if not condition:
         raise Rejected(message)
+
+
+@contextmanager
+def step(name: str) -> Iterator[None]:
+    """Name the step in a rejection. A record of the wrong shape is rejected too."""
+    try:
+        yield
+    except Rejected as failure:
+        raise Rejected(f"{name}: {failure}") from None
+    except (KeyError, TypeError, ValueError, RecursionError) as error:
+        raise Rejected(f"{name}: it is malformed ({type(error).__name__}: {str(error)[:80]})") from None
 
 
 def integers(value: Any, least: int, most: int, name: str) -> list[int]:
@@ -33,6 +47,8 @@ def integer(value: Any, least: int, most: int, name: str) -> int:
 
 class Claim:
     """cost = (offset + the weight of the false `soft` clauses) / denominator, with every weight positive."""
+
+    unit = Fraction(1)  # what a weight of 1 is in the proof's numbers
 
     def __init__(self, formula: Any) -> None:
         require(not getattr(formula, "atms", None), "proofs do not cover cardinality constraints")
@@ -54,6 +70,14 @@ class Claim:
             if weight and not _is_tautology(clause):
                 self._add_soft(_without_repeats(clause), int(weight * self.denominator))
         self.soft_rows = by_length(self.soft)
+
+    def cost_of(self, weight: int) -> Fraction:
+        """Return the cost of an assignment that falsifies so much weight."""
+        return Fraction(weight + self.offset, self.denominator)
+
+    def charged(self, entries: Any) -> list[int]:
+        """Return the numbers of the clauses that a leaf lists as charged."""
+        return integers(entries, 0, _MOST_CLAUSES, "the charged clauses")
 
     def add_hard(self, clause: list[int]) -> None:
         literals = _without_repeats(clause)

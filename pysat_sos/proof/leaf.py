@@ -1,16 +1,18 @@
 """Checks one leaf's certificate. It is given the clauses that the leaf's decisions leave.
 
-With K = 2^exponent, it establishes  K cost(x) >= floor + |L z(x)|^2 + charges(x)  for every feasible x. It then
-lists each x for which the right-hand side is too small to rule out a cheaper model, and prices those.
+With K = 2^exponent times the claim's unit, it establishes  K cost(x) >= floor + |L z(x)|^2 + charges(x)  for every
+feasible x. It then lists each x for which the right-hand side is too small to rule out a cheaper model, and prices
+those.
 """
 
 from collections.abc import Iterator
 from concurrent.futures import Executor, Future
+from fractions import Fraction
 from typing import IO, Any
 
 import numpy as np
 
-from pysat_sos.proof.claim import integer, integers, require
+from pysat_sos.proof.claim import Claim, integer, integers, require
 from pysat_sos.proof.enumeration import Enumeration
 from pysat_sos.proof.floor import floor_of
 from pysat_sos.proof.rows import Rows, by_length, by_literal, restricted
@@ -22,7 +24,6 @@ _MOST_SUMMANDS = 64  # in a hypermetric inequality
 _LONGEST_EXPRESSED = 4  # literals in a clause of the polynomial
 
 # The ranges of the numbers in a record.
-_MOST_NUMBER = 2**31  # of a variable or a clause
 _MOST_EXPONENT = 10**6
 _MOST_NODES = 2**60
 _MOST_MULTIPLIER = 2**62
@@ -36,10 +37,10 @@ _ENTRY_BYTES = 4  # in the factor
 
 
 def check_certificate(
-    record: dict[str, Any], stream: IO[bytes], hard: Hard, soft: list[Rows], slack: int, threads: Executor
+    claim: Claim, record: dict[str, Any], stream: IO[bytes], hard: Hard, soft: list[Rows], slack: int, threads: Executor
 ) -> list[Future[None]]:
     """Raise Rejected, here or in a future, unless every assignment that satisfies `hard` costs more than `slack`."""
-    order = _read_order(record, hard, soft)
+    order = _read_order(record, hard, soft, claim.variables)
     variables = len(order)
     level_of = _levels_by_literal(order)
     hard = {number: [level_of[literal] for literal in clause] for number, clause in hard.items()}
@@ -48,13 +49,13 @@ def check_certificate(
     basis, columns = _read_factor(record, stream, variables)
     exponent = integer(record["exponent"], -_MOST_EXPONENT, _MOST_EXPONENT, "the exponent")
     nodes = integer(record["nodes"], 0, _MOST_NODES, "the node count")
-    soft_terms, charges = _read_soft_terms(record, soft, exponent)
+    soft_terms, charges = _read_soft_terms(claim, record, soft, exponent)
     # A hard clause is never false, so any multiple of it adds nothing.
     terms = by_length(_read_multiples(record, hard)) + soft_terms
     hypermetrics = _read_hypermetrics(record, level_of)
     _require_small(columns, terms, hypermetrics, sum(charge for _, charge in charges))
 
-    radius = _scaled(slack, exponent) - floor_of(basis, columns, terms, hypermetrics, variables)
+    radius = _scaled(slack, exponent, claim.unit) - floor_of(basis, columns, terms, hypermetrics, variables)
     first_row_is_constant = not basis[0].any()
     if first_row_is_constant:  # The enumeration starts at level 1, and so does not add this square.
         radius -= int(columns[0, 0]) ** 2
@@ -70,17 +71,21 @@ def check_certificate(
     return enumeration.start(nodes, threads)
 
 
-def _scaled(cost: Any, exponent: int) -> Any:
-    """Multiply one cost, or an array of them, by K and round down."""
-    return cost << exponent if exponent >= 0 else cost >> -exponent
+def _scaled(cost: Any, exponent: int, unit: Fraction | int = 1) -> Any:
+    """Multiply one cost, or an array of them, by the unit and 2^exponent, and round down."""
+    numerator = unit.numerator << max(exponent, 0)
+    denominator = unit.denominator << max(-exponent, 0)
+    return cost * numerator // denominator
 
 
-def _read_order(record: dict[str, Any], hard: Hard, soft: list[Rows]) -> list[int]:
-    order = integers(record["order"], 1, _MOST_NUMBER, "the order")
+def _read_order(record: dict[str, Any], hard: Hard, soft: list[Rows], variables: int) -> list[int]:
+    """A variable beyond the remaining ones does no harm. The solver has one where floats have failed to cancel."""
+    order = integers(record["order"], 1, variables, "the order")
     remaining = {abs(literal) for clause in hard.values() for literal in clause}
     for rows in soft:
         remaining.update(np.unique(np.abs(rows.entries)).tolist())
-    require(sorted(order) == sorted(remaining), "the order does not list exactly the remaining variables")
+    require(len(set(order)) == len(order), "the order has a variable twice")
+    require(remaining <= set(order), "the order lacks one of the remaining variables")
     require(len(order) <= _MOST_VARIABLES, f"the order has more than {_MOST_VARIABLES} variables")
     return order
 
@@ -100,18 +105,18 @@ def _renamed_to_levels(clauses: list[Rows], order: list[int]) -> list[Rows]:
 
 
 def _read_soft_terms(
-    record: dict[str, Any], soft: list[Rows], exponent: int
+    claim: Claim, record: dict[str, Any], soft: list[Rows], exponent: int
 ) -> tuple[list[Rows], list[tuple[list[int], int]]]:
     """Return the soft clauses of the polynomial with their coefficients, and the others with their charges.
 
     The cap and every rounding lower a weight, which keeps the bound true.
     """
-    cap = np.array(max(int(record["cap"], 16), 0), object)
-    charged = integers(record["charged"], 0, _MOST_NUMBER, "the charged clauses")
+    cap = np.array(_scaled(max(int(record["cap"], 16), 0), exponent), object)
+    charged = claim.charged(record["charged"])
     terms = []
     charges: list[tuple[list[int], int]] = []
     for rows in soft:
-        weights = _scaled(np.minimum(rows.weights, cap), exponent)
+        weights = np.minimum(_scaled(rows.weights, exponent, claim.unit), cap)
         is_charged = np.isin(rows.numbers, charged)
         charges += zip(rows.entries[is_charged].tolist(), weights[is_charged], strict=True)
         if not is_charged.all():

@@ -16,11 +16,13 @@ import numpy as np
 from pysat_sos.formula.clauses import Restriction
 from pysat_sos.formula.translation import Translation
 from pysat_sos.proof.log import Leaf, SearchLog
+from pysat_sos.proof.named_cost import NamedCost
 from pysat_sos.runtime.failures import Fatal
 from pysat_sos.runtime.files import is_stream, require_writable, written_whole
 from pysat_sos.sos.certificate import Certificate
 
-_MAGIC = b"pysat-sos proof 2\n"
+_FIRST_LINE_FOR_CLAUSES = b"pysat-sos proof 2\n"
+_FIRST_LINE_FOR_QUADRATICS = b"pysat-sos proof 3\n"
 
 
 class ProofWriteError(OSError, Fatal):
@@ -81,9 +83,11 @@ class ProofWriter:
             )
         if translation.problem.variables > formula.variables:
             raise ValueError("a proof cannot cover such long clauses of negative weight; see docs/limits.md")
+        assert formula.objective is None or isinstance(formula.objective, NamedCost)
         require_writable(path)
         self._path = path
-        self._formula = formula
+        self._translation = translation
+        self._named_cost = formula.objective
         self._log = log
         self._standing = standing
         # A proof can be large, and the directory that is to hold it has the room.
@@ -100,33 +104,59 @@ class ProofWriter:
         with self._spool:
             best, _, closed = self._standing()
             if kind is None and closed:
-                self._write(best.values if best else None)
+                self._write(best)
 
     def _add(self, leaf: Leaf) -> None:
         with self._lock:
             if leaf.decisions not in self._written and not self._spool.closed:
                 self._written.add(leaf.decisions)
                 try:
-                    self._spool.write(leaf.record or _line({"decisions": leaf.decisions}))
+                    self._spool.write(self._record(leaf))
                 except OSError as error:
                     raise ProofWriteError(*error.args) from error
 
-    def _write(self, values: Any) -> None:
+    def _record(self, leaf: Leaf) -> bytes:
+        if leaf.record is None:
+            return _line({"decisions": leaf.decisions})
+        if self._named_cost is None:
+            return leaf.record
+        # The checker numbers a quadratic cost's clauses in its own way, so they go by their literals.
+        line, _, factor = leaf.record.partition(b"\n")
+        record = json.loads(line)
+        record["charged"] = [self._translation.problem.soft[number] for number in record["charged"]]
+        return _line(record) + factor
+
+    def _write(self, best: Any) -> None:
         if not self._written:  # There was no search: the cost is the least conceivable, or a hard clause is empty.
             self._add(Leaf((), "cost"))
+        if self._named_cost is None:
+            first_line, subject = _FIRST_LINE_FOR_CLAUSES, {"formula": self._digest()}
+        else:
+            first_line, subject = _FIRST_LINE_FOR_QUADRATICS, self._quadratic_subject(self._named_cost, best.cost)
         header = {
-            "formula": self._digest(),
-            "model": None if values is None else _model_text(values),
+            **subject,
+            "model": _model_text(best.values) if best else None,
             "derived": self._log.derived,
             "leaves": len(self._written),
         }
         self._spool.seek(0)
         with written_whole(self._path) as file:
-            file.write(_MAGIC + _line(header))
+            file.write(first_line + _line(header))
             shutil.copyfileobj(self._spool, file)
 
+    def _quadratic_subject(self, named_cost: NamedCost, optimum: int) -> dict[str, Any]:
+        translation = self._translation
+        used = set(np.abs(translation.problem.soft.literals).tolist())
+        return {
+            "kind": named_cost.kind,
+            "maximise": bool(translation.formula.maximises),
+            "variables": [name if variable in used else None for variable, name in enumerate(named_cost.names, 1)],
+            "denominator": hex(translation.denominator),
+            "cost": hex(optimum + translation.offset),
+        }
+
     def _digest(self) -> str:
-        formula = self._formula
+        formula = self._translation.formula
         leads = ["h"] * len(formula.hard)
         for weight in formula.weights:
             numerator, denominator = weight.as_integer_ratio()

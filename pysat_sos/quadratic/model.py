@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numbers
+import os
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -15,13 +16,14 @@ from pysat_sos.formula.quadratic_cost import Product, QuadraticCost, Terms
 from pysat_sos.formula.tables.polynomials import Quadratic, Vector, vector_of
 from pysat_sos.formula.weights import Weight, as_weight, negated
 from pysat_sos.options import Limits, Options, Statement, require_callable
+from pysat_sos.proof.named_cost import NamedCost
 from pysat_sos.result import Progress, Result, Status
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.solver import SOSMS
 
 Constraint = tuple[Any, str, Any]
 
-_KEYWORDS = "time_limit", "cutoff", "initial", "on_progress", "maximise", "tolerance", "gap", "on_model"
+_KEYWORDS = "time_limit", "cutoff", "initial", "on_progress", "maximise", "tolerance", "gap", "on_model", "proof"
 _A_CONSTRAINT = f"a constraint is (coefficients, one of {', '.join(RELATIONS)}, bound)"
 
 
@@ -47,12 +49,15 @@ class Call:
         tolerance: float | None = None,
         gap: float | None = None,
         on_model: Callable[[QuadraticResult], object] | None = None,
+        proof: str | os.PathLike[str] | None = None,
         **options: Any,
     ) -> None:
         self.clock = Clock(Limits(time_limit, gap).time_limit)
         Options.require_known(options, _KEYWORDS)
         require_callable(on_progress, "on_progress")
         require_callable(on_model, "on_model")
+        if proof is not None and (cutoff is not None or gap):
+            raise ValueError("a proof is of an optimum, so it cannot go with a cutoff or a gap")
         statement = Statement.of({"maximise": maximise, "tolerance": tolerance})
         self.maximise = statement.maximise
         self.tolerance = Tolerance(statement.tolerance)
@@ -61,6 +66,7 @@ class Call:
         self.on_progress = on_progress
         self.gap = gap
         self.on_model = on_model
+        self.proof = proof
         self.options = options
         self._has_limit = time_limit is not None
 
@@ -91,6 +97,8 @@ class LabelledModel:
         formula = Formula(
             len(self._numbers), weight_type=cost.weight_type, at_most=limits, objective=cost, maximises=call.maximise
         )
+        if call.proof is not None:
+            formula = formula._replace(objective=self._provable(cost, limits, call))
         cutoff = call.cutoff
         if cutoff is not None and call.maximise:
             cutoff = None if cutoff == -np.inf else negated(as_weight(cutoff, "cutoff"))
@@ -114,6 +122,7 @@ class LabelledModel:
                     cutoff,
                     start,
                     on_progress=call.on_progress and tell,
+                    proof=call.proof,
                     gap=call.gap,
                     on_model=call.on_model and show,
                 )
@@ -122,6 +131,13 @@ class LabelledModel:
                 interrupt.result = self._result(so_far, call)  # type: ignore[attr-defined]
             raise
         return self._result(result, call)
+
+    def _provable(self, cost: QuadraticCost, limits: Sequence[AtMost], call: Call) -> NamedCost:
+        if limits:
+            raise ValueError("a proof covers only an objective, and no constraints")
+        if cost.product is Product.DIFFERENCE and not call.maximise:
+            raise ValueError("a proof of a cut is of the heaviest; for the lightest, negate the weights")
+        return NamedCost.of(cost, self._numbers)
 
     def _result(self, result: Result, call: Call) -> QuadraticResult:
         assignment = None

@@ -205,8 +205,10 @@ def test_what_cannot_be_proved_is_refused_up_front(tmp_path, keywords):
 
 
 def test_the_checker_imports_only_the_reader_from_the_solver():
-    own = {"check", "claim", "leaf", "floor", "enumeration", "rows"}
+    own = {path.stem for path in Path(check.__file__).parent.glob("*.py")} - {"log", "writer", "named_cost"}
     trees = [ast.parse(Path(check.__file__).with_name(f"{name}.py").read_text()) for name in own]
     imported = {node.module for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
-    allowed = {"pysat_sos.formula.formats.reader", "pysat_sos._checker", *(f"pysat_sos.proof.{name}" for name in own)}
-    assert {module for module in imported if module.startswith("pysat_sos")} <= allowed
+    others = {module for module in imported if not module.startswith("pysat_sos.formula.formats.")}
+    allowed = {"pysat_sos.formula.doubts", "pysat_sos._checker", *(f"pysat_sos.proof.{name}" for name in own)}
+    assert {module for module in others if module.startswith("pysat_sos")} <= allowed
+    assert not [node for tree in trees for node in ast.walk(tree) if getattr(node, "attr", None) == "as_clauses"]

@@ -26,7 +26,7 @@ with atheris.instrument_imports(include=["pysat_sos"]) if __name__ == "__main__"
 
 DATA = Path(__file__).parents[1] / "data"
 FORMULAS = [read_formula(path) for path in sorted(DATA.glob("*.wcnf"))]
-PROOFS = [path.read_bytes() for path in sorted(DATA.glob("*.proof"))]
+PROOFS = [path.with_suffix(".proof").read_bytes() for path in sorted(DATA.glob("*.wcnf"))]
 OPTIMA = [verify(formula, io.BytesIO(proof)) for formula, proof in zip(FORMULAS, PROOFS, strict=True)]
 TEXT = "c x\np wcnf+ 4 4 9\n9 1 -2 0 2.5e1 3\n4 0 c y\n9 1 2 >= 1\n9 w 2*1 3*-4 <= 2\n%\n"
 

@@ -16,6 +16,9 @@ class Wishes(NamedTuple):
     kind: str = "auto"
     maximise: bool = False
     tolerance: float | None = None
+    # A proof suggests these for a graph or a matrix. They count only where the file leaves the choice open.
+    default_kind: str | None = None
+    default_maximise: bool = False
 
 
 class Loaded(NamedTuple):
@@ -26,3 +29,8 @@ class Loaded(NamedTuple):
     names: Sequence[str] | None = None  # of those variables, unless they are only numbered
     cutoff: Exact | None = None  # a model that costs more is none
     integers: Integers | None = None  # if the names are those of integers, whose bits the variables are
+    first: int = 1  # the number by which the file knows its first variable, if it has no names
+
+    @property
+    def labels(self) -> Sequence[str] | range:
+        return range(self.first, self.first + self.variables) if self.names is None else self.names

@@ -41,16 +41,19 @@ class _Content(NamedTuple):
 def read_quadratic(stream: IO[bytes], family: Family, named: str | None, wishes: Wishes) -> Loaded:
     """`named` is the kind that the file's name suggests."""
     content = _content(stream, family)
-    kind = _kind(content, named if named in _PRODUCTS else None, wishes.kind)
+    kind = _kind(content, named if named in _PRODUCTS else None, wishes)
     entries = _entries(content, kind)
-    maximises = wishes.maximise or kind == "maxcut"
+    fits_default = wishes.default_kind is not None and _PRODUCTS[wishes.default_kind] is _PRODUCTS[kind]
+    maximises = wishes.maximise or kind == "maxcut" or (fits_default and wishes.default_maximise)
     if not maximises and (0, "OR-Library") in content.comments:
         doubt("this is the layout of the OR-Library, whose problems are maximised; this run minimises: see --maximise")
     variables = len(entries.labels)
     cost = QuadraticCost.of(_PRODUCTS[kind], variables, _terms(entries, kind), Terms.constant(_offset(content, kind)))
     cost = cost.negated() if maximises else cost
-    names = None if isinstance(entries.labels, range) else list(map(str, entries.labels))
-    return Loaded(Formula(variables, weight_type=cost.weight_type, objective=cost), kind, variables, maximises, names)
+    formula = Formula(variables, weight_type=cost.weight_type, objective=cost)
+    if isinstance(entries.labels, range):
+        return Loaded(formula, kind, variables, maximises, first=entries.labels.start)
+    return Loaded(formula, kind, variables, maximises, list(map(str, entries.labels)))
 
 
 def _content(stream: IO[bytes], family: Family) -> _Content:
@@ -66,7 +69,8 @@ def _content(stream: IO[bytes], family: Family) -> _Content:
     return _Content(grid, header, tuple(comments))
 
 
-def _kind(content: _Content, named: str | None, asked: str) -> str:
+def _kind(content: _Content, named: str | None, wishes: Wishes) -> str:
+    asked, default = wishes.kind, wishes.default_kind
     stated = _stated_kind(content)
     if asked != "auto":
         if stated and _PRODUCTS[stated] is not _PRODUCTS[asked]:
@@ -76,6 +80,8 @@ def _kind(content: _Content, named: str | None, asked: str) -> str:
     is_counted = header is not None and header.style == "counts"
     if stated or (named and not (named == "qubo" and is_counted)):
         return stated or named or ""
+    if default and (not named or _PRODUCTS[default] is _PRODUCTS[named]):
+        return default
     if is_counted and isinstance(body, Grid):
         kind = "biqmac" if body.height and (body.labels(0) == body.labels(1)).any() else "maxcut"
         doubt(
