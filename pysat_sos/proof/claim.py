@@ -10,8 +10,6 @@ from typing import Any
 
 from pysat_sos.proof.rows import by_length
 
-_MOST_CLAUSES = 2**31
-
 
 class Rejected(Exception):
     """A step of the proof fails. The message names it."""
@@ -74,10 +72,6 @@ class Claim:
     def cost_of(self, weight: int) -> Fraction:
         """Return the cost of an assignment that falsifies so much weight."""
         return Fraction(weight + self.offset, self.denominator)
-
-    def charged(self, entries: Any) -> list[int]:
-        """Return the numbers of the clauses that a leaf lists as charged."""
-        return integers(entries, 0, _MOST_CLAUSES, "the charged clauses")
 
     def add_hard(self, clause: list[int]) -> None:
         literals = _without_repeats(clause)

@@ -24,6 +24,7 @@ _MOST_SUMMANDS = 64  # in a hypermetric inequality
 _LONGEST_EXPRESSED = 4  # literals in a clause of the polynomial
 
 # The ranges of the numbers in a record.
+_MOST_NUMBER = 2**31  # of a clause
 _MOST_EXPONENT = 10**6
 _MOST_NODES = 2**60
 _MOST_MULTIPLIER = 2**62
@@ -49,7 +50,7 @@ def check_certificate(
     basis, columns = _read_factor(record, stream, variables)
     exponent = integer(record["exponent"], -_MOST_EXPONENT, _MOST_EXPONENT, "the exponent")
     nodes = integer(record["nodes"], 0, _MOST_NODES, "the node count")
-    soft_terms, charges = _read_soft_terms(claim, record, soft, exponent)
+    soft_terms, charges = _read_soft_terms(record, soft, exponent, claim.unit)
     # A hard clause is never false, so any multiple of it adds nothing.
     terms = by_length(_read_multiples(record, hard)) + soft_terms
     hypermetrics = _read_hypermetrics(record, level_of)
@@ -105,18 +106,18 @@ def _renamed_to_levels(clauses: list[Rows], order: list[int]) -> list[Rows]:
 
 
 def _read_soft_terms(
-    claim: Claim, record: dict[str, Any], soft: list[Rows], exponent: int
+    record: dict[str, Any], soft: list[Rows], exponent: int, unit: Fraction
 ) -> tuple[list[Rows], list[tuple[list[int], int]]]:
     """Return the soft clauses of the polynomial with their coefficients, and the others with their charges.
 
     The cap and every rounding lower a weight, which keeps the bound true.
     """
     cap = np.array(_scaled(max(int(record["cap"], 16), 0), exponent), object)
-    charged = claim.charged(record["charged"])
+    charged = integers(record["charged"], 0, _MOST_NUMBER, "the charged clauses")
     terms = []
     charges: list[tuple[list[int], int]] = []
     for rows in soft:
-        weights = np.minimum(_scaled(rows.weights, exponent, claim.unit), cap)
+        weights = np.minimum(_scaled(rows.weights, exponent, unit), cap)
         is_charged = np.isin(rows.numbers, charged)
         charges += zip(rows.entries[is_charged].tolist(), weights[is_charged], strict=True)
         if not is_charged.all():

@@ -23,7 +23,7 @@ def matching(in_file: dict[int, str], in_proof: Sequence[str | None]) -> dict[in
             return dict(zip(in_file, found, strict=True))
     named = set(in_proof)
     missing = next(name for name in in_file.values() if name not in named)
-    raise Rejected(f"the proof is for another problem, in which no term has the variable {missing!r}")
+    raise Rejected(f"the proof is for another problem, in which no term has the variable {missing!a}")
 
 
 def _ways_to_match(

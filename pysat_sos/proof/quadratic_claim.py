@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from pysat_sos.proof.claim import Claim, integers, require
+from pysat_sos.proof.claim import Claim, require
 from pysat_sos.proof.matching import matching
 
 Polynomial = dict[tuple[int, ...], Fraction]  # coefficients by the sorted variables of their monomials
@@ -52,17 +52,8 @@ class QuadraticClaim(Claim):
         super().__init__(formula)
         self.unit = self.granule * self.denominator_of_proof
 
-        self._numbers_of: dict[frozenset[int], list[int]] = defaultdict(list)
-        for number, (clause, _) in enumerate(self.soft):
-            self._numbers_of[frozenset(clause)].append(number)
-
     def cost_of(self, weight: int) -> Fraction:
         return self.constant + self.granule * super().cost_of(weight)
-
-    def charged(self, entries: Any) -> list[int]:
-        """Clauses go by their literals, since terms that cancel in the file may not have done so as floats."""
-        clauses = [integers(entry, -self.variables, self.variables, "a charged clause") for entry in entries]
-        return [len(self.hard) + number for clause in clauses for number in self._numbers_of.get(frozenset(clause), ())]
 
 
 def _merged(cost: Any, kind: str) -> Polynomial:

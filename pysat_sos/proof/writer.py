@@ -111,20 +111,9 @@ class ProofWriter:
             if leaf.decisions not in self._written and not self._spool.closed:
                 self._written.add(leaf.decisions)
                 try:
-                    self._spool.write(self._record(leaf))
+                    self._spool.write(leaf.record or _line({"decisions": leaf.decisions}))
                 except OSError as error:
                     raise ProofWriteError(*error.args) from error
-
-    def _record(self, leaf: Leaf) -> bytes:
-        if leaf.record is None:
-            return _line({"decisions": leaf.decisions})
-        if self._named_cost is None:
-            return leaf.record
-        # The checker numbers a quadratic cost's clauses in its own way, so they go by their literals.
-        line, _, factor = leaf.record.partition(b"\n")
-        record = json.loads(line)
-        record["charged"] = [self._translation.problem.soft[number] for number in record["charged"]]
-        return _line(record) + factor
 
     def _write(self, best: Any) -> None:
         if not self._written:  # There was no search: the cost is the least conceivable, or a hard clause is empty.
