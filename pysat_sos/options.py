@@ -78,6 +78,7 @@ _SYNONYMS = {  # what other solvers call our options
     **dict.fromkeys(["tol", "atol", "eps"], "tolerance"),
     **dict.fromkeys(["sense", "minimise", "minimize"], "maximise"),
     **dict.fromkeys(["mip_gap", "mipgap", "mip_rel_gap", "rel_gap", "relative_gap"], "gap"),
+    **dict.fromkeys(["k", "num_solutions", "n_solutions", "num_states", "top_k"], "solutions"),
     "callback": "on_progress",
 }
 _ENGINE_GROUPS = "auto", "sos", "core"
@@ -269,6 +270,13 @@ class Statement(OptionGroup):
     tolerance: float | None = option(
         None, TOLERANCE, "by how much a constraint with fractions may be missed; by default 1e-9, and 0 is exact"
     )
+
+
+@dataclass(frozen=True)
+class Answer(OptionGroup):
+    """What a quadratic entrance returns."""
+
+    solutions: int = option(1, integer(1), "how many of the best assignments to list", flags=None)
 
 
 @dataclass(frozen=True)

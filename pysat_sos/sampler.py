@@ -10,7 +10,8 @@ import numpy as np
 
 from pysat_sos.formula.inequalities import Tolerance
 from pysat_sos.options import TOLERANCE, Options
-from pysat_sos.quadratic.model import Call, Constraint, LabelledModel, QuadraticResult
+from pysat_sos.quadratic.call import Call, QuadraticResult
+from pysat_sos.quadratic.model import Constraint, LabelledModel
 from pysat_sos.quadratic.ocean import ConstrainedModel, model_of_bqm
 from pysat_sos.result import Status
 

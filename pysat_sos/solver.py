@@ -13,18 +13,15 @@ from typing import Any, TypeVar
 from pysat_sos.formula.additions import Addition
 from pysat_sos.formula.blocking import blocking_constraint
 from pysat_sos.formula.formula import as_literals, no_such_clause
-from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.weights import Weight, as_weight, is_infinite
-from pysat_sos.options import Limits, Options, require_callable
+from pysat_sos.options import Limits, require_callable
 from pysat_sos.portfolio.report import proven_model
 from pysat_sos.portfolio.request import Request
 from pysat_sos.portfolio.session import Session
-from pysat_sos.reformulations.encoding import Encoding
 from pysat_sos.result import Progress, Result
 
 Solver = TypeVar("Solver", bound="SOSMS")
 
-_PYSAT_SWITCHES = frozenset({"adapt", "exhaust", "incr", "minz", "nohard"})  # PySAT takes any value, None included
 _LOOK_AHEAD, _MOST_LISTED = 8, 20_000  # An enumeration's search lists so many models for each that it has yielded.
 
 
@@ -51,14 +48,8 @@ class SOSMS:
         verbose: int = 0,
         **options: Any,
     ) -> None:
-        for name in _PYSAT_SWITCHES.intersection(options):
-            options[name] = bool(options[name])
-        checked = Options.of({"engine": engine, "threads": threads, "seed": seed, "verbose": verbose, **options})
-        self.__session = Session(copy_formula(formula), checked)  # mangled, so that no subclass's attribute clashes
-        if checked.basis != "auto":
-            from pysat_sos.sos.named_bases import check_basis
-
-            check_basis(Encoding.of(self.__session.translation.problem).problem, checked)
+        keywords = {"engine": engine, "threads": threads, "seed": seed, "verbose": verbose, **options}
+        self.__session = Session.of(formula, keywords)  # mangled, so that no subclass's attribute clashes
         self.model: list[int] | None = None
         self.cost: Weight = 0
         self.interrupted = False
@@ -153,17 +144,9 @@ class SOSMS:
         require_callable(on_model, "on_model")
         assumed = as_literals(() if assumptions is None else assumptions, "the list of assumptions")
         hinted = None if initial_model is None else as_literals(initial_model, "initial_model")
-        if proof is not None:
-            options = self.__session.options
-            if assumed or cutoff is not None or lower_bound is not None or options.engine == "core":
-                raise ValueError("a proof cannot rest on assumptions, a cutoff, a given lower bound or engine='core'")
-            if gap:
-                raise ValueError("a proof is of an optimum, so it cannot go with a gap")
-            if options.named_engines and "branch_and_bound" not in options.named_engines:
-                raise ValueError("a proof needs the engine branch_and_bound")
-        return self.__solve(
-            Request(assumed, time_limit, cutoff, hinted, lower_bound, on_progress, proof, gap, on_model)
-        )
+        request = Request(assumed, time_limit, cutoff, hinted, lower_bound, on_progress, proof, gap, on_model)
+        request.check_proof(self.__session.options)
+        return self.__solve(request)
 
     def __models(self, block: int, deadline: float) -> Iterator[list[int]]:
         for count in itertools.count():

@@ -12,6 +12,7 @@ from pysat_sos.engines.ledger import Ledger
 from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, as_type, as_weight, exact
+from pysat_sos.options import Options
 from pysat_sos.portfolio.progress import in_full
 from pysat_sos.result import Progress, Result
 from pysat_sos.runtime.counters import Counters
@@ -46,6 +47,17 @@ class Request(NamedTuple):
     def is_conditional(self) -> bool:
         """Whether its bound rests on something that the caller has assumed."""
         return bool(self.assumptions) or self.lower_bound is not None
+
+    def check_proof(self, options: Options) -> None:
+        """Refuse a proof of what the checker could not verify."""
+        if self.proof is None:
+            return
+        if self.is_conditional or self.cutoff is not None or options.engine == "core":
+            raise ValueError("a proof cannot rest on assumptions, a cutoff, a given lower bound or engine='core'")
+        if self.gap:
+            raise ValueError("a proof is of an optimum, so it cannot go with a gap")
+        if options.named_engines and "branch_and_bound" not in options.named_engines:
+            raise ValueError("a proof needs the engine branch_and_bound")
 
     def ledger(self, translation: Translation, lower: int) -> Ledger:
         """`lower` has been proven before."""

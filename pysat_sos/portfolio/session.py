@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import time
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from pysat_sos.cdcl.search import Search
 from pysat_sos.engines import ladder
@@ -13,6 +14,7 @@ from pysat_sos.engines.ranking import Listing, Ranking
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import signed_literals
 from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.translation import Translation
 from pysat_sos.formula.weights import Weight, as_type
 from pysat_sos.options import Options
@@ -22,11 +24,13 @@ from pysat_sos.portfolio.inline import may_climb, suits_inline
 from pysat_sos.portfolio.knowledge import Knowledge
 from pysat_sos.portfolio.report import check_price, checked_model, no_result
 from pysat_sos.portfolio.request import Request
+from pysat_sos.reformulations.encoding import Encoding
 from pysat_sos.result import Result, Status
 from pysat_sos.runtime.caching import cached_property
 from pysat_sos.runtime.clock import Clock
 from pysat_sos.runtime.counters import Counters
 
+_PYSAT_SWITCHES = frozenset({"adapt", "exhaust", "incr", "minz", "nohard"})  # PySAT takes any value, None included
 _MOST_UNTRANSLATED = 20_000
 _MOST_TIES = 5000  # that an enumeration lists beyond the models that it asks for
 
@@ -58,6 +62,18 @@ class Session:
         self._sat_efforts: list[dict[str, float]] = []
         if formula.variables > ladder.MOST_AT_ONCE or len(formula.hard) + len(formula.soft) > _MOST_UNTRANSLATED:
             self._current()  # now, and not within a solve's time limit
+
+    @classmethod
+    def of(cls, formula: Any, keywords: Mapping[str, Any]) -> Session:
+        """Copy a caller's formula, and check the caller's options against it."""
+        switches = {name: bool(keywords[name]) for name in _PYSAT_SWITCHES.intersection(keywords)}
+        options = Options.of({**keywords, **switches} if switches else keywords)
+        session = cls(copy_formula(formula), options)
+        if options.basis != "auto":
+            from pysat_sos.sos.named_bases import check_basis
+
+            check_basis(Encoding.of(session.translation.problem).problem, options)
+        return session
 
     @cached_property
     def _knowledge(self) -> Knowledge:

@@ -17,8 +17,9 @@ from typing import Any
 from pysat_sos.formula.quadratic_cost import Product
 from pysat_sos.formula.tables.graphs import edges_of
 from pysat_sos.formula.tables.polynomials import Quadratic, is_binary_quadratic_model, quadratic_of
+from pysat_sos.quadratic.call import Call, QuadraticResult
 from pysat_sos.quadratic.ising import ising_model
-from pysat_sos.quadratic.model import Call, Constraint, LabelledModel, QuadraticResult
+from pysat_sos.quadratic.model import Constraint, LabelledModel
 from pysat_sos.quadratic.ocean import model_of_bqm
 
 __all__ = ["QuadraticResult", "max_cut", "solve_ising", "solve_qubo"]

@@ -1,11 +1,9 @@
-"""A problem over the caller's labels, and its result."""
+"""A problem over the caller's labels."""
 
 from __future__ import annotations
 
 import numbers
-import os
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -14,64 +12,17 @@ from pysat_sos.formula.formula import MOST_VARIABLES, AtMost, Formula
 from pysat_sos.formula.inequalities import RELATIONS, Inequality, Tolerance
 from pysat_sos.formula.quadratic_cost import Product, QuadraticCost, Terms
 from pysat_sos.formula.tables.polynomials import Quadratic, Vector, vector_of
-from pysat_sos.formula.weights import Weight, as_weight, negated
-from pysat_sos.options import Limits, Options, Statement, require_callable
+from pysat_sos.formula.weights import as_weight, negated
+from pysat_sos.portfolio.lowest import Lowest, Solution
+from pysat_sos.portfolio.request import Request
+from pysat_sos.portfolio.session import Session
 from pysat_sos.proof.named_cost import NamedCost
+from pysat_sos.quadratic.call import Assignment, Call, QuadraticResult
 from pysat_sos.result import Progress, Result, Status
-from pysat_sos.runtime.clock import Clock
-from pysat_sos.solver import SOSMS
 
 Constraint = tuple[Any, str, Any]
 
-_KEYWORDS = "time_limit", "cutoff", "initial", "on_progress", "maximise", "tolerance", "gap", "on_model", "proof"
 _A_CONSTRAINT = f"a constraint is (coefficients, one of {', '.join(RELATIONS)}, bound)"
-
-
-@dataclass(frozen=True)
-class QuadraticResult:
-    status: Status
-    objective: Weight | None  # of the assignment
-    bound: Weight | None  # no assignment is better; None if there is none at all
-    assignment: dict[Hashable, int] | None
-    stats: dict[str, Any] = field(repr=False)
-
-
-class Call:
-    """The keywords of one call, checked before any work. Its time counts from here."""
-
-    def __init__(
-        self,
-        time_limit: float | None = None,
-        cutoff: Any = None,
-        initial: Any = None,
-        on_progress: Callable[[QuadraticResult], object] | None = None,
-        maximise: bool = False,
-        tolerance: float | None = None,
-        gap: float | None = None,
-        on_model: Callable[[QuadraticResult], object] | None = None,
-        proof: str | os.PathLike[str] | None = None,
-        **options: Any,
-    ) -> None:
-        self.clock = Clock(Limits(time_limit, gap).time_limit)
-        Options.require_known(options, _KEYWORDS)
-        require_callable(on_progress, "on_progress")
-        require_callable(on_model, "on_model")
-        if proof is not None and (cutoff is not None or gap):
-            raise ValueError("a proof is of an optimum, so it cannot go with a cutoff or a gap")
-        statement = Statement.of({"maximise": maximise, "tolerance": tolerance})
-        self.maximise = statement.maximise
-        self.tolerance = Tolerance(statement.tolerance)
-        self.cutoff = cutoff
-        self.initial = initial
-        self.on_progress = on_progress
-        self.gap = gap
-        self.on_model = on_model
-        self.proof = proof
-        self.options = options
-        self._has_limit = time_limit is not None
-
-    def time_left(self) -> float | None:
-        return max(self.clock.seconds_left, 0) if self._has_limit else None
 
 
 class LabelledModel:
@@ -114,23 +65,20 @@ class LabelledModel:
             assert call.on_model
             return call.on_model(self._result(result, call))
 
+        on_progress, on_model = call.on_progress and tell, call.on_model and show
+        session = Session.of(formula, call.options)
+        request = Request((), call.time_left(), cutoff, start, None, on_progress, call.proof, call.gap, on_model)
+        request.check_proof(session.options)
+        lowest = Lowest(session, call.solutions)
         try:
-            with SOSMS(formula, **call.options) as solver:
-                result = solver.solve(
-                    (),
-                    call.time_left(),
-                    cutoff,
-                    start,
-                    on_progress=call.on_progress and tell,
-                    proof=call.proof,
-                    gap=call.gap,
-                    on_model=call.on_model and show,
-                )
+            result = lowest.solve(request) if call.solutions > 1 else session.solve(request)
         except KeyboardInterrupt as interrupt:
             if isinstance(so_far := getattr(interrupt, "result", None), Result):
-                interrupt.result = self._result(so_far, call)  # type: ignore[attr-defined]
+                interrupt.result = self._result(so_far, call, lowest.solutions)  # type: ignore[attr-defined]
             raise
-        return self._result(result, call)
+        finally:
+            session.release()
+        return self._result(result, call, lowest.solutions)
 
     def _provable(self, cost: QuadraticCost, limits: Sequence[AtMost], call: Call) -> NamedCost:
         if limits:
@@ -139,14 +87,20 @@ class LabelledModel:
             raise ValueError("a proof of a cut is of the heaviest; for the lightest, negate the weights")
         return NamedCost.of(cost, self._numbers)
 
-    def _result(self, result: Result, call: Call) -> QuadraticResult:
+    def _result(self, result: Result, call: Call, listed: Sequence[Solution] = ()) -> QuadraticResult:
+        solutions = [(_objective(cost, call), self._assignment(model)) for model, cost in listed]
         assignment = None
-        if result.model is not None:
-            values = np.where(np.array(result.model) > 0, 1, -1 if self._spins else 0)
-            assignment = dict(zip(self._numbers, values.tolist(), strict=True))
+        if solutions:  # of several optima, the result's own may be another
+            assignment = solutions[0][1]
+        elif result.model is not None:
+            assignment = self._assignment(result.model)
         bound = None if result.status is Status.UNSATISFIABLE else _objective(result.lower_bound, call)
         stats = {**result.stats, "seconds": call.clock.seconds}
-        return QuadraticResult(result.status, _objective(result.cost, call), bound, assignment, stats)
+        return QuadraticResult(result.status, _objective(result.cost, call), bound, assignment, stats, solutions)
+
+    def _assignment(self, model: list[int]) -> Assignment:
+        false = -1 if self._spins else 0
+        return {label: 1 if literal > 0 else false for label, literal in zip(self._numbers, model, strict=True)}
 
     def _limits(self, constraint: Constraint, tolerance: Tolerance) -> list[AtMost]:
         is_triple = isinstance(constraint, list | tuple) and len(constraint) == 3
@@ -163,14 +117,14 @@ class LabelledModel:
         terms = list(zip(coefficients, variables, strict=True))
         return Inequality.of(terms, relation, bound, tolerance, self._spins).limits()
 
-    def _start(self, initial: Any) -> list[int]:
+    def _start(self, initial: Any) -> tuple[int, ...]:
         values = vector_of(initial, "initial")
         if values.is_positional and len(values.labels) != len(self._numbers):
             raise ValueError(f"initial has {len(values.labels)} values, but there are {len(self._numbers)} variables")
         literals = []
         for variable, value in zip(self._variables_of(values, True), _as_list(values.values), strict=True):
             literals.append(variable if as_weight(value, "a value of initial") > 0 else -variable)
-        return literals
+        return tuple(literals)
 
     def _variables_of(self, vector: Vector, may_follow_order: bool) -> list[int]:
         """The places of a sequence are labels. Only where they are not do they follow the order of the variables."""
@@ -190,7 +144,7 @@ class LabelledModel:
         return np.array(variables, np.int32)
 
 
-def _objective(cost: Weight | None, call: Call) -> Weight | None:
+def _objective(cost: Any, call: Call) -> Any:
     return negated(cost) if call.maximise and cost else cost
 
 

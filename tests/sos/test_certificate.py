@@ -108,8 +108,8 @@ def test_extents_are_those_of_the_ellipsoid(seed):
     inverse = np.linalg.inv(factor[1:, 1:])
     centres = by_level[:, 0] - by_level[:, 1:] @ inverse @ factor[1:, 0]
     reaches = np.linalg.norm(by_level[:, 1:] @ inverse, axis=1) * (certificate.radius(cost) - factor[0, 0] ** 2) ** 0.5
-    assert (lowest <= centres - reaches).all() and (centres + reaches <= highest).all()
-    assert highest - lowest == pytest.approx(2 * reaches, rel=1e-3)
+    assert (lowest - centres) / reaches == pytest.approx(-1, rel=1e-3)
+    assert (highest - centres) / reaches == pytest.approx(1, rel=1e-3)
 
 
 @pytest.mark.parametrize("poison", [np.nan, np.inf, -np.inf, -1e6])

@@ -30,7 +30,7 @@ def flood(job: Job, ranking: Ranking, author: Author, turn: Turn) -> None:
     flips = _Flips(clauses)
     start = bytes(best.values)
     waiting = [(0.0, start, 0)]  # a cost, a known assignment, and the variable to flip in it
-    seen = set()
+    seen: set[bytes] = set()
     while waiting and len(seen) < _MOST_FLOODED:
         turn.checkpoint()
         estimate, parent, flipped = heapq.heappop(waiting)

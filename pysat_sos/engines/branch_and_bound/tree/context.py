@@ -67,7 +67,7 @@ class Context:
         """Marks the variables whose values matter even where they are left in no clause."""
         if self.ranking is not None:
             return np.ones(self.clauses.variables + 1, np.int8)
-        return self.rows.coefficients.any(axis=0).astype(np.int8) if self.rows else None
+        return np.asarray(self.rows.coefficients.any(axis=0), np.int8) if self.rows else None
 
     def restrict(self, values: np.ndarray, rows: DenseRows) -> Restriction | None:
         """Propagate values through the clauses and these rows. Returns None on a conflict."""
