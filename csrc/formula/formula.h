@@ -21,6 +21,12 @@ typedef struct {
 int32_t sos_condition(const sos_clauses *clauses, int8_t *values, const int8_t *needed, sos_clauses *open,
                       int32_t *origin, int32_t *kept, int32_t *falsified);
 
+/* price.c */
+
+/* Returns whether a full assignment satisfies the hard clauses. If so, it writes the sums of the false soft clauses'
+ * weights, each of which has `digits` entries. The caller rules out overflow. */
+int sos_price(const sos_clauses *clauses, int32_t digits, const int64_t *weights, const int8_t *values, int64_t *sums);
+
 /* components.c */
 
 /* Labels each variable with the lowest variable of its component. */

@@ -9,6 +9,8 @@ from pysat_sos.engines.ledger import NO_ENGINE, Author, Incumbent, Ledger
 from pysat_sos.formula.clause_list import Values
 from pysat_sos.reformulations.interface import Model
 
+_NEGATED = bytes(-byte % 256 for byte in range(256))
+
 
 class Listing(NamedTuple):
     """Models by rising cost. No other costs less than `lower`, and none of these more."""
@@ -26,6 +28,7 @@ class Ranking(Ledger):
 
     needs_ties = True
     alone_until = 0.0  # on the monotonic clock; till then, the provers that cannot list stand back
+    is_mirrored = False  # set once it is known that negating all variables changes nothing
     is_lossy = False  # set by a search before it skips assignments that are no better than one that it offers
 
     def __init__(self, whole: Ledger, least: int, capacity: int) -> None:
@@ -52,6 +55,11 @@ class Ranking(Ledger):
     def offer(self, values: Values, cost: int, author: Author = NO_ENGINE) -> None:
         self._whole.offer(values, cost, author)
         assignment = bytes(values)
+        self._hold(assignment, cost, author)
+        if self.is_mirrored:
+            self._hold(assignment[:1] + assignment[1:].translate(_NEGATED), cost, author)
+
+    def _hold(self, assignment: bytes, cost: int, author: Author) -> None:
         with self._lock:
             if cost > self._target or assignment in self._held:
                 return

@@ -15,10 +15,13 @@ from pysat_sos.formula.clause_list import Clause, ClauseList
 from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.scaled_floats import ScaledFloats
 from pysat_sos.formula.weights import packed
+from pysat_sos.runtime.caching import cached_property
 from pysat_sos.runtime.native import checked, ffi, lib, pointer
 
 _NARROW_BITS = 60
-_INT64_TOTAL = 2**62  # up to this total weight, no sum of weights can overflow
+_MOST_DIGITS, _MOST_SPLIT_WEIGHTS = 3, 50_000
+_INT64_BITS = 62
+_INT64_TOTAL = 2**_INT64_BITS  # up to this total weight, no sum of weights can overflow
 
 
 class Clauses:
@@ -157,10 +160,30 @@ class Clauses:
 
     def cost(self, values: np.ndarray) -> int | None:
         """Return the exact cost of a full assignment, or None if it falsifies a hard clause."""
+        if (digits := self._digits) is not None:
+            sums = ffi.new("int64_t[]", len(digits))
+            if not lib.sos_price(self.native, len(digits), pointer(digits), pointer(values), sums):
+                return None
+            return sum(part << place * self._digit_bits for place, part in enumerate(sums))
         falsified = self.falsified(values)
         if len(falsified) and falsified[0] < self.hard:
             return None
         return int(self._weights[falsified - self.hard].sum())
+
+    @property
+    def _digit_bits(self) -> int:
+        return _INT64_BITS - self.soft.bit_length()
+
+    @cached_property
+    def _digits(self) -> np.ndarray | None:
+        """The weights in rows of digits whose sums fit int64, the lowest first, unless they are too many or long."""
+        if not self.is_wide:
+            return self.weights[None]
+        bits = self._digit_bits
+        places = range(0, self.total_weight.bit_length() + 1, bits)
+        if len(places) > _MOST_DIGITS or self.soft > _MOST_SPLIT_WEIGHTS:
+            return None
+        return np.array([(self.weights >> place) & (2**bits - 1) for place in places], np.int64)
 
     def falsified(self, values: np.ndarray) -> np.ndarray:
         """Return the numbers of the clauses that a full assignment falsifies, in order."""

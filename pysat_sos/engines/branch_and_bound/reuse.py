@@ -27,11 +27,10 @@ def decode_again(root: RootCertificate, context: Context) -> bool:
     def slack() -> int:
         return context.target - rest.incurred
 
-    def offer(values: np.ndarray) -> None:
+    def offer(values: np.ndarray) -> bool:
         whole = rest.extend(values)
         cost = clauses.cost(whole)
-        if cost is not None:
-            context.offer(whole, cost)
+        return cost is not None and cost <= context.target and context.offer(whole, cost)
 
     nodes = float(decoder.estimate(slack(), _SAMPLES, 0).sum())
     affordable = _PATIENCE * root.work / decoder.node_work

@@ -16,6 +16,7 @@ from pysat_sos.formula.dense_rows import DenseRows
 from pysat_sos.formula.symmetry import symmetry_breaker
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.reformulations.rounding import Rounding
+from pysat_sos.runtime.caching import cached_property
 from pysat_sos.runtime.memory import allowed_bytes
 from pysat_sos.runtime.remote import Remote
 from pysat_sos.runtime.turn import Turn
@@ -45,6 +46,7 @@ class Search:
         if ranking is None:
             self._search(None)
             return
+        ranking.is_mirrored = self._breaker is not None
         listing.flood(job, ranking, self._author, self._turn)
         for limit in listing.limits(ranking, job.clauses):
             self._search(limit)
@@ -53,6 +55,10 @@ class Search:
     def report(self) -> None:
         if self._tree:
             self._tree.report()
+
+    @cached_property
+    def _breaker(self) -> int | None:
+        return None if self._job.proving else symmetry_breaker(self._job.problem)
 
     def _search(self, limit: int | None) -> None:
         job = self._job
@@ -64,11 +70,10 @@ class Search:
         its_cost_function, earlier = (job.cache or {}).get(key, (None, None))
         if its_cost_function == cost_function and not job.proving and decode_again(earlier, context):
             return
-        breaker = None if job.proving else symmetry_breaker(job.problem)
+        breaker = self._breaker
         if breaker:
             context.clauses = context.clauses.with_more_hard([(breaker,)])
             context.given_hard += 1
-            context.is_mirrored = True
         self._tree = self._plant(context)
         try:
             with lapack.blas_threads(1):

@@ -45,7 +45,6 @@ class Context:
     rows: DenseRows = NO_ROWS
     ranking: Ranking | None = None  # if models are listed; `ledger` is that, or a child of it
     limit: int | None = None  # on the cost of what this search lists, if a later one may look further
-    is_mirrored: bool = False  # whether each model stands for its negation too
     remote: Remote | None = None  # takes the slices of long enumerations
     root_certificate: RootCertificate | None = None
     deadline: float = math.inf
@@ -96,10 +95,9 @@ class Context:
         """Record that the whole tree has been searched."""
         self.raise_lower(self.target + 1)
 
-    def offer(self, values: np.ndarray, cost: int) -> None:
-        """Take an assignment that satisfies the hard clauses."""
-        if not self.rows.hold(values):
-            return
-        self.ledger.offer(values, cost, self.author)
-        if self.is_mirrored and self.ranking is not None:
-            self.ledger.offer(np.append(values[0], -values[1:]), cost, self.author)
+    def offer(self, values: np.ndarray, cost: int) -> bool:
+        """Take an assignment that satisfies the hard clauses, and return whether it obeys the rows too."""
+        is_feasible = self.rows.hold(values)
+        if is_feasible:
+            self.ledger.offer(values, cost, self.author)
+        return is_feasible

@@ -53,7 +53,7 @@ class Decode:
         tree: Enumerable,
         clauses: Clauses,
         slack: Callable[[], int],
-        offer: Callable[[np.ndarray], None],
+        offer: Callable[[np.ndarray], bool],
         context: Context,
     ) -> None:
         self.nodes = 0
@@ -116,10 +116,7 @@ class Decode:
             nodes_before = enumeration.nodes
             most_nodes = int(min(max(self._budget, 0), nodes_between_polls)) + 1
             leaf = enumeration.advance(self._slack(), most_nodes)
-            leaves = 0
-            if leaf is not None:
-                self._offer(leaf)
-                leaves = 1
+            leaves = int(leaf is not None and not self._offer(leaf))  # Branching would not save a wanted one.
             share = 0.5**length if enumeration.done else 0
             self._account(enumeration.nodes - nodes_before, leaves, share)
 

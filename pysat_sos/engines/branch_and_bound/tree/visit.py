@@ -22,9 +22,8 @@ from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
 
 
-def _offer(context: Context, rest: Restriction, values: np.ndarray, cost: int) -> None:
-    if rest.incurred + cost <= context.target:
-        context.offer(rest.extend(values), rest.incurred + cost)
+def _offer(context: Context, rest: Restriction, values: np.ndarray, cost: int) -> bool:
+    return rest.incurred + cost <= context.target and context.offer(rest.extend(values), rest.incurred + cost)
 
 
 class Visit:
@@ -71,11 +70,10 @@ class Visit:
         """Return the most that the remaining clauses may cost in an assignment that is still wanted."""
         return self.context.target - self.rest.incurred
 
-    def offer(self, values: np.ndarray) -> None:
-        """Price a full assignment of the remaining variables, and keep it if it is the best so far."""
+    def offer(self, values: np.ndarray) -> bool:
+        """Price a full assignment of the remaining variables, keep it if it is wanted, and return whether it is."""
         cost = self.rest.clauses.cost(values)
-        if cost is not None:
-            _offer(self.context, self.rest, values, cost)
+        return cost is not None and _offer(self.context, self.rest, values, cost)
 
     def polish(self, values: np.ndarray, flips: int) -> None:
         """Offer an assignment, improved by local search if that is on."""
