@@ -60,6 +60,7 @@ kernels = extension(
         "low_rank",
         "clique",
         "selection",
+        "exhaustive",
         "linear",
         "targets",
     ],

@@ -27,10 +27,12 @@ static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES
 #if defined(__GNUC__)
 #define ROLLED _Pragma("GCC unroll 1")
 #define UNROLLED _Pragma("GCC unroll 4")
+#define WRITTEN_OUT _Pragma("GCC unroll 16")
 #define INLINED __attribute__((always_inline))
 #else
 #define ROLLED
 #define UNROLLED
+#define WRITTEN_OUT
 #define INLINED
 #endif
 
@@ -38,6 +40,7 @@ struct sos_enumerator;
 struct sos_annealer;
 struct sos_model;
 struct sos_propagation;
+struct sos_scanner;
 struct sos_strip;
 
 /* A vector with few entries. */
@@ -85,6 +88,7 @@ typedef struct {
                          uint64_t *after);
     void (*sweep_narrow)(struct sos_annealer *annealer);
     void (*sweep_wide)(struct sos_annealer *annealer);
+    void (*scan_block)(struct sos_scanner *scanner);
     /* See fixed_point/strip_kernel.h. NULL on an instruction set without pair_products. */
     void (*whiten_strip)(const float *negated, float *columns);
     void (*round_strip)(const float *columns, struct sos_strip *strip);

@@ -21,6 +21,7 @@
 #include "decoder/batch_kernel.h"
 #include "decoder/block_kernel.h"
 #include "decoder/path_kernel.h"
+#include "exhaustive/scan_kernel.h"
 #include "refuter/propagation_kernel.h"
 #include "sos/newton_kernel.h"
 
@@ -50,6 +51,7 @@ const sos_kernels KERNELS = {
     .propagate = propagate,
     .sweep_narrow = sweep_narrow,
     .sweep_wide = sweep_wide,
+    .scan_block = scan_block,
 #ifdef PAIR_PRODUCTS
     .whiten_strip = whiten_strip,
     .round_strip = round_strip,
