@@ -13,6 +13,7 @@ from pysat_sos.options import TOLERANCE, Options
 from pysat_sos.quadratic.call import Call, QuadraticResult
 from pysat_sos.quadratic.model import Constraint, LabelledModel
 from pysat_sos.quadratic.ocean import ConstrainedModel, model_of_bqm
+from pysat_sos.quadratic.polynomial import polynomial_model
 from pysat_sos.result import Status
 
 try:
@@ -25,7 +26,7 @@ __all__ = ["SOSSampler"]
 _KEYWORDS = "time_limit", "gap", "on_model", "initial_states", "tolerance"
 
 
-class SOSSampler(dimod.Sampler):
+class SOSSampler(dimod.Sampler, dimod.PolySampler):
     """Returns the best sample found. `info["optimal"]` says whether that is proven, by `info["lower_bound"]`."""
 
     @property
@@ -43,6 +44,22 @@ class SOSSampler(dimod.Sampler):
             return dimod.SampleSet.from_samples_bqm(_samples(result.assignment, bqm.variables), bqm, info=_info(result))
 
         return _solve(model_of_bqm(bqm), (), call, sample_set)
+
+    def sample_poly(self, polynomial: Any, time_limit: float | None = None, **options: Any) -> Any:
+        """Take a `BinaryPolynomial` of any degree. `sample_hising` and `sample_hubo` take dictionaries."""
+        if not isinstance(polynomial, dimod.BinaryPolynomial):
+            raise TypeError(
+                f"expected a BinaryPolynomial, not {type(polynomial).__name__}; "
+                "for dictionaries, see sample_hising and sample_hubo"
+            )
+        call = self._call(polynomial, time_limit, options)
+
+        def sample_set(result: QuadraticResult) -> Any:
+            rows = _samples(result.assignment, polynomial.variables)
+            energies = [] if result.objective is None else [float(result.objective)]
+            return dimod.SampleSet.from_samples(rows, polynomial.vartype, energies, info=_info(result))
+
+        return _solve(polynomial_model(polynomial, spins=False), (), call, sample_set)
 
     def sample_cqm(
         self, cqm: Any, time_limit: float | None = None, rtol: float = 1e-6, atol: float = 1e-8, **options: Any
@@ -104,7 +121,7 @@ def _best_state(states: Any, objective: Any) -> dict[Any, int] | None:
     best = 0
     if set(objective.variables) <= set(labels):
         values = rows
-        if isinstance(objective, dimod.BinaryQuadraticModel):
+        if isinstance(objective, dimod.BinaryQuadraticModel | dimod.BinaryPolynomial):
             values = np.where(rows > 0, 1, -1 if objective.vartype is dimod.SPIN else 0)
         best = int(objective.energies((values, labels)).argmin())
     return dict(zip(labels, rows[best].tolist(), strict=True))

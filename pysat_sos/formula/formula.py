@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from pysat_sos.formula.clause_list import NO_CLAUSES, Clause, ClauseList, Values
+from pysat_sos.formula.gates import Gate
 from pysat_sos.formula.weights import Exact, Weight, common_type, exact_sum, joined, packed, replaced
 
 MOST_VARIABLES = 50_000_000
@@ -46,6 +47,7 @@ class WeightedClauses(NamedTuple):
     total_weight: int
     offset: int
     denominator: int
+    gates: tuple[Gate, ...] = ()  # the variables that the clauses have beyond the formula's
 
 
 class Objective(Protocol):

@@ -9,7 +9,8 @@ from itertools import compress
 
 from pysat_sos.formula.additions import Addition, Kind
 from pysat_sos.formula.clause_list import DROPPED_EMPTY, KEPT, NO_CLAUSES, Clause, ClauseList, Values, signed_literals
-from pysat_sos.formula.formula import Formula
+from pysat_sos.formula.formula import Formula, WeightedClauses
+from pysat_sos.formula.gates import Gate
 from pysat_sos.formula.owners import NO_OWNERS
 from pysat_sos.formula.problem import Problem
 from pysat_sos.formula.rows import split_limits
@@ -31,6 +32,7 @@ class Translation:
     denominator = 1
     has_empty_clause = False  # among the hard ones
     later_variables: Mapping[int, int] = {}  # the caller's name, and our number; sorted by name
+    gates: tuple[Gate, ...] = ()  # of the objective, while they are the problem's last variables
     _falsifiers: dict[Clause, int] = {}  # noqa: RUF012 (it is copied before any change)
     _marks: Mapping[int, Clause] = {}  # by index, the unit clause that stands for a group
     _owners = NO_OWNERS
@@ -45,8 +47,7 @@ class Translation:
         self.growing = Problem(formula.variables, NO_CLAUSES, NO_CLAUSES, ())
         self._variables = formula.variables
         if formula.objective:
-            soft, weights, self.total_weight, self.offset, self.denominator = formula.objective.as_clauses()
-            self.growing = self.growing._replace(soft=soft, weights=weights)
+            self._start_with(formula.objective.as_clauses())
         self._translate(formula)
 
     @property
@@ -67,6 +68,8 @@ class Translation:
         more = grown._as_formula(additions)
         grown.formula = self.formula.followed_by(more)
         grown._translate(more)
+        if grown._variables > self._variables:
+            grown.gates = ()
         return grown
 
     def reweighted(self, changes: Mapping[int, Weight]) -> Translation:
@@ -177,6 +180,11 @@ class Translation:
         return Formula(
             self.formula.variables, ClauseList.of(hard), ClauseList.of(soft), packed(weights), weight_type, *others
         )
+
+    def _start_with(self, objective: WeightedClauses) -> None:
+        soft, weights, self.total_weight, self.offset, self.denominator, self.gates = objective
+        definitions = [clause for gate in self.gates for clause in gate.definition(self._fresh())]
+        self.growing = Problem(self._variables, ClauseList.of(definitions), soft, weights)
 
     def _translate(self, more: Formula) -> None:
         """Only for a translation that is still being built."""

@@ -1,4 +1,4 @@
-"""QUBO, Ising and max-cut problems in their own terms.
+"""QUBO, Ising and max-cut problems, and polynomials of any degree, in their own terms.
 
 >>> result = solve_qubo({("a", "a"): -1, ("b", "b"): -2, ("a", "b"): 4})
 >>> result.objective, result.assignment
@@ -21,8 +21,9 @@ from pysat_sos.quadratic.call import Call, QuadraticResult
 from pysat_sos.quadratic.ising import ising_model
 from pysat_sos.quadratic.model import Constraint, LabelledModel
 from pysat_sos.quadratic.ocean import model_of_bqm
+from pysat_sos.quadratic.polynomial import polynomial_model
 
-__all__ = ["QuadraticResult", "max_cut", "solve_ising", "solve_qubo"]
+__all__ = ["QuadraticResult", "max_cut", "solve_ising", "solve_polynomial", "solve_qubo"]
 
 
 def solve_qubo(Q: Any, constraints: Iterable[Constraint] = (), **options: Any) -> QuadraticResult:
@@ -39,6 +40,18 @@ def solve_ising(h: Any, J: Any = None, constraints: Iterable[Constraint] = (), *
     if J is None and is_binary_quadratic_model(h):
         return model_of_bqm(h).solve(constraints, call)
     return ising_model(h, J).solve(constraints, call)
+
+
+def solve_polynomial(
+    terms: Any, spins: bool = False, constraints: Iterable[Constraint] = (), **options: Any
+) -> QuadraticResult:
+    """Minimise a polynomial over 0 and 1, or with `spins` over -1 and +1. It is a dictionary by tuples of labels.
+
+    >>> solve_polynomial({("a", "b", "c"): -3, ("a",): 1, (): 5}).objective
+    3
+    """
+    call = Call(**options)
+    return polynomial_model(terms, spins).solve(constraints, call)
 
 
 def max_cut(graph: Any, constraints: Iterable[Constraint] = (), **options: Any) -> QuadraticResult:
