@@ -1,13 +1,14 @@
-"""Quick solves on the caller's thread, by the two searches that need neither NumPy nor a thread.
+"""Quick solves on the caller's thread, by the searches that need neither NumPy nor a thread.
 
-The one that has won more of the recent contests goes first, and gets most of the work. A solve that ends within its
-first slice never starts the other.
+Of the ladder and OLL, the one that has won more of the recent contests goes first, and gets most of the work. A solve
+that ends within its first slice never starts the other. A problem of few variables is enumerated once those two have
+taken about as long as that will.
 """
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from pysat_sos.cdcl.integers import fits as fits_kernel
@@ -19,8 +20,10 @@ from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.learning.renewal import KeptProver
 from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.formula.clause_list import Clause
+from pysat_sos.formula.gates import Gate
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
+from pysat_sos.portfolio.quick_enumeration import enumerate_quickly, is_favourite, rough_seconds
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.failures import retires_engine
 
@@ -58,9 +61,11 @@ class Inline:
     _allowance = _FIRST_WORK
     _most_literals = _MOST_NEW_LITERALS
     _lead: float | None = None  # of the ladder
+    _has_solved = False
 
     def __init__(self, options: Options) -> None:
         self._may_climb = may_climb(options)
+        self._may_enumerate = options.engine == "auto"
 
     def solve(
         self,
@@ -70,8 +75,39 @@ class Inline:
         kept: dict[str, Any],
         goes_on: Callable[[], bool],
         stats: Counters | None = None,
+        gates: Sequence[Gate] = (),
     ) -> None:
         """Close the ledger, if a moment suffices. The searches keep their effort, unless it goes to `stats`."""
+        seconds = rough_seconds(problem, gates) if self._may_enumerate else None
+        if seconds is not None and seconds < self.most_seconds:
+            # Unlike the enumeration, the others gain from what they have kept.
+            if self._has_solved or not is_favourite(problem, gates, seconds):
+                self._contest(problem, assumptions, ledger, kept, goes_on, stats, seconds)
+            self._has_solved = True
+            if not ledger.closed and goes_on():
+                enumerate_quickly(problem.with_hard([(literal,) for literal in assumptions]), gates, ledger, goes_on)
+            if ledger.closed or not goes_on():
+                return
+        self._contest(problem, assumptions, ledger, kept, goes_on, stats, self.most_seconds)
+
+    def note_race(self, winner: str | None, seconds: float) -> None:
+        """Take note of a solve that needed the portfolio."""
+        work = int(seconds * _WORK_IN_A_SECOND)
+        if winner in _AUTHORS and work < _MOST_WORK:
+            self._note_win(_AUTHORS[winner], work, was_contested=True)
+        elif self.most_seconds == math.inf:
+            self._allowance = min(max(work // _MARGIN, _LEAST_WORK), _FIRST_WORK)
+
+    def _contest(
+        self,
+        problem: Problem,
+        assumptions: Clause,
+        ledger: Ledger,
+        kept: dict[str, Any],
+        goes_on: Callable[[], bool],
+        stats: Counters | None,
+        most_seconds: float,
+    ) -> None:
         is_large = problem.size > self._most_literals or (problem.rows and problem.row_terms > _MOST_TERMS)
         contenders = () if is_large or ledger.closed else self._contenders(problem)
         if not contenders:
@@ -95,18 +131,10 @@ class Inline:
             if ledger.closed:
                 self._note_win(author, spent, was_contested=len(searches) > 1)
                 break
-            if spent >= min(self._allowance, self.most_seconds * _WORK_IN_A_SECOND) or not goes_on():
+            if spent >= min(self._allowance, most_seconds * _WORK_IN_A_SECOND) or not goes_on():
                 break
         for author, search in searches.items():
             kept[str(author.name)] = search
-
-    def note_race(self, winner: str | None, seconds: float) -> None:
-        """Take note of a solve that needed the portfolio."""
-        work = int(seconds * _WORK_IN_A_SECOND)
-        if winner in _AUTHORS and work < _MOST_WORK:
-            self._note_win(_AUTHORS[winner], work, was_contested=True)
-        elif self.most_seconds == math.inf:
-            self._allowance = min(max(work // _MARGIN, _LEAST_WORK), _FIRST_WORK)
 
     def _contenders(self, problem: Problem) -> tuple[Author, ...]:
         if not (self._may_climb and ladder.fits(problem)):
