@@ -35,29 +35,29 @@ KERNEL int is_rejected(sos_scanner *scanner, uint64_t assignment, int32_t nibble
     return 0;
 }
 
-/* These two clear the highest bit for each assignment of the leaf that they reject, and return whether any is left. */
+/* These clear the excess of each assignment of the leaf that they reject, and return whether a negative one is left. */
 
-KERNEL int filter_by_clause(sos_cube cube, uint32_t *marks) {
+KERNEL int filter_by_clause(sos_cube cube, uint32_t *excesses) {
     const uint32_t scope = (uint32_t)(cube.scope % LEAF_SIZE);
     const uint32_t pattern = (uint32_t)(cube.pattern % LEAF_SIZE);
     uint32_t left = 0;
     for (uint32_t low = 0; low < LEAF_SIZE; low++) {
-        marks[low] = (low & scope) == pattern ? 0 : marks[low];
-        left |= marks[low];
+        excesses[low] = (low & scope) == pattern ? 0 : excesses[low];
+        left |= excesses[low];
     }
     return (int)(left >> 31);
 }
 
-KERNEL int filter_by_row(const sos_nibble_row *restrict row, uint64_t leaf, uint32_t *restrict marks) {
+KERNEL int filter_by_row(const sos_nibble_row *restrict row, uint64_t leaf, uint32_t *restrict excesses) {
     const int32_t fixed = fixed_activity(row, leaf, LEAF_BITS / NIBBLE);
     uint32_t left[LANES] = {0};
     ROLLED for (int set = 0; set < LANES; set++) {
         const int32_t least = row->least - fixed - row->sums[1][set];
         const int32_t most = row->most - fixed - row->sums[1][set];
         ROLLED for (int lane = 0; lane < LANES; lane++) {
-            const uint32_t outside = (uint32_t)(row->sums[0][lane] - least) | (uint32_t)(most - row->sums[0][lane]);
-            marks[set * LANES + lane] &= ~outside;
-            left[lane] |= marks[set * LANES + lane];
+            const int is_outside = (row->sums[0][lane] < least) | (row->sums[0][lane] > most);
+            excesses[set * LANES + lane] &= is_outside ? 0 : UINT32_MAX;
+            left[lane] |= excesses[set * LANES + lane];
         }
     }
     uint32_t any = 0;
@@ -65,7 +65,7 @@ KERNEL int filter_by_row(const sos_nibble_row *restrict row, uint64_t leaf, uint
     return (int)(any >> 31);
 }
 
-KERNEL int filter_leaf(sos_scanner *scanner, uint64_t leaf, uint32_t *marks) {
+KERNEL int filter_leaf(sos_scanner *scanner, uint64_t leaf, uint32_t *excesses) {
     const sos_exhaustive *search = scanner->search;
     for (int32_t place = 0; place < search->clause_count + search->row_count; place++) {
         const int32_t constraint = scanner->order[place];
@@ -74,9 +74,9 @@ KERNEL int filter_leaf(sos_scanner *scanner, uint64_t leaf, uint32_t *marks) {
             const sos_cube cube = search->clauses[constraint];
             scanner->scan->work++;
             if (((leaf ^ cube.pattern) & cube.scope) >= LEAF_SIZE) continue;
-            is_any_left = filter_by_clause(cube, marks);
+            is_any_left = filter_by_clause(cube, excesses);
         } else {
-            is_any_left = filter_by_row(&search->rows[constraint - search->clause_count], leaf, marks);
+            is_any_left = filter_by_row(&search->rows[constraint - search->clause_count], leaf, excesses);
         }
         scanner->scan->work += LEAF_TEST_WORK;
         if (is_any_left) continue;

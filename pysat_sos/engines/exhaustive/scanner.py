@@ -50,7 +50,7 @@ class Scanner:
         self.block_work: int = space.block_work
 
     def scan(self, positions: range, target: int, capacity: int, budget: int) -> Scan:
-        """List the best of the first positions' assignments that may be within the target, as far as the budget goes."""
+        """List the best assignments that may be within the target, of as many positions as the budget allows."""
         found = ffi.new("sos_candidate[]", capacity)
         limit = min(target // self.unit, _MOST_COST)
         scan = ffi.new("sos_scan *", (positions.start, positions.stop, limit, budget, 0, capacity, 0, found))
@@ -67,12 +67,16 @@ def _narrow_weights(weights: Sequence[int], target: int) -> tuple[array[int], in
     """Return weights that fit C, and their unit. They are rounded down, once any that exceeds the target is capped."""
     if isinstance(weights, array) and sum(weights) <= _MOST_COST:
         return weights, 1
-    unit = math.gcd(*weights)
-    if max(weights, default=0) > target:
-        cap = (target // unit + 1) * unit
-        weights = [min(weight, cap) for weight in weights]
-    unit = (unit or 1) * (sum(weights) // (unit or 1) // _MOST_COST + 1)
-    return array("q", [weight // unit for weight in weights]), unit
+    factor = math.gcd(*weights) or 1
+    if factor & (factor - 1):  # as many equal floats have, which then lose nothing
+        narrow, unit = _narrow_weights([weight // factor for weight in weights], target // factor)
+        return narrow, unit * factor
+    total = sum(weights)
+    if total > target and max(weights) > target:
+        weights = [min(weight, (target // factor + 1) * factor) for weight in weights]
+        total = sum(weights)
+    shift = max(total.bit_length() - lib.SOS_EXHAUSTIVE_COST_BITS, 0)
+    return array("q", [weight >> shift for weight in weights]), 1 << shift
 
 
 def _flattened(gates: Sequence[Gate], own: int) -> list[tuple[int, bool]]:
