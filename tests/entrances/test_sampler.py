@@ -6,6 +6,7 @@ import unittest
 import pytest
 
 dimod = pytest.importorskip("dimod")
+from pysat_sos.quadratic import solve_polynomial  # noqa: E402
 from pysat_sos.sampler import SOSSampler  # noqa: E402
 
 
@@ -88,3 +89,31 @@ def test_initial_states_and_no_seed():
     states = dimod.ExactSolver().sample(bqm)
     started = SOSSampler().sample(bqm, time_limit=0, initial_states=states.truncate(50), seed=None)
     assert started.first.energy == states.first.energy
+
+
+@pytest.mark.parametrize("vartype", ["SPIN", "BINARY"])
+@pytest.mark.parametrize("degree", [2, 7])
+def test_a_polynomial(vartype, degree):
+    rng = random.Random(degree)
+    terms = {tuple(rng.choices("abcdefgh", k=rng.randint(0, degree))): rng.gauss(0, 1) for _ in range(30)}
+    polynomial = dimod.BinaryPolynomial(terms, vartype)
+    states = dimod.ExactPolySolver().sample_poly(polynomial)
+    samples = SOSSampler().sample_poly(polynomial)
+    assert samples.info["optimal"] and samples.vartype is polynomial.vartype
+    assert samples.first.energy == pytest.approx(states.first.energy) == polynomial.energy(samples.first.sample)
+    assert solve_polynomial(polynomial).objective == samples.first.energy == samples.info["lower_bound"]
+    started = SOSSampler().sample_poly(polynomial, time_limit=0, initial_states=states)
+    assert started.first.energy == pytest.approx(samples.first.energy)
+
+
+def test_the_other_methods_of_a_polynomial_sampler():
+    sampler = SOSSampler()
+    assert isinstance(sampler, dimod.PolySampler)
+    assert sampler.sample_hising({"a": 1}, {("a", "b", "c"): 2}).first.energy == -3
+    assert sampler.sample_hubo({("a", "b", "c"): -2, ("a",): 1}).first.sample == {"a": 1, "b": 1, "c": 1}
+    assert sampler.sample_hubo({}).first.energy == 0
+    assert dimod.PolyScaleComposite(sampler).sample_hubo({("a", "b", "c"): -8}).first.energy == -8
+    with pytest.raises(TypeError, match="expected a BinaryPolynomial, not dict"):
+        sampler.sample_poly({("a",): 1})
+    with pytest.raises(ValueError, match="vartype is BINARY"):
+        solve_polynomial(dimod.BinaryPolynomial({"ab": 1}, "BINARY"), spins=True)

@@ -78,6 +78,8 @@ class Entries(NamedTuple):
 
     def merged(self) -> Entries:
         """Add up the entries of each pair, as far as that is exact, in the upper triangle. Zeros are dropped."""
+        if not len(self.rows):
+            return self
         entries, repeats = self._replace(values=self.values.summable()).by_pair()
         sums = entries.values.array
         if sums.dtype == np.float64:
