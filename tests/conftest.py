@@ -4,7 +4,8 @@ import pytest
 from helpers import without_inline
 
 from pysat_sos.cdcl.search import Search
-from pysat_sos.portfolio import opening
+from pysat_sos.engines.exhaustive.engine import Exhaustive
+from pysat_sos.portfolio import opening, plan
 from pysat_sos.runtime.native import INSTRUCTION_SETS
 
 
@@ -16,8 +17,9 @@ def each_isa(request, monkeypatch):
 
 @pytest.fixture
 def no_head_start(monkeypatch):
-    """All engines start at once, however small the formula."""
+    """All engines start at once, however small the formula. The enumeration, which would always win, stays out."""
     without_inline(monkeypatch)
+    monkeypatch.setattr(plan, "RULES", [rule for rule in plan.RULES if rule.engine is not Exhaustive])
     for name in "_SHORT_HEAD_START", "_LONG_HEAD_START", "_ON_ONE_CORE":
         monkeypatch.setattr(opening, name, 1e-9)
 

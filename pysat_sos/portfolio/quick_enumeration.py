@@ -11,11 +11,12 @@ from pysat_sos.formula.gates import Gate
 from pysat_sos.formula.problem import Problem
 from pysat_sos.runtime.failures import retires_engine
 
-_MOST_VARIABLES = 27
-_MOST_SECONDS = 0.015  # as predicted
-_MOST_OVERRUN = 3  # times that, after which a mass of near ties is left to the race
+_MOST_VARIABLES = 29
+_MOST_SECONDS = 0.03  # as predicted
+_MOST_OVERRUN = 2  # times that, after which a mass of near ties is left to the race
 _SECONDS_TO_START, _SECONDS_OF_A_LITERAL, _SECONDS_OF_AN_ASSIGNMENT = 1e-4, 2e-8, 2e-10
 _A_MOMENT = 5e-4  # about what OLL's first slice takes
+_DENSE_FOR_LADDER, _DENSE_FOR_OLL = 0.75, 3
 
 
 def rough_seconds(problem: Problem, gates: Sequence[Gate]) -> float | None:
@@ -27,9 +28,13 @@ def rough_seconds(problem: Problem, gates: Sequence[Gate]) -> float | None:
 
 
 def is_favourite(problem: Problem, gates: Sequence[Gate], seconds: float) -> bool:
-    """Whether the ladder and OLL are unlikely to be quicker, as on a cost with most pairs of its variables."""
-    is_dense = 3 * len(problem.soft) >= problem.variables**2
-    return is_dense or bool(gates) or (seconds < _A_MOMENT and not ladder.fits(problem))
+    """Whether the ladder and OLL are unlikely to be quicker, as on a dense cost. The ladder lasts longer there."""
+    clauses, variables = len(problem.soft), problem.variables
+    if gates:
+        return True
+    if ladder.fits(problem):
+        return clauses >= _DENSE_FOR_LADDER * variables**2
+    return clauses >= _DENSE_FOR_OLL * variables or seconds < _A_MOMENT
 
 
 def enumerate_quickly(problem: Problem, gates: Sequence[Gate], ledger: Ledger, goes_on: Callable[[], bool]) -> None:

@@ -16,7 +16,8 @@ from pysat_sos import RC2, SOSMS, Status
 from pysat_sos.cdcl.prover import Prover
 from pysat_sos.engines.branch_and_bound.default_policy import policy
 from pysat_sos.engines.elimination.buckets import Elimination
-from pysat_sos.portfolio import presolve, scheduler
+from pysat_sos.engines.exhaustive.scanner import Scanner
+from pysat_sos.portfolio import inline, presolve, scheduler
 from pysat_sos.portfolio.plan import Annealing, BranchAndBound, Oll, Parts, VariableElimination
 
 FORMULA = uniform_formula(0, 12, 120, 2, heaviest=5)
@@ -91,6 +92,7 @@ def test_a_failure_at_the_start_or_the_end(owner, name, engine, late_learning, m
 
 def test_oll_fails_on_a_tiny_formula(monkeypatch, retirements):
     monkeypatch.setattr(Prover, "run", failing(MemoryError()))
+    monkeypatch.setattr(inline, "rough_seconds", lambda *_: None)  # or the enumeration would need no race
     solver = RC2(FORMULA, refute=False)
     assert solver.compute() and solver.cost == OPTIMUM and "'oll'" in retirements[0]
 
@@ -222,7 +224,7 @@ def forgetful_alarm(number, frame):
 
 
 @pytest.mark.parametrize("handler", [Alarm(), forgetful_alarm])
-@pytest.mark.parametrize(("owner", "name"), [(Oll, "demand"), (Oll, "report"), (Prover, "run")])
+@pytest.mark.parametrize(("owner", "name"), [(Oll, "demand"), (Oll, "report"), (Prover, "run"), (Scanner, "scan")])
 def test_nor_is_that_of_a_signal_handler(handler, owner, name, monkeypatch):
     method, caller = getattr(owner, name), threading.get_ident()
 
@@ -235,6 +237,6 @@ def test_nor_is_that_of_a_signal_handler(handler, owner, name, monkeypatch):
     previous = signal.signal(signal.SIGTERM, handler)
     try:
         with pytest.raises(TimeoutError):
-            SOSMS(FORMULA if owner is Prover else hard_glass(), refute=owner is not Prover).solve(time_limit=5)
+            SOSMS(hard_glass() if owner is Oll else FORMULA, "core" if owner is Prover else "auto").solve(time_limit=5)
     finally:
         signal.signal(signal.SIGTERM, previous)
