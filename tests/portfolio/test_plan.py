@@ -146,3 +146,9 @@ def test_the_flag_v_prints_the_plan(tmp_path):
     assert re.search(r"^c plan: branch_and_bound +share 1 ", printed("-v"), re.MULTILINE)
     assert "plan:" not in printed()
     assert re.findall(r"plan: (\w+) +share", printed("-v", "--engine", "branch_and_bound")) == ["branch_and_bound"]
+
+
+def test_the_enumeration_gets_a_large_share_only_where_others_are_slow():
+    pairs, quartic = plan_of(uniform_formula(0, 35, 900, 2)), plan_of(uniform_formula(0, 32, 3000, 4))
+    assert 10 * pairs["exhaustive"].share < pairs["branch_and_bound"].share
+    assert quartic["exhaustive"].share > 5 * quartic["branch_and_bound"].share
