@@ -84,7 +84,7 @@ _SYNONYMS = {  # what other solvers call our options
 _ENGINE_GROUPS = "auto", "sos", "core"
 ENGINE_NAMES = (
     *("oll", "maxcdcl", "ladder", "rc2", "branch_and_bound", "low_rank", "selection", "linear"),
-    *("elimination", "clique", "parts", "weighting", "annealing", "neighbourhood", "random_walk"),
+    *("elimination", "clique", "exhaustive", "parts", "weighting", "annealing", "neighbourhood", "random_walk"),
 )
 ENGINES = Kind(f"one of {', '.join(_ENGINE_GROUPS)}, or any of {', '.join(ENGINE_NAMES)}", _are_engines, str)
 BASIS = Kind(f"one of {', '.join(_BASES)}, or in Python a list of monomials", _is_basis, str)

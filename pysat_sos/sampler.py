@@ -10,7 +10,7 @@ import numpy as np
 
 from pysat_sos.formula.inequalities import Tolerance
 from pysat_sos.options import TOLERANCE, Options
-from pysat_sos.quadratic.call import Call, QuadraticResult
+from pysat_sos.quadratic.call import Assignment, Call, QuadraticResult
 from pysat_sos.quadratic.model import Constraint, LabelledModel
 from pysat_sos.quadratic.ocean import ConstrainedModel, model_of_bqm
 from pysat_sos.quadratic.polynomial import polynomial_model
@@ -23,11 +23,11 @@ except ImportError as error:
 
 __all__ = ["SOSSampler"]
 
-_KEYWORDS = "time_limit", "gap", "on_model", "initial_states", "tolerance"
+_KEYWORDS = "time_limit", "gap", "on_model", "initial_states", "tolerance", "solutions"
 
 
 class SOSSampler(dimod.Sampler, dimod.PolySampler):
-    """Returns the best sample found. `info["optimal"]` says whether that is proven, by `info["lower_bound"]`."""
+    """Returns the best sample found, or so many `solutions`. `info["optimal"]` says whether that is proven."""
 
     @property
     def parameters(self) -> dict[str, list[str]]:
@@ -41,7 +41,9 @@ class SOSSampler(dimod.Sampler, dimod.PolySampler):
         call = self._call(bqm, time_limit, options)
 
         def sample_set(result: QuadraticResult) -> Any:
-            return dimod.SampleSet.from_samples_bqm(_samples(result.assignment, bqm.variables), bqm, info=_info(result))
+            return dimod.SampleSet.from_samples_bqm(
+                _samples(_assignments(result), bqm.variables), bqm, info=_info(result)
+            )
 
         return _solve(model_of_bqm(bqm), (), call, sample_set)
 
@@ -55,8 +57,8 @@ class SOSSampler(dimod.Sampler, dimod.PolySampler):
         call = self._call(polynomial, time_limit, options)
 
         def sample_set(result: QuadraticResult) -> Any:
-            rows = _samples(result.assignment, polynomial.variables)
-            energies = [] if result.objective is None else [float(result.objective)]
+            rows = _samples(_assignments(result), polynomial.variables)
+            energies = [float(objective) for objective, _ in result.solutions]
             return dimod.SampleSet.from_samples(rows, polynomial.vartype, energies, info=_info(result))
 
         return _solve(polynomial_model(polynomial, spins=False), (), call, sample_set)
@@ -82,7 +84,7 @@ class SOSSampler(dimod.Sampler, dimod.PolySampler):
             call.initial = binary.encoded(call.initial)
 
         def sample_set(result: QuadraticResult) -> Any:
-            rows = _samples(binary.decoded(result.assignment), cqm.variables)
+            rows = _samples(map(binary.decoded, _assignments(result)), cqm.variables)
             samples = dimod.SampleSet.from_samples_cqm(rows, cqm, rtol=rtol, atol=atol)
             samples.info.update(_info(result))
             return samples
@@ -127,8 +129,12 @@ def _best_state(states: Any, objective: Any) -> dict[Any, int] | None:
     return dict(zip(labels, rows[best].tolist(), strict=True))
 
 
-def _samples(assignment: dict[Any, int] | None, variables: Any) -> tuple[Any, list[Any]]:
-    rows = [] if assignment is None else [[assignment[variable] for variable in variables]]
+def _assignments(result: QuadraticResult) -> list[Assignment]:
+    return [assignment for _, assignment in result.solutions]
+
+
+def _samples(assignments: Iterable[Assignment], variables: Any) -> tuple[Any, list[Any]]:
+    rows = [[assignment[variable] for variable in variables] for assignment in assignments]
     is_small = all(abs(value) < 128 for row in rows for value in row)
     return np.array(rows, np.int8 if is_small else np.int64).reshape(len(rows), len(variables)), list(variables)
 

@@ -14,6 +14,7 @@ from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.engines.ranking import Ranking
 from pysat_sos.formula.clause_list import Clause, Values
 from pysat_sos.formula.features import Features
+from pysat_sos.formula.gates import Gate
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
 from pysat_sos.proof.log import SearchLog
@@ -41,6 +42,7 @@ class Job:
     phases: Sequence[int] = ()  # literals that the caller prefers
     assumptions: Clause = ()  # which hold for this solve only, and are the problem's last hard clauses
     growing: Problem | None = None  # see `lasting`
+    gates: Sequence[Gate] = ()  # the problem's last variables, which the others determine
     favourite: str | None = None  # the engine that has won the last race
     # By engine, what it leaves for a later solve, whose problem extends this one. An engine takes its entry out while
     # it changes it. None if there will be no such solve.
@@ -69,6 +71,11 @@ class Job:
     def clauses(self) -> Clauses:
         """The problem's clauses in NumPy arrays, without its rows."""
         return self.features.clauses
+
+    @property
+    def listing_ledger(self) -> Ledger:
+        """The ledger for an engine that `lists`."""
+        return self.ledger if self.ranking is None else self.ranking
 
     @property
     def threads(self) -> int:

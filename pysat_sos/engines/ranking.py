@@ -23,7 +23,7 @@ class Ranking(Ledger):
     """A ledger that wants every assignment as cheap as its `least`-th, and holds up to `capacity` of them.
 
     Its bound is on the assignments that it does not hold. Models and bounds go on to the problem's own ledger, but only
-    `finish` closes that, as that would end the search. An engine that cannot list may still close it first.
+    `close` closes that, as that would end the search. An engine that cannot list may still close it first.
     """
 
     needs_ties = True
@@ -79,9 +79,9 @@ class Ranking(Ledger):
         if best := self.best:
             self.offer(best.values, best.cost, best.author)
 
-    def finish(self, author: Author) -> None:
-        """End the race, once this ledger is closed, or a lossy search has proven the optimum."""
-        assert self.closed or self.is_lossy
+    def close(self, author: Author = NO_ENGINE) -> None:
+        """This ends the race. A lossy search calls it once it has proven the optimum."""
+        super().close(author)
         self._whole.close(author)
 
     def models(self) -> list[Model]:

@@ -37,6 +37,7 @@ class Call:
     def __init__(self, request: Request, knowledge: Knowledge, options: Options, habits: Habits, clock: Clock) -> None:
         self._translation = translation = knowledge.translation
         self.ledger = request.ledger(translation, knowledge.lower if request.proof is None else 0)
+        assert not (request.listed and request.assumptions)
         self.ranking = Ranking(self.ledger, *request.listed) if request.listed else None
         self.report = Report(translation, self.ledger, clock)
         self.printer = ProgressPrinter(options.verbose > 1, translation.formula.maximises) if options.verbose else None
@@ -102,10 +103,14 @@ class Call:
         is_ruled_out = request.proof is not None or self.phases or self.has_tried_inline
         if is_ruled_out or not suits_inline(self._options) or not goes_on():
             return
+        if self.ranking is not None and self.ranking.least > 1:
+            self._habits.inline.fill(self._translation.growing, self._translation.gates, self.ranking, goes_on)
+            if ledger.closed or self.ranking.alone_until:
+                return
         stats = self.report.stats if request.is_spent else None
         problem, kept = self._translation.growing, self._knowledge.kept
         self._habits.consider_audition()
-        self._habits.inline.solve(problem, self._assumptions, ledger, kept, goes_on, stats)
+        self._habits.inline.solve(problem, self._assumptions, ledger, kept, goes_on, stats, self._translation.gates)
         if ledger.closed and self.printer:
             self.printer.tell_plan(f"{ledger.bound_author.name} has solved it on the caller's thread")
 
@@ -118,7 +123,8 @@ class Call:
             return self._conclude()
 
         started = clock.seconds
-        self._habits.solo.solve(job, clock)
+        if self.ranking is None or not self.ranking.alone_until:
+            self._habits.solo.solve(job, clock)
         tell = self.printer.tell_plan if self.printer else _ignore
         result = conclude() if ledger.closed else race(job, clock, conclude, tell)
         if ledger.closed:
@@ -139,6 +145,7 @@ class Call:
         job.cache = knowledge.cache
         job.kept = knowledge.kept
         job.growing = self._translation.growing
+        job.gates = self._translation.gates
         job.phases = self._known(self.phases)
         job.will_grow = self.will_grow
         job.favourite = self._habits.favourite

@@ -19,6 +19,7 @@ from pysat_sos.engines.ladder import Ladder, LadderSearch
 from pysat_sos.engines.learning.oll import Oll
 from pysat_sos.engines.learning.renewal import KeptProver
 from pysat_sos.engines.ledger import Author, Ledger
+from pysat_sos.engines.ranking import Ranking
 from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.gates import Gate
 from pysat_sos.formula.problem import Problem
@@ -41,6 +42,7 @@ _MOST_LEAD = 4  # in contests; each doubles the favourite's work beside the othe
 _UNCONTESTED_GAIN = 0.25  # of the ladder, whose quick solves are far quicker than OLL's
 _LEAST_WORK, _FIRST_WORK, _QUICK_WORK, _MOST_WORK = 100_000, 1_000_000, 5_000_000, 30_000_000  # of one solve
 _WORK_IN_A_SECOND = 100_000_000
+_SECONDS_OF_A_MODEL = 1e-4  # at least, if each takes a solve
 _MARGIN = 10  # times the work of a recent solve
 
 
@@ -89,6 +91,18 @@ class Inline:
             if ledger.closed or not goes_on():
                 return
         self._contest(problem, assumptions, ledger, kept, goes_on, stats, self.most_seconds)
+
+    def fill(self, problem: Problem, gates: Sequence[Gate], ranking: Ranking, goes_on: Callable[[], bool]) -> None:
+        """Fill and close the ranking, if an enumeration takes less than a moment for each of its models."""
+        seconds = rough_seconds(problem, gates) if self._may_enumerate else None
+        if seconds is None:
+            return
+        if (
+            ranking.alone_until
+            or seconds < _SECONDS_OF_A_MODEL * ranking.least
+            or is_favourite(problem, gates, seconds)
+        ):
+            enumerate_quickly(problem, gates, ranking, goes_on)
 
     def note_race(self, winner: str | None, seconds: float) -> None:
         """Take note of a solve that needed the portfolio."""

@@ -14,6 +14,8 @@ from pysat_sos.engines import ladder
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
 from pysat_sos.engines.clique import Clique
 from pysat_sos.engines.elimination.engine import VariableElimination
+from pysat_sos.engines.exhaustive import search as exhaustive
+from pysat_sos.engines.exhaustive.engine import Exhaustive
 from pysat_sos.engines.interface import Engine, Job
 from pysat_sos.engines.ladder import Ladder
 from pysat_sos.engines.learning.maxcdcl import MaxCdcl
@@ -56,6 +58,11 @@ class Case:
     @property
     def encoded(self) -> Features:
         return self.forms.in_clauses(self.poll).features
+
+    @property
+    def enumerated(self) -> Job:
+        """Presolve would hide which variables are gates."""
+        return self.forms.given if self.forms.given.gates else self.job
 
     @property
     def squaring(self) -> float:
@@ -144,6 +151,15 @@ def _annealing(case: Case) -> float:
     return 2 * ramp(case.whole.degree, 1.5, 2.5) if case.whole.is_constrained else 2
 
 
+def _exhaustive(case: Case) -> float:
+    """The others prove a quadratic cost of this size in a moment, but seldom a quartic one."""
+    job = case.enumerated
+    length = len(job.problem.soft.literals) / max(len(job.problem.soft), 1)
+    others_seconds = between(0.03 if job.problem.rows else 0.01, 20, 1 if job.gates else ramp(length, 2, 4))
+    seconds = exhaustive.ExhaustiveSearch(job.problem, job.ledger, job.gates).seconds
+    return min(max(others_seconds / seconds, 0.05), 10)
+
+
 def _weighting(case: Case) -> float:
     return 1 - case.whole.matrix if _anneals(case) else 1
 
@@ -214,6 +230,10 @@ _FEW_CLAUSES = Need(
     f" that add up to at most {ladder.MOST_WEIGHT}, over their common denominator",
     lambda case: ladder.fits(case.forms.given.lasting),
 )
+_FEW_VARIABLES = Need(
+    f"up to {exhaustive.MOST_VARIABLES} variables, and {exhaustive.MOST_SIZE} literals",
+    lambda case: exhaustive.fits(case.enumerated.problem, case.enumerated.gates),
+)
 _A_CLIQUE = Need("unit soft clauses, and hard ones that forbid pairs of them", lambda case: case.encoded.is_clique)
 _A_SELECTION = Need(
     f"exactly so many of up to {MOST_ITEMS} variables as the only constraint, and a cost of pairs",
@@ -228,6 +248,7 @@ _SHORT_CLAUSES = Need(
 RULES = [
     Rule(Oll, OLL_MODES, lambda case: 1, _NARROW_NUMBERS),
     Rule(Ladder, Mode.AUTO, lambda case: case.job.options.refute, _FEW_CLAUSES),
+    Rule(Exhaustive, _EXACT, _exhaustive, _FEW_VARIABLES),
     Rule(Selection, _EXACT, lambda case: 8 * case.squaring, _A_SELECTION),
     Rule(Annealing, _HEURISTIC, _annealing, _QUADRATIC, _seeds),
     Rule(Weighting, _HEURISTIC, _weighting, instances=_seeds),
@@ -278,6 +299,8 @@ def assignment_of(rule: Rule, case: Case) -> Assignment | None:
         share *= _FAVOUR
     if rule.engine in (Oll, Ladder):  # they keep what they learn for a later solve
         job = case.forms.given
+    elif rule.engine is Exhaustive:
+        job = case.enumerated
     elif rule.engine is PysatRc2:
         job = case.forms.for_rc2(case.poll)
     elif rule.engine is BranchAndBound and not case.takes_rows_whole:

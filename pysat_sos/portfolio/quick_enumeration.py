@@ -42,7 +42,7 @@ def enumerate_quickly(problem: Problem, gates: Sequence[Gate], ledger: Ledger, g
     spent = 0.0
     for seconds in _steps(problem, gates, ledger):
         spent += seconds
-        if spent > _MOST_OVERRUN * _MOST_SECONDS or not goes_on():
+        if spent > _MOST_OVERRUN * _MOST_SECONDS * ledger.capacity or not goes_on():
             return
 
 

@@ -146,12 +146,16 @@ class Session:
             return found
         knowledge, additions = self._prepared(), len(self.additions)
         translation = knowledge.translation
-        if translation.has_empty_clause:
+        wants_many = self.enumerating_until is not None and self.listed > 1 and not knowledge.listing
+        if translation.has_empty_clause or (wants_many and self._habits.is_listing_due):
             return None
+        started = time.monotonic()
         ledger = Ledger(translation.total_weight, knowledge.lower)
         knowledge.offer_model(ledger, ())
         self._habits.consider_audition()
         self._habits.inline.solve(translation.growing, (), ledger, knowledge.kept, self._goes_on)
+        if wants_many:
+            self._habits.singly_seconds += time.monotonic() - started
         best, _, closed = standing = ledger.standing()
         self._learn(knowledge, standing, is_conditional=False)
         if best is None or not closed:

@@ -5,8 +5,8 @@
 (-2, {'a': 0, 'b': 1})
 
 Each function takes `constraints`: triples of coefficients by label, one of "<=", ">=" and "==", and a bound. It also
-takes `time_limit`, `gap`, `cutoff`, `initial`, `on_progress`, `on_model`, `maximise` and `tolerance`, and the options
-of SOSMS.
+takes `time_limit`, `gap`, `cutoff`, `initial`, `on_progress`, `on_model`, `maximise`, `tolerance`, `solutions` and
+`proof`, and the options of SOSMS.
 """
 
 from __future__ import annotations

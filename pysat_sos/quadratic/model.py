@@ -81,6 +81,8 @@ class LabelledModel:
         return self._result(result, call, lowest.solutions)
 
     def _provable(self, cost: QuadraticCost, limits: Sequence[AtMost], call: Call) -> NamedCost:
+        if not isinstance(cost, QuadraticCost):
+            raise ValueError("a proof covers only a polynomial of degree two, whose keys have at most two labels")
         if limits:
             raise ValueError("a proof covers only an objective, and no constraints")
         if cost.product is Product.DIFFERENCE and not call.maximise:

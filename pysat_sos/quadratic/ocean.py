@@ -54,8 +54,8 @@ class ConstrainedModel:
             bits |= self._integers.spelling(self._numbers[label], int(value > 0 if label in self._spins else value))
         return bits
 
-    def decoded(self, assignment: dict[Hashable, int] | None) -> dict[Hashable, int] | None:
-        if self._integers is None or assignment is None:
+    def decoded(self, assignment: dict[Hashable, int]) -> dict[Hashable, int]:
+        if self._integers is None:
             return assignment
         values = self._integers.values([assignment[bit] for bit in range(1, self._integers.bits + 1)])
         return {x: 2 * value - 1 if x in self._spins else value for x, value in zip(self._numbers, values, strict=True)}

@@ -117,3 +117,21 @@ def test_the_other_methods_of_a_polynomial_sampler():
         sampler.sample_poly({("a",): 1})
     with pytest.raises(ValueError, match="vartype is BINARY"):
         solve_polynomial(dimod.BinaryPolynomial({"ab": 1}, "BINARY"), spins=True)
+
+
+def test_the_lowest_samples_are_those_of_dimods_exact_solvers():
+    bqm = dimod.generators.gnp_random_bqm(9, 0.8, "SPIN", random_state=0)
+    samples = SOSSampler().sample(bqm, solutions=30)
+    assert list(samples.record.energy) == pytest.approx(sorted(dimod.ExactSolver().sample(bqm).record.energy)[:30])
+    assert samples.info["optimal"] and len(samples.aggregate()) == 30
+
+    polynomial = dimod.BinaryPolynomial({tuple(range(8)): 1.5, (0, 1, 2): -2, (3,): 0.25}, "SPIN")
+    wanted = sorted(dimod.ExactPolySolver().sample_poly(polynomial).record.energy)[:70]
+    samples = SOSSampler().sample_poly(polynomial, solutions=70)
+    assert list(samples.record.energy) == wanted and len(samples.aggregate()) == 70
+
+    x, y, cqm = dimod.Integer("x", upper_bound=5), dimod.Integer("y", upper_bound=2), dimod.CQM()
+    cqm.set_objective(x * y - 2 * x)
+    cqm.add_constraint(x + y <= 5)
+    wanted = sorted(a * b - 2 * a for a in range(6) for b in range(3) if a + b <= 5)
+    assert list(SOSSampler().sample_cqm(cqm, solutions=99).record.energy) == wanted

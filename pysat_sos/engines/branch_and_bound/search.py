@@ -50,7 +50,7 @@ class Search:
         listing.flood(job, ranking, self._author, self._turn)
         for limit in listing.limits(ranking, job.clauses):
             self._search(limit)
-        ranking.finish(self._author)
+        ranking.close(self._author)
 
     def report(self) -> None:
         if self._tree:
@@ -85,7 +85,7 @@ class Search:
 
     def _context(self, rounding: Rounding | None, limit: int | None) -> Context:
         job = self._job
-        ledger = job.ledger if job.ranking is None else job.ranking
+        ledger = job.listing_ledger
         clauses = job.clauses
         if rounding:
             clauses = rounding.clauses

@@ -17,6 +17,7 @@ _DOUBT_SECONDS = 0.2  # of a race without a winner, after which its weight has d
 class Exhaustive(Engine):
     author = AUTHOR
     takes_rows = True
+    lists = True
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
@@ -35,11 +36,11 @@ class Exhaustive(Engine):
         return Demand(min(max(weight, _LEAST_WEIGHT), _MOST_WEIGHT), threads)
 
     def run(self, turn: Turn) -> None:
-        search = ExhaustiveSearch(self.job.problem, self.job.ledger, self.job.gates)
+        search = ExhaustiveSearch(self.job.problem, self.job.listing_ledger, self.job.gates)
         for slices in search.passes():
             self._predicted_seconds = search.seconds
             self._search_slices(search, slices, turn)
-        self.job.ledger.close(self.author)
+        self.job.listing_ledger.close(self.author)
 
     def _search_slices(self, search: ExhaustiveSearch, slices: list[range], turn: Turn) -> None:
         stats = self.job.stats
