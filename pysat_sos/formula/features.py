@@ -90,7 +90,7 @@ class Features:
     @property
     def stalling(self) -> float:
         """At 1, OLL is likely to stall. Large circuits that are all soft are dense too, but are its home ground."""
-        return self.density * max(self.smallness, self.pairwise)
+        return max(self.density * max(self.smallness, self.pairwise), self.squaring * self.pairwise)
 
     @cached_property
     def clauses(self) -> Clauses:

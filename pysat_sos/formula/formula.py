@@ -36,7 +36,7 @@ class AtMost(NamedTuple):
 
     def holds(self, values: Values) -> bool:
         terms = zip(self.literals, self.coefficients, strict=True)
-        return sum(coefficient for literal, coefficient in terms if is_true(literal, values)) <= self.bound
+        return sum([coefficient for literal, coefficient in terms if values[abs(literal)] * literal > 0]) <= self.bound
 
 
 class WeightedClauses(NamedTuple):

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from itertools import product
+from operator import neg
 from typing import NamedTuple
 
 from pysat_sos.formula.clause_list import Clause, Values
@@ -35,7 +36,8 @@ class Row(NamedTuple):
         return cls(reduced, int(least), int(most))
 
     @classmethod
-    def of_limit(cls, limit: AtMost) -> Row:
+    def of_limit(cls, limit: AtMost, least: float = -math.inf) -> Row:
+        """`least` is a limit on the other side of the same sum."""
         coefficients = dict.fromkeys(map(abs, limit.literals), 0)
         most = limit.bound
         for literal, coefficient in zip(limit.literals, limit.coefficients, strict=True):
@@ -44,7 +46,7 @@ class Row(NamedTuple):
             else:  # c [not x] = c - c [x]
                 coefficients[-literal] -= coefficient
                 most -= coefficient
-        return cls.of(coefficients, -math.inf, most)
+        return cls.of(coefficients, least if least == -math.inf else least + most - limit.bound, most)
 
     @classmethod
     def of_clause(cls, clause: Clause) -> Row:
@@ -158,17 +160,31 @@ def clauses_and_rows(rows: Iterable[Row]) -> tuple[list[Clause], tuple[Row, ...]
 
 def split_limits(limits: Sequence[AtMost]) -> tuple[list[Clause], tuple[Row, ...]]:
     """Like `clauses_and_rows`, but quick for a limit that is plainly a clause and no side of any row."""
-    plain = list(map(_plain_clause, limits))
-    scopes = [frozenset(map(abs, limit.literals)) for limit in limits]
+    sums = _with_other_sides(limits)
+    plain = [_plain_clause(limit) if least == -math.inf else None for limit, least in sums]
+    scopes = [frozenset(map(abs, limit.literals)) for limit, _ in sums]
     of_rows = {scope for scope, clause in zip(scopes, plain, strict=True) if not clause}
     clauses, others = [], []
-    for limit, scope, clause in zip(limits, scopes, plain, strict=True):
+    for (limit, least), scope, clause in zip(sums, scopes, plain, strict=True):
         if clause and len(scope) == len(clause) and scope not in of_rows:
             clauses.append(clause)
         else:
-            others.append(Row.of_limit(limit))
+            others.append(Row.of_limit(limit, least))
     more, rows = clauses_and_rows(others)
     return clauses + more, rows
+
+
+def _with_other_sides(limits: Sequence[AtMost]) -> list[tuple[AtMost, float]]:
+    """An equality comes as two limits in a row. Return the first of those with its sum's least value."""
+    sums: list[tuple[AtMost, float]] = []
+    for limit in limits:
+        last, least = sums[-1] if sums else (None, 0)
+        is_open = last is not None and least == -math.inf and last.literals == limit.literals
+        if last and is_open and last.coefficients == tuple(map(neg, limit.coefficients)):
+            sums[-1] = last, -limit.bound
+        else:
+            sums.append((limit, -math.inf))
+    return sums
 
 
 def _plain_clause(limit: AtMost) -> Clause | None:

@@ -24,6 +24,7 @@ from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.gates import Gate
 from pysat_sos.formula.problem import Problem
 from pysat_sos.options import Options
+from pysat_sos.portfolio.opening import is_for_the_race
 from pysat_sos.portfolio.quick_enumeration import enumerate_quickly, is_favourite, rough_seconds
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.failures import retires_engine
@@ -146,6 +147,8 @@ class Inline:
                 self._note_win(author, spent, was_contested=len(searches) > 1)
                 break
             if spent >= min(self._allowance, most_seconds * _WORK_IN_A_SECOND) or not goes_on():
+                break
+            if len(contenders) == 1 and spent == _FIRST_SLICE_WORK and not self.seconds and is_for_the_race(problem):
                 break
         for author, search in searches.items():
             kept[str(author.name)] = search

@@ -13,7 +13,8 @@ from pysat_sos.engines import ladder
 from pysat_sos.engines.interface import Engine, Job
 from pysat_sos.engines.ladder import Ladder
 from pysat_sos.engines.learning.oll import Oll
-from pysat_sos.formula.features import between
+from pysat_sos.formula.features import Features, between
+from pysat_sos.formula.problem import Problem
 
 _SHORT_HEAD_START = 0.01  # seconds, for a problem on which OLL may stall
 _LONG_HEAD_START, _ON_ONE_CORE = 0.1, 0.3  # and for others
@@ -54,9 +55,16 @@ def openers(job: Job) -> list[type[Engine]]:
     return [Oll, Ladder] if mode is Mode.AUTO and job.options.refute and ladder.fits(job.lasting) else [Oll]
 
 
+def is_for_the_race(problem: Problem) -> bool:
+    """Whether OLL is likely to stall, while the sums of squares have nothing left to import."""
+    return "scipy.linalg" in sys.modules and Features(problem).stalling == 1
+
+
 def head_start(job: Job) -> float:
     """Return the seconds for which they run alone."""
     if mode_of(job) is Mode.NAMED or job.favourite not in (None, Oll.author.name, Ladder.author.name):
+        return 0.0
+    if mode_of(job) is Mode.AUTO and not job.will_grow and is_for_the_race(job.problem):
         return 0.0
     doubt = max(job.features.stalling, job.features.bulk)
     if _others_start_at_once(job):

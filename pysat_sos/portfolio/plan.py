@@ -40,6 +40,7 @@ from pysat_sos.sos.basis import MOST_LINEAR_VARIABLES
 
 _SEEDED_SIZE = 1e7  # literals, that all instances of one heuristic may hold together
 _FEW_ROW_ENTRIES = 20_000
+_DENSE_DEGREE = 4  # soft clauses for each variable
 _MOST_ANNEALED_CLAUSES = 20_000
 _FAVOUR = 4  # times its share, for the engine that has won the last race
 _LOW_RANK_SECONDS = 1e-6  # for each clause of a dense matrix, at least, until the first bound
@@ -186,6 +187,18 @@ def _anneals(case: Case) -> bool:
     return features.has_quadratic_cost and len(features.ising.couplings) > 0
 
 
+def _is_clique(case: Case) -> bool:
+    soft = case.whole.problem.soft
+    return len(soft.literals) == len(soft) and case.encoded.is_clique
+
+
+def _has_short_clauses(case: Case) -> bool:
+    """Rows on top of a dense cost leave no hope of a small width, so their clauses are not made to find that out."""
+    if case.squaring == 1 and case.whole.degree > _DENSE_DEGREE and case.mode is not Mode.NAMED:
+        return False
+    return case.encoded.problem.variables > 0 and case.encoded.longest_clause <= lib.SOS_MOST_WIDTH
+
+
 def _seeds(case: Case) -> int:
     """Half of the cores are left to the provers."""
     return max(min(case.job.threads // 2, int(_SEEDED_SIZE / max(case.whole.size, 1))), 1)
@@ -234,15 +247,12 @@ _FEW_VARIABLES = Need(
     f"up to {exhaustive.MOST_VARIABLES} variables, and {exhaustive.MOST_SIZE} literals",
     lambda case: exhaustive.fits(case.enumerated.problem, case.enumerated.gates),
 )
-_A_CLIQUE = Need("unit soft clauses, and hard ones that forbid pairs of them", lambda case: case.encoded.is_clique)
+_A_CLIQUE = Need("unit soft clauses, and hard ones that forbid pairs of them", _is_clique)
 _A_SELECTION = Need(
     f"exactly so many of up to {MOST_ITEMS} variables as the only constraint, and a cost of pairs",
     lambda case: case.whole.problem.variables <= MOST_ITEMS and case.whole.selected > 0,
 )
-_SHORT_CLAUSES = Need(
-    f"clauses of at most {lib.SOS_MOST_WIDTH} literals",
-    lambda case: case.encoded.problem.variables > 0 and case.encoded.longest_clause <= lib.SOS_MOST_WIDTH,
-)
+_SHORT_CLAUSES = Need(f"clauses of at most {lib.SOS_MOST_WIDTH} literals", _has_short_clauses)
 
 # Those that take rows come first, so that they are at work while the others' clauses are being made.
 RULES = [

@@ -11,7 +11,7 @@ from pysat_sos.engines.local_search.weighting import WeightingSearch, schemes_fo
 from pysat_sos.runtime.turn import Turn
 
 _MOST_QUADRATIC_FLIPS, _FLIPS_FOR_EACH_VARIABLE = 100_000, 20
-_ANNEALING_RUNS, _ANNEALING_SWEEPS = 2, 200
+_SWEEPS_FOR_EACH_VARIABLE, _MOST_SWEEPS = 2, 300
 
 
 def find_incumbent(job: Job, turn: Turn, author: Author) -> None:
@@ -43,9 +43,8 @@ def _search_within_rows(job: Job, start: np.ndarray, turn: Turn, author: Author)
         return
     if features.has_quadratic_cost and len(features.ising.couplings):
         annealer = RowAnnealer(features, seed)
-        for _ in range(_ANNEALING_RUNS):
-            annealer.anneal(_ANNEALING_SWEEPS, turn)
-            job.offer(annealer.harvest(start.copy()), author)
+        annealer.anneal(min(_SWEEPS_FOR_EACH_VARIABLE * job.problem.variables, _MOST_SWEEPS), turn)
+        job.offer(annealer.harvest(start.copy()), author)
     else:
         for values in WeightingSearch(features, seed).run(start, schemes_for(features)[0], 1, turn):
             job.offer(values, author)
