@@ -52,6 +52,8 @@ def openers(job: Job) -> list[type[Engine]]:
     is_admitted = mode & OLL_MODES or (mode is Mode.NAMED and Oll.author.name in job.options.named_engines)
     if not (is_admitted and job.fits_kernel):
         return []
+    if job.phases:  # which the ladder would not heed
+        return [Oll]
     return [Oll, Ladder] if mode is Mode.AUTO and job.options.refute and ladder.fits(job.lasting) else [Oll]
 
 
@@ -64,7 +66,7 @@ def head_start(job: Job) -> float:
     """Return the seconds for which they run alone."""
     if mode_of(job) is Mode.NAMED or job.favourite not in (None, Oll.author.name, Ladder.author.name):
         return 0.0
-    if mode_of(job) is Mode.AUTO and not job.will_grow and is_for_the_race(job.problem):
+    if mode_of(job) is Mode.AUTO and not (job.will_grow or job.phases) and is_for_the_race(job.problem):
         return 0.0
     doubt = max(job.features.stalling, job.features.bulk)
     if _others_start_at_once(job):

@@ -195,7 +195,7 @@ class Session:
             raise
 
     def _call(self, request: Request, knowledge: Knowledge, clock: Clock) -> Call:
-        if self.enumerating_until is not None:
+        if self.enumerating_until is not None and not request.is_conditional:
             request = request._replace(listed=(self.listed, self.listed + _MOST_TIES))
         call = Call(request, knowledge, self.options, self._habits, clock)
         call.phases = self.phases

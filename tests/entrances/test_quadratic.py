@@ -22,6 +22,7 @@ from pysat_sos.engines.selection import Selection
 from pysat_sos.formula import at_most
 from pysat_sos.formula.formula import AtMost
 from pysat_sos.formula.scaled_floats import ScaledFloats, exact_float_sum
+from pysat_sos.portfolio.session import Session
 from pysat_sos.quadratic import max_cut, solve_ising, solve_qubo
 
 RELATIONS = {"<=": operator.le, ">=": operator.ge, "==": operator.eq}
@@ -233,9 +234,9 @@ def test_a_large_matrix_gets_its_planted_optimum(monkeypatch, scale):
 
 
 def test_the_time_limit_counts_from_the_call(monkeypatch):
-    limits, solve, build = [], SOSMS.solve, SOSMS.__init__
-    monkeypatch.setattr(SOSMS, "__init__", lambda *arguments: time.sleep(0.2) or build(*arguments))
-    monkeypatch.setattr(SOSMS, "solve", lambda *arguments, **_: limits.append(arguments[2]) or solve(*arguments))
+    limits, solve, build = [], Session.solve, Session.__init__
+    monkeypatch.setattr(Session, "__init__", lambda *arguments: time.sleep(0.2) or build(*arguments))
+    monkeypatch.setattr(Session, "solve", lambda own, request: limits.append(request.time_limit) or solve(own, request))
     assert solve_qubo([[-1]], time_limit=60).stats["seconds"] >= 0.2 and limits[0] <= 59.8
 
 
