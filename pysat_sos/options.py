@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import os
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
@@ -63,6 +64,10 @@ def _are_engines(value: Any) -> bool:
     return value in _ENGINE_GROUPS or (bool(value) and all(name in ENGINE_NAMES for name in _listed(value)))
 
 
+def _is_path(value: Any) -> bool:
+    return isinstance(value, str | os.PathLike) and isinstance(os.fspath(value), str) and os.fspath(value) != ""
+
+
 def _is_cost(value: Any) -> bool:
     return isinstance(value, numbers.Real | Decimal) and value == value and abs(value) != math.inf
 
@@ -94,6 +99,7 @@ TOLERANCE = Kind("a finite number of at least 0", lambda value: _is_cost(value) 
 SHARE = Kind("a share from 0 to 1, such as 0.01", lambda value: _is_cost(value) and 0 <= value <= 1, float)
 EXECUTOR = Kind("a concurrent.futures.Executor", lambda value: callable(getattr(value, "submit", None)), None)
 SAT_SOLVER = Kind("a name that PySAT knows", lambda name: sat_solvers.family(name) is not None, str)
+PATH = Kind("a file's path", _is_path, str)
 SWITCH = Kind("True or False", lambda value: value in (True, False), None)
 
 
@@ -204,6 +210,9 @@ class Options(OptionGroup):
     local_search: bool = option(True, SWITCH, "look for good models by local search, annealing and repair")
     executor: Any = option(None, EXECUTOR, "runs subtrees and slices of decodes elsewhere", flags=None)
     record_tree: bool = option(False, SWITCH, "keep the search tree's leaves in the result", flags=None)
+    checkpoint: str | os.PathLike[str] | None = option(
+        None, PATH, "keep the search's state in this file, and resume from it if it exists"
+    )
 
     # These go to PySAT's RC2, wherever that runs. Our own provers take no notice of them.
     solver: str = option("g3", SAT_SOLVER, "RC2's SAT solver", ("-s",))
@@ -240,6 +249,10 @@ class Options(OptionGroup):
             raise ValueError("theta belongs to basis='s'")
         if self.q and self.basis not in ("p", "auto"):
             raise ValueError("q belongs to basis='p'")
+        if self.checkpoint is not None and self.record_tree:
+            raise ValueError(
+                "a resumed search has only a part of its tree, so a checkpoint cannot go with recording it"
+            )
         if self.solver != Options.solver:
             sat_solvers.require_usable(self.solver)
         if self.incr and not sat_solvers.abilities(self.solver).incremental:

@@ -8,6 +8,7 @@ import operator
 import os
 import time
 from collections.abc import Callable, Collection, Iterable, Iterator
+from dataclasses import replace
 from typing import Any, TypeVar
 
 from pysat_sos.formula.additions import Addition
@@ -123,8 +124,9 @@ class SOSMS:
         proof: str | os.PathLike[str] | None = None,
         gap: float | None = None,
         on_model: Callable[[Result], object] | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
     ) -> Result:
-        """Solve until done, interrupted or out of time.
+        """Solve until done, interrupted or out of time. A later call goes on from there, unless the formula changes.
 
         `assumptions` hold for this call only. Models that cost more than `cutoff` count as infeasible.
         `initial_model` may be partial, and is only a hint if it is infeasible. `lower_bound` is taken on trust.
@@ -132,6 +134,7 @@ class SOSMS:
         `proof` names a file that gets a proof, if the solve finishes.
         With a `gap`, it ends once cost and bound are within that share of the cost.
         `on_model` is called on this thread for each better model, and stops the solve by returning True.
+        `checkpoint` names a file that keeps the search's state, and from which it resumes if that exists.
         After Ctrl-C, the KeyboardInterrupt has the best result so far as its `result`.
         """
         if time_limit is not None or gap is not None:
@@ -144,7 +147,10 @@ class SOSMS:
         require_callable(on_model, "on_model")
         assumed = as_literals(() if assumptions is None else assumptions, "the list of assumptions")
         hinted = None if initial_model is None else as_literals(initial_model, "initial_model")
-        request = Request(assumed, time_limit, cutoff, hinted, lower_bound, on_progress, proof, gap, on_model)
+        if checkpoint is not None:
+            replace(self.__session.options, checkpoint=checkpoint)  # which checks it
+        given = time_limit, cutoff, hinted, lower_bound, on_progress, proof, gap, on_model, checkpoint
+        request = Request(assumed, *given)
         request.check_proof(self.__session.options)
         return self.__solve(request)
 

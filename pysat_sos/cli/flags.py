@@ -87,7 +87,10 @@ def parse(argv: Sequence[str] | None) -> argparse.Namespace:
         raise ValueError("a proof or a picture is of one solve, so it cannot go with --enum")
     if Limits.given(arguments).get("gap") and (arguments.bound or arguments.enum != 1 or arguments.proof):
         raise ValueError("--gap ends one solve early, so it takes none of --bound, --enum and --proof")
-    for output in filter(None, (arguments.proof, arguments.plot, arguments.plot_tree)):
+    checkpoint = Options.given(arguments).get("checkpoint")
+    if checkpoint and (arguments.bound or arguments.enum != 1 or of_one_search):
+        raise ValueError("--checkpoint takes none of --bound, --enum, --proof and --plot-tree")
+    for output in filter(None, (arguments.proof, arguments.plot, arguments.plot_tree, checkpoint)):
         require_writable(output)
         if os.path.exists(output) and os.path.exists(arguments.file) and os.path.samefile(output, arguments.file):
             raise ValueError(f"{output} is the input, and will not be overwritten")

@@ -12,7 +12,7 @@ from pysat_sos.engines.ledger import Author
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import ffi, lib, owned, pointer
 from pysat_sos.runtime.turn import Turn
-from pysat_sos.runtime.workers import Workers
+from pysat_sos.runtime.workers import Workers, WorkStack
 
 _SLICE_WORDS = 16_000_000  # of the adjacency matrix, that are read between two checkpoints
 
@@ -40,6 +40,32 @@ class _Graph:
         return values
 
 
+class _Search:
+    """The vertices under which no search has ended yet, and the searches that are under way."""
+
+    def __init__(self, clauses: Clauses) -> None:
+        self.graph = _Graph(clauses)
+        self.vertices = WorkStack(range(self.graph.count))
+        self._under_way: dict[int, Any] = {}
+        self._spare: list[Any] = []
+        self._lock = threading.Lock()
+
+    def under(self, highest: int) -> Any:
+        graph = self.graph
+        with self._lock:
+            if highest not in self._under_way:
+                if not self._spare:
+                    handle = lib.sos_clique_new(graph.count, pointer(graph.rows), pointer(graph.weights))
+                    self._spare.append(owned(handle, lib.sos_clique_free))
+                self._under_way[highest] = self._spare.pop()
+                lib.sos_clique_start(self._under_way[highest], highest)
+            return self._under_way[highest]
+
+    def end(self, highest: int) -> None:
+        with self._lock:
+            self._spare.append(self._under_way.pop(highest))
+
+
 class Clique(Engine):
     author = Author("clique")
 
@@ -47,30 +73,32 @@ class Clique(Engine):
         return Demand(threads=self.job.threads)
 
     def run(self, turn: Turn) -> None:
-        job, graph = self.job, _Graph(self.job.clauses)
+        job = self.job
+        with job.search(self.author, turn, lambda: _Search(job.clauses)) as search:
+            self._finish(search, turn)
+        job.ledger.close(self.author)
+
+    def _finish(self, search: _Search, turn: Turn) -> None:
+        job, graph = self.job, search.graph
         cost_of_none = job.offer(graph.assignment(np.zeros(graph.count)), self.author)
         assert cost_of_none is not None
         slice_nodes = _SLICE_WORDS // graph.rows.size + 1
-        searches: dict[int, Any] = {}  # by thread
 
-        def search_under(highest: int) -> None:
-            thread = threading.get_ident()
-            if thread not in searches:
-                handle = lib.sos_clique_new(graph.count, pointer(graph.rows), pointer(graph.weights))
-                searches[thread] = owned(handle, lib.sos_clique_free)
+        def search_under(highest: int) -> list[int]:
             members, nodes = np.empty(graph.count, np.int8), ffi.new("int64_t *")
-            lib.sos_clique_start(searches[thread], highest)
+            native = search.under(highest)
             outcome = lib.SOS_ENUMERATION_PAUSED
             while outcome != lib.SOS_ENUMERATION_DONE:
                 turn.checkpoint()
                 to_beat = min(cost_of_none - job.ledger.target - 1, cost_of_none)
-                outcome = lib.sos_clique_run(searches[thread], to_beat, slice_nodes, nodes, pointer(members))
+                outcome = lib.sos_clique_run(native, to_beat, slice_nodes, nodes, pointer(members))
                 if outcome == lib.SOS_ENUMERATION_LEAF:
                     job.offer(graph.assignment(members), self.author)
+            search.end(highest)
             job.stats.count("clique_nodes", nodes[0])
+            return []
 
-        Workers(job.threads, turn).each(search_under, range(graph.count))
-        job.ledger.close(self.author)
+        search.vertices.work_off(Workers(job.threads, turn), search_under)
 
 
 def _smallest_last(adjacent: np.ndarray) -> np.ndarray:

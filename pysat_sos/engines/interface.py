@@ -6,12 +6,15 @@ import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
 from pysat_sos.cdcl.integers import fits
 from pysat_sos.engines.ledger import Author, Ledger
 from pysat_sos.engines.ranking import Ranking
+from pysat_sos.engines.remainder import Handover
+from pysat_sos.engines.shelf import Shelf, State
 from pysat_sos.formula.clause_list import Clause, Values
 from pysat_sos.formula.features import Features
 from pysat_sos.formula.gates import Gate
@@ -51,6 +54,8 @@ class Job:
     will_grow: bool = False  # whether that later solve is likely
     ranking: Ranking | None = None  # if more models than the best are wanted
     log: SearchLog | None = None  # if the search tree is recorded
+    shelf: Shelf | None = None  # unless a later solve could not go on from a stopped search
+    handover: Handover | None = None  # if there is a checkpoint
     is_part: bool = False  # whether it is a piece of another job, whose heuristics are at work already
     race: Callable[[Job, Turn], None] | None = None  # set by the portfolio, for `solve_within`
 
@@ -86,6 +91,22 @@ class Job:
         """If so, only steps that the checker can verify may raise the bound."""
         return self.log is not None and self.log.proving
 
+    @property
+    def is_resumed(self) -> bool:
+        """Whether the last solve was of the same problem, and was stopped."""
+        return self.shelf is not None and self.shelf.has_been_stopped
+
+    @property
+    def horizon(self) -> float:
+        """When the search must end in order to be of use. A caller who resumes, or has a checkpoint, will be back."""
+        return math.inf if self.is_resumed or self.handover else self.deadline
+
+    def search(self, author: Author, turn: Turn, begin: Callable[[], State]) -> AbstractContextManager[State]:
+        """Lend an engine the search that it has left unfinished, or a new one. It must stay whole when cancelled."""
+        if self.shelf is None:
+            return nullcontext(begin())
+        return self.shelf.lent(author, self.problem, self.ledger, turn, begin)
+
     def price(self, values: np.ndarray) -> int | None:
         """Return the exact cost of a full assignment, or None if it is infeasible."""
         if self.problem.rows and not self.features.rows.hold(values):
@@ -104,6 +125,8 @@ class Job:
         ledger = self.ledger.child(reformulation, author)
         job = Job(reformulation.problem, ledger, self.options, self.stats, self.deadline, log=self.log, race=self.race)
         job.is_part = self.is_part
+        job.shelf = self.shelf
+        job.handover = self.handover and self.handover.child(reformulation.origins)
         return job
 
     def solve_within(self, turn: Turn) -> None:

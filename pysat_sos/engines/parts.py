@@ -81,6 +81,7 @@ class Parts(Engine):
         components = agenda.components()
         part = self.job.reformulated(components.part(index), self.author)
         part.is_part = True
+        part.handover = None  # what is left of one part says nothing of the others
         self._variables = part.problem.variables
         part.ledger.adopt_best()
         part.solve_within(turn)

@@ -41,22 +41,32 @@ class Selection(Engine):
         return Demand(max(_QUICK_SECONDS / max(predicted, _QUICK_SECONDS), _LEAST_WEIGHT))
 
     def run(self, turn: Turn) -> None:
-        problem, ledger, wanted = self.job.problem, self.job.ledger, self.job.features.selected
-        costs = _Costs(problem, wanted)
-        chosen = np.full(wanted, -1, np.int32)
-        fields = np.tile(costs.own, (wanted, 1))
-        arrays = costs.pairs, costs.halves(), chosen, np.zeros(wanted), fields, np.empty(wanted)
-        pairs, halves, *state = map(pointer, arrays)
-        search = ffi.new("sos_selection *", (problem.variables, wanted, pairs, halves, 0, *state))
-        outcome = lib.SOS_ENUMERATION_PAUSED
-        while outcome != lib.SOS_ENUMERATION_DONE:
+        job = self.job
+        with job.search(self.author, turn, lambda: _Search(job.problem, job.features.selected)) as search:
+            self._finish(search, turn)
+        job.ledger.close(self.author)
+
+    def _finish(self, search: _Search, turn: Turn) -> None:
+        variables, ledger, costs, chosen = self.job.problem.variables, self.job.ledger, search.costs, search.chosen
+        while not search.is_done:
             turn.checkpoint()
-            outcome = lib.sos_selection_run(search, costs.limit(ledger.target), _SLICE_NODES)
+            outcome = lib.sos_selection_run(search.native, costs.limit(ledger.target), _SLICE_NODES)
             if outcome == lib.SOS_ENUMERATION_LEAF and costs.exact(chosen) <= ledger.target:
-                values = values_of(costs.variables[chosen].tolist(), problem.variables)
+                values = values_of(costs.variables[chosen].tolist(), variables)
                 self.job.offer(np.asarray(values), self.author)
-            self._share_done = _share_before(chosen[: search.depth + 1].tolist(), problem.variables, wanted)
-        ledger.close(self.author)
+            search.is_done = outcome == lib.SOS_ENUMERATION_DONE
+            self._share_done = _share_before(chosen[: search.native.depth + 1].tolist(), variables, len(chosen))
+
+
+class _Search:
+    def __init__(self, problem: Problem, wanted: int) -> None:
+        self.costs = costs = _Costs(problem, wanted)
+        self.chosen = np.full(wanted, -1, np.int32)
+        self.is_done = False
+        fields = np.tile(costs.own, (wanted, 1))
+        self._arrays = costs.pairs, costs.halves(), self.chosen, np.zeros(wanted), fields, np.empty(wanted)
+        pairs, halves, *state = map(pointer, self._arrays)
+        self.native = ffi.new("sos_selection *", (problem.variables, wanted, pairs, halves, 0, *state))
 
 
 class _Costs:

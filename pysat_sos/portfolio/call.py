@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pysat_sos.engines import pysat_rc2
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ranking import Listing, Ranking
+from pysat_sos.engines.shelf import Shelf
 from pysat_sos.formula.clause_list import Clause
 from pysat_sos.options import Options
 from pysat_sos.portfolio.cores import find_core
@@ -25,6 +26,10 @@ from pysat_sos.portfolio.start import offer_start
 from pysat_sos.proof.log import SearchLog
 from pysat_sos.result import Result
 from pysat_sos.runtime.clock import Clock
+from pysat_sos.runtime.failures import InternalError
+
+if TYPE_CHECKING:
+    from pysat_sos.portfolio.checkpoint import Checkpoint
 
 
 class Call:
@@ -33,6 +38,8 @@ class Call:
     phases: Sequence[int] = ()  # in the caller's variables
     will_grow = False
     has_tried_inline = False
+    shelf: Shelf | None = None
+    _checkpoint: Checkpoint | None = None
 
     def __init__(self, request: Request, knowledge: Knowledge, options: Options, habits: Habits, clock: Clock) -> None:
         self._translation = translation = knowledge.translation
@@ -53,14 +60,20 @@ class Call:
     def run(self) -> Result:
         request, clock = self._request, self._clock
         self.report.listeners += filter(None, [request.on_progress, self.printer])
+        self._open_checkpoint()
         try:
             clock.on_tick = self.report.publish
             clock.polls = self._polls()
             clock.look_for_interrupt()  # even if the answer is known, or a loop of such solves would never stop
             return self._solve()
+        except InternalError:
+            self._checkpoint = None  # nothing that this solve has proven can be trusted
+            raise
         finally:
             clock.on_tick, clock.polls = None, ()  # cycles, which would keep the formula alive
             self.ledger.listeners.clear()
+            if self._checkpoint:
+                self._checkpoint.write()
 
     def listing(self) -> Listing | None:
         if self.ranking is None:
@@ -72,8 +85,17 @@ class Call:
                 self._habits.note_listed()
         return listing
 
+    def _open_checkpoint(self) -> None:
+        path, is_claimed = self._request.checkpoint, self._request.lower_bound is not None
+        if path is not None:
+            from pysat_sos.portfolio.checkpoint import Checkpoint
+
+            self._checkpoint = Checkpoint(path, self._translation.problem, self._assumptions, self.ledger, is_claimed)
+
     def _polls(self) -> list[Callable[[], object]]:
         polls: list[Callable[[], object]] = [self._check_budget] if self._request.is_spent else []
+        if self._checkpoint:
+            polls.append(self._checkpoint.write_if_due)
         if self._request.on_model:
             feed = ModelFeed(self._request.on_model, self.ledger, self.report, self._clock)
             self.ledger.listeners.append(feed.note)
@@ -100,7 +122,8 @@ class Call:
 
     def _solve_inline(self) -> None:
         request, ledger, goes_on = self._request, self.ledger, self._clock.goes_on
-        is_ruled_out = request.proof is not None or self.phases or self.has_tried_inline
+        is_resumed = self.shelf is not None and self.shelf.has_been_stopped
+        is_ruled_out = request.proof is not None or self.phases or self.has_tried_inline or is_resumed
         if is_ruled_out or not suits_inline(self._options) or not goes_on():
             return
         if self.ranking is not None and self.ranking.least > 1:
@@ -150,6 +173,8 @@ class Call:
         job.will_grow = self.will_grow
         job.favourite = self._habits.favourite
         job.ranking = self.ranking
+        job.shelf = self.shelf
+        job.handover = self._checkpoint.handover if self._checkpoint else None
         if self._assumptions:
             self._assume(job)
         if request.proof is not None or options.record_tree:

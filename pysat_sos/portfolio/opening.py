@@ -66,6 +66,8 @@ def head_start(job: Job) -> float:
     """Return the seconds for which they run alone."""
     if mode_of(job) is Mode.NAMED or job.favourite not in (None, Oll.author.name, Ladder.author.name):
         return 0.0
+    if job.is_resumed and job.features.stalling:
+        return 0.0
     if mode_of(job) is Mode.AUTO and not (job.will_grow or job.phases) and is_for_the_race(job.problem):
         return 0.0
     doubt = max(job.features.stalling, job.features.bulk)

@@ -32,6 +32,7 @@ class Request(NamedTuple):
     proof: str | os.PathLike[str] | None = None
     gap: float | None = None
     on_model: Callable[[Result], object] | None = None
+    checkpoint: str | os.PathLike[str] | None = None
     is_spent: Callable[[Counters], bool] | None = None  # a limit on the solve's statistics, which then count all effort
     listed: tuple[int, int] | None = None  # the least and the most of the cheapest models that a search is to list
 
@@ -54,6 +55,8 @@ class Request(NamedTuple):
             return
         if self.is_conditional or self.cutoff is not None or options.engine == "core":
             raise ValueError("a proof cannot rest on assumptions, a cutoff, a given lower bound or engine='core'")
+        if self.checkpoint is not None or options.checkpoint is not None:
+            raise ValueError("a proof is of a whole search, so it cannot go with a checkpoint")
         if self.gap:
             raise ValueError("a proof is of an optimum, so it cannot go with a gap")
         if options.named_engines and "branch_and_bound" not in options.named_engines:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -11,8 +12,9 @@ from pysat_sos.cdcl.search import Search
 from pysat_sos.engines import ladder
 from pysat_sos.engines.ledger import Ledger, Standing
 from pysat_sos.engines.ranking import Listing, Ranking
+from pysat_sos.engines.shelf import Shelf
 from pysat_sos.formula.additions import Addition, Kind
-from pysat_sos.formula.clause_list import signed_literals
+from pysat_sos.formula.clause_list import Clause, signed_literals
 from pysat_sos.formula.formula import Formula
 from pysat_sos.formula.sources import copy_formula
 from pysat_sos.formula.translation import Translation
@@ -34,6 +36,8 @@ _PYSAT_SWITCHES = frozenset({"adapt", "exhaust", "incr", "minz", "nohard"})  # P
 _MOST_UNTRANSLATED = 20_000
 _MOST_TIES = 5000  # that an enumeration lists beyond the models that it asks for
 
+_Question = tuple[Translation, Clause]  # a formula, and assumptions
+
 
 class Session:
     """Its state is a list of additions, which only grows, some new weights, and its `Knowledge`.
@@ -50,6 +54,8 @@ class Session:
     was_stopped = False  # by its `on_model`
     ranking: Ranking | None = None  # of the last solve
     _has_solved = False
+    _first_question: _Question | None = None  # if the options have a checkpoint
+    _stopped: tuple[_Question, Shelf] | None = None  # of the last solve, if it was
     _has_tried_inline = False  # in vain, for the `compute` that is under way
     _has_callbacks = False  # whether the solve that is under way has
 
@@ -114,6 +120,7 @@ class Session:
         """Free the SAT solvers and the certificates."""
         if self._is_untouched():
             return
+        self._stopped = None
         self._sat_efforts += self._take_kept_efforts()
         self._knowledge.cache.clear()
         self._knowledge.kept.clear()
@@ -137,16 +144,28 @@ class Session:
             self.interrupt_pending = False
         return clock.interrupted
 
+    def checkpoint_for(self, translation: Translation, assumptions: Clause) -> str | os.PathLike[str] | None:
+        """The options' checkpoint is for the first problem alone, with which the program will start again."""
+        if self.options.checkpoint is None:
+            return None
+        self._first_question = self._first_question or (translation, assumptions)
+        return self.options.checkpoint if self._first_question == (translation, assumptions) else None
+
     def solve_quickly(self) -> tuple[list[int], Weight] | None:
         """Return an optimal model and its cost, if a moment suffices. Hitting-set loops make thousands of calls."""
         is_printing = self.options.verbose and self.enumerating_until is None
         if self.phases or is_printing or self.is_asked_to_stop() or not suits_inline(self.options):
+            return None
+        if self.options.checkpoint is not None and self.checkpoint_for(self.translation, ()):
             return None
         if self._is_untouched() and not self._has_solved and (found := self._solve_once()):
             return found
         knowledge, additions = self._prepared(), len(self.additions)
         translation = knowledge.translation
         wants_many = self.enumerating_until is not None and self.listed > 1 and not knowledge.listing
+        if self._stopped is not None and self._stopped[0] == (translation, ()):
+            return None
+        self._stopped = None
         if translation.has_empty_clause or (wants_many and self._habits.is_listing_due):
             return None
         started = time.monotonic()
@@ -195,14 +214,24 @@ class Session:
             raise
 
     def _call(self, request: Request, knowledge: Knowledge, clock: Clock) -> Call:
-        if self.enumerating_until is not None and not request.is_conditional:
+        question = knowledge.translation, request.assumptions
+        if request.checkpoint is None and self.options.checkpoint is not None:
+            request = request._replace(checkpoint=self.checkpoint_for(*question))
+        if self.enumerating_until is not None and not request.is_conditional and request.checkpoint is None:
             request = request._replace(listed=(self.listed, self.listed + _MOST_TIES))
         call = Call(request, knowledge, self.options, self._habits, clock)
         call.phases = self.phases
         call.will_grow = self._has_solved or request.listed is not None
         call.has_tried_inline = self._has_tried_inline
         self._has_tried_inline = False
+        if request.listed is None and request.proof is None and not self.options.record_tree:
+            call.shelf = self._shelf_for(question)
         return call
+
+    def _shelf_for(self, question: _Question) -> Shelf:
+        if self._stopped is None or self._stopped[0] != question:
+            self._stopped = question, Shelf()
+        return self._stopped[1]
 
     def _run(self, call: Call, request: Request, clock: Clock) -> Result:
         had_callbacks = self._has_callbacks
@@ -216,6 +245,10 @@ class Session:
         finally:
             self._has_callbacks = had_callbacks
             is_finished = result is not None and result.status in (Status.OPTIMAL, Status.UNSATISFIABLE)
+            if is_finished:
+                self._stopped = None
+            elif call.shelf:
+                call.shelf.has_been_stopped = True
             if request.has_callbacks or not is_finished:  # a callback's interrupt is meant for this solve
                 clock.look_for_interrupt()
             self.interrupted = (self._superior or self).take_interrupt(clock)

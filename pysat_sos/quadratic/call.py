@@ -68,6 +68,8 @@ class Call:
         self.solutions = int(Answer.of({"solutions": solutions}).solutions)
         if self.solutions > 1 and (proof is not None or gap):
             raise ValueError("a proof or a gap is of the best objective alone, so it cannot go with more solutions")
+        if self.solutions > 1 and options.get("checkpoint") is not None:
+            raise ValueError("a checkpoint holds only the best assignment, so it cannot go with more solutions")
         statement = Statement.of({"maximise": maximise, "tolerance": tolerance})
         self.maximise = statement.maximise
         self.tolerance = Tolerance(statement.tolerance)

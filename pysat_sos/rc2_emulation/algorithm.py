@@ -276,7 +276,10 @@ class Algorithm:
     def _helper(self, request: Request, e2i: dict[int, int]) -> tuple[Session, Request]:
         """Return a session for the record, and the request in the record's numbers."""
         formula = copy_formula(self._record.whole_formula(max(e2i.values(), default=0)))
-        helper = Session(formula, self.session.options, interrupted_by=self.session)
+        options = replace(self.session.options, checkpoint=None)
+        helper = Session(formula, options, interrupted_by=self.session)
+        if request.checkpoint is None:
+            request = request._replace(checkpoint=self.session.checkpoint_for(helper.translation, request.assumptions))
         helper.phases = self.session.phases
         request = request._replace(assumptions=_known_literals(request.assumptions, e2i))
         if request.initial_model is not None:

@@ -85,6 +85,10 @@ class Encoding(Simplification):
             self._completer = solver
             return solver.model(self.problem.variables) if is_completed else None
 
+    def origins(self) -> dict[int, int]:
+        kept = range(1, self._kept + 1)
+        return dict(zip(kept, kept, strict=True)) | {number: variable for variable, number in self._numbers.items()}
+
     def _new_completer(self) -> SatSolver:
         solver = SatSolver()
         solver.add_clauses(self.problem.hard)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from pysat_sos.formula.clause_list import Values
@@ -43,6 +43,13 @@ class Reformulation(ABC):
     @abstractmethod
     def project_target(self, target: int) -> int: ...
 
+    def origins(self) -> Mapping[int, int]:
+        """Return the old numbers of the new variables that have one, so that a subproblem means the same in both.
+
+        Lifting keeps their values. So does the model that an old one has in the new problem, within the target.
+        """
+        return {}
+
 
 class Simplification(Reformulation):
     """Each model of the new problem extends to one of the old, which costs `incurred` more."""
@@ -79,3 +86,9 @@ class Chain(Simplification):
         for step in self._steps:
             values = None if values is None else step.project_model(values)
         return values
+
+    def origins(self) -> Mapping[int, int]:
+        origins = self._steps[0].origins()
+        for step in self._steps[1:]:
+            origins = {new: origins[old] for new, old in step.origins().items() if old in origins}
+        return origins

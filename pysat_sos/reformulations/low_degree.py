@@ -51,6 +51,11 @@ class LowDegree(Simplification):
     def project_model(self, values: Values) -> Values:
         return values
 
+    def origins(self) -> dict[int, int]:
+        """An eliminated variable is in no clause, and lifting does not keep its value."""
+        eliminated = set(self._steps[: 4 * self._native.step_count : 4].tolist())
+        return {variable: variable for variable in range(1, self.problem.variables + 1) if variable not in eliminated}
+
     def _clauses_left(self, given: Clauses) -> Clauses:
         """Return the old clauses that are alive, the new pairs and the merged units, with the hard ones first."""
         old = self._alive[: given.count] > 0

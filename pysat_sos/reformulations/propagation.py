@@ -54,6 +54,9 @@ class Propagation(Simplification):
     def project_model(self, values: Values) -> np.ndarray:
         return np.asarray(values)[self._variables]
 
+    def origins(self) -> dict[int, int]:
+        return dict(enumerate(self._variables[1:].tolist(), 1))
+
 
 def _propagate(clauses: Clauses, rows: Sequence[Row], turn: Turn) -> tuple[Restriction, list[Row]] | None:
     """Return what is left of the clauses and of the rows, or None on a conflict."""

@@ -44,6 +44,8 @@ def bound(
 
 def root_bound_for(formula: Any, options: Options) -> RootBound:
     """A formula that is too large for dense matrices gets the linear basis, in low rank."""
+    if options.checkpoint is not None:
+        raise ValueError("the root's bound takes no search, so it has no checkpoint")
     translation = Translation(copy_formula(formula))
     clauses = Clauses.of(Encoding.of(translation.problem).problem)  # in which the variables keep their numbers
     if clauses.variables > _MOST_DENSE_VARIABLES and options.basis in ("auto", "linear", "p") and not options.q:

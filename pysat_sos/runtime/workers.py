@@ -41,6 +41,9 @@ class Workers:
     def alone(self) -> "Workers":
         return Workers(1, self.turn)
 
+    def at_most(self, count: int) -> "Workers":
+        return self if self.size <= count else Workers(count, self.turn, self._idle)
+
     def admits(self, rank: int) -> bool:
         return self._idle or rank < max(self.turn.cores, 1)
 
@@ -64,8 +67,7 @@ class Workers:
             function(item)
             return ()
 
-        needed = Workers(min(self.size, len(items)), self.turn, self._idle)
-        WorkStack(items).work_off(needed, without_successors)
+        WorkStack(items).work_off(self.at_most(len(items)), without_successors)
 
 
 def _store(function: Callable[[Item], Outcome], outcomes: dict[int, Outcome], entry: tuple[int, Item]) -> None:
@@ -87,7 +89,14 @@ class WorkStack(Generic[Item]):
             return [*self._waiting, *self._active.values()]
 
     def work_off(self, workers: Workers, expand: Callable[[Item], Sequence[Item]]) -> None:
-        """Replace each item by what `expand` returns, depth first. An item that raises stays unfinished."""
+        """Replace each item by what `expand` returns, depth first. An item that raises stays unfinished.
+
+        A later call goes on with what is unfinished.
+        """
+        with self._lock:
+            self._waiting.extendleft(self._active.values())
+            self._active.clear()
+            self._failed = False
         others = []
         with suppress(RuntimeError, MemoryError):  # if the system has no more threads, fewer do the work
             for rank in range(1, workers.size):

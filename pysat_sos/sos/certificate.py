@@ -46,10 +46,15 @@ class Certificate:
     floor: int
 
     @property
+    def unit(self) -> Fraction:
+        """The cost that 1 stands for: 1 / K."""
+        return Fraction(2) ** -self.exponent
+
+    @property
     def bound(self) -> Fraction:
         """A lower bound on the cost."""
         constant_square = 0 if self.basis[0].any() else int(self.factor[0, 0]) ** 2
-        return (self.floor + constant_square) * Fraction(2) ** -self.exponent
+        return (self.floor + constant_square) * self.unit
 
     def radius(self, cost: int) -> int:
         """Return the most that the squares and charges can sum to at an assignment of at most this cost."""

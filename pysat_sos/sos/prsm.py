@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from pysat_sos.runtime.native import lib, pointer
+from pysat_sos.runtime.turn import Cancelled
 from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import ConeStep
 from pysat_sos.sos.forms import Forms
@@ -72,7 +73,11 @@ class Prsm:
 
     def iterate(self) -> None:
         self.require_finite()
-        self._cone_step(self.cone, self.barrier_parameter)
+        try:
+            self._cone_step(self.cone, self.barrier_parameter)
+        except Cancelled:
+            np.add(self.gram, self.dual, out=self.cone)  # as it was, so that a later solve can go on
+            raise
         self.projection.step(self.gram, self.cone, self.dual, self._steps, self.target_bound)
         self.iterations += 1
 

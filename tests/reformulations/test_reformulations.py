@@ -148,6 +148,19 @@ def test_lifting_keeps_costs_and_bounds(maker):
         assert reformulation.lift_bound(below + 1) >= optimum
 
 
+@pytest.mark.parametrize("maker", [propagation, low_degree, presolve, encoding])
+def test_a_subproblem_means_the_same_in_both_problems(maker):
+    def cheapest(models, variables, shift):
+        costs = {}
+        for values, cost in sorted(models, key=lambda model: -model.cost):
+            costs[tuple(values[variable] for variable in variables)] = cost + shift
+        return costs
+
+    for _, reformulation, old, new in cases(maker):
+        origins = {new: old for new, old in reformulation.origins().items() if new <= MOST_ENUMERATED}
+        assert cheapest(new, origins, reformulation.incurred) == cheapest(old, origins.values(), 0)
+
+
 @pytest.mark.parametrize("maker", MAKERS)
 def test_a_child_ledger_closes_its_parent_at_the_optimum(maker):
     for problem, reformulation, old, new in cases(maker):

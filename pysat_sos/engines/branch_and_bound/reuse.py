@@ -37,8 +37,9 @@ def decode_again(root: RootCertificate, context: Context) -> bool:
     if nodes > affordable:
         return False
     uncapped = Clauses(guarded.variables, guarded.starts, guarded.literals, rest.clauses.weights)
-    finished = Decode(decoder, uncapped, slack, offer, context).run(nodes, _OVERRUN * affordable)
-    if not finished:
+    decode = Decode(decoder, uncapped, slack, offer, context)
+    decode.plan(nodes, _OVERRUN * affordable)
+    if not decode.run():
         return False
     context.stats.count("reused_certificates")
     context.finish()

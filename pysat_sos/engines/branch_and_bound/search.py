@@ -1,5 +1,7 @@
 """Sets one branch and bound up: a first incumbent, the root's clauses, the policy and the threads."""
 
+from typing import NamedTuple
+
 from pysat_sos.engines.branch_and_bound import listing
 from pysat_sos.engines.branch_and_bound.default_policy import policy as default_policy
 from pysat_sos.engines.branch_and_bound.paper_policy.policy import paper_policy
@@ -8,10 +10,13 @@ from pysat_sos.engines.branch_and_bound.reuse import decode_again
 from pysat_sos.engines.branch_and_bound.strengthening import clauses_of_rows, strengthened
 from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, wants_products
 from pysat_sos.engines.branch_and_bound.tree.context import Context
+from pysat_sos.engines.branch_and_bound.tree.frontier import Frontier
 from pysat_sos.engines.branch_and_bound.tree.traversal import Tree
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Author, Method
 from pysat_sos.engines.local_search.incumbent import find_incumbent
+from pysat_sos.engines.remainder import Remainder, Subproblem
+from pysat_sos.formula.clause_list import Clause
 from pysat_sos.formula.dense_rows import DenseRows
 from pysat_sos.formula.symmetry import symmetry_breaker
 from pysat_sos.proof.log import SearchLog
@@ -22,6 +27,15 @@ from pysat_sos.runtime.remote import Remote
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack
+
+
+class _Planted(NamedTuple):
+    """All of a search that outlasts a stop."""
+
+    context: Context
+    frontier: Frontier
+    common: Clause  # literals that break a symmetry
+    is_large: bool  # whether its programs and enumerations take all threads one at a time, and not a thread each
 
 
 class Search:
@@ -35,7 +49,7 @@ class Search:
         """Local search that goes on beside the search does better than the search's own start."""
         self._turn.checkpoint()
         best = self._job.ledger.best
-        if best is None or best.author.method is not Method.LOCAL_SEARCH:
+        if best is None or not (best.author.method is Method.LOCAL_SEARCH or self._job.is_resumed):
             find_incumbent(self._job, self._turn, self._author)
 
     def run(self) -> None:
@@ -68,20 +82,22 @@ class Search:
         cost_function = len(job.problem.soft), rounding.bits if rounding else 0  # soft clauses are only ever added
         key = str(self._author.name)
         its_cost_function, earlier = (job.cache or {}).get(key, (None, None))
-        if its_cost_function == cost_function and not job.proving and decode_again(earlier, context):
+        may_reuse = its_cost_function == cost_function and not (job.proving or job.is_resumed)
+        if may_reuse and decode_again(earlier, context):
             return
-        breaker = self._breaker
-        if breaker:
-            context.clauses = context.clauses.with_more_hard([(breaker,)])
-            context.given_hard += 1
-        self._tree = self._plant(context)
-        try:
-            with lapack.blas_threads(1):
-                self._tree.run()
-        finally:
-            if job.cache is not None and context.root_certificate and not breaker:
-                job.cache[key] = cost_function, context.root_certificate
-        context.finish()
+        with job.search(self._author, self._turn, lambda: self._plant(context)) as planted:
+            planted.context.continue_in(context)
+            context, frontier, common, _ = planted
+            if job.handover:
+                job.handover.follow(lambda: Remainder(common, frontier.subproblems()))
+            self._tree = self._tree_of(planted)
+            try:
+                with lapack.blas_threads(1):
+                    self._tree.run()
+            finally:
+                if job.cache is not None and context.root_certificate and not common:
+                    job.cache[key] = cost_function, context.root_certificate
+            context.finish()
 
     def _context(self, rounding: Rounding | None, limit: int | None) -> Context:
         job = self._job
@@ -104,27 +120,38 @@ class Search:
             rows=DenseRows.of(job.features.long_rows, clauses.variables),
             ranking=job.ranking,
             limit=limit,
-            deadline=job.deadline,
+            deadline=job.horizon,
             author=self._author,
+            is_stored=job.handover is not None,
         )
 
-    def _plant(self, context: Context) -> Tree:
-        given, options, turn = context.clauses, context.options, self._turn
+    def _plant(self, context: Context) -> _Planted:
+        """A checkpoint's subproblems may have broken a symmetry in another way, so they bring their own literals."""
+        handover, options = self._job.handover, context.options
+        stored = handover.remainder() if handover else None
+        common, subproblems = stored or Remainder((self._breaker,) if self._breaker else (), [Subproblem(())])
+        given = context.clauses.with_more_hard([(literal,) for literal in common])
+        context.clauses = given
+        context.given_hard = given.hard
         root = context.restrict(given.free_values(), context.rows)
         has_products = root is not None and wants_products(root.clauses, options)
         context.clauses = strengthened(given, options, has_products)
         if context.log.proving:
             context.log.derived = context.clauses.as_tuples()[0][given.hard :]
+        is_large = options.preset == "paper" or has_products or (root is not None and beyond_linear(root.clauses))
+        if not is_large:
+            context.memory /= context.workers.size
+            context.workers = context.workers.alone()
+        return _Planted(context, Frontier(subproblems, best_first=not is_large), common, is_large)
+
+    def _tree_of(self, planted: _Planted) -> Tree:
+        context, frontier, _, is_large = planted
+        options, turn = context.options, self._turn
         if options.executor:
             context.remote = Remote(options.executor, turn, context.stats)
-        # Large programs and enumerations take all threads one at a time. Small ones get a thread each.
-        if options.preset == "paper":
-            return Tree(context, paper_policy(context), Workers(1, turn))
-        if has_products or (root is not None and beyond_linear(root.clauses)):
-            return Tree(context, default_policy.expand, Workers(1, turn))
-        workers = context.workers
-        context.workers = workers.alone()
-        context.memory /= workers.size
+        if is_large:
+            policy = paper_policy(context) if options.preset == "paper" else default_policy.expand
+            return Tree(context, policy, Workers(1, turn), frontier)
         if context.remote:
-            return Tree(context, RemoteSubtrees(context, context.remote), context.remote.callers, best_first=True)
-        return Tree(context, default_policy.expand, workers, best_first=True)
+            return Tree(context, RemoteSubtrees(context, context.remote), context.remote.callers, frontier)
+        return Tree(context, default_policy.expand, Workers(self._job.threads, turn), frontier)

@@ -36,7 +36,7 @@ class ExhaustiveSearch:
         assert fits(problem, gates)
         self._problem = problem
         self._gates = gates
-        self._ledger = ledger
+        self.ledger = ledger
         self._scanner = self._new_scanner()
         self._is_stale = False
         self._capacity = ledger.capacity + ledger.capacity // _GROWTH + _SPARE_CANDIDATES
@@ -58,7 +58,7 @@ class ExhaustiveSearch:
 
     def steps(self, positions: range) -> Iterator[float]:
         """Search one slice. After each step, of some milliseconds at most, this yields its seconds by the work done."""
-        ledger, scanner = self._ledger, self._scanner
+        ledger, scanner = self.ledger, self._scanner
         while positions and not (ledger.closed or self._is_stale):
             capacity = self._capacity
             scan = scanner.scan(positions, max(ledger.target, 0), capacity, 2 * max(_SLICE_WORK, scanner.block_work))
@@ -84,7 +84,7 @@ class ExhaustiveSearch:
     def _offer(self, values: Values) -> None:
         cost = self._problem.cost(values)
         if cost is not None:
-            self._ledger.offer(values, cost, AUTHOR)
+            self.ledger.offer(values, cost, AUTHOR)
 
     def _new_scanner(self) -> Scanner:
-        return Scanner(self._problem, self._gates, max(self._ledger.target, 0), self._ledger.needs_ties)
+        return Scanner(self._problem, self._gates, max(self.ledger.target, 0), self.ledger.needs_ties)

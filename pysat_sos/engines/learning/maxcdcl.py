@@ -12,6 +12,16 @@ class MaxCdcl(Driver):
     author = Author("maxcdcl")
 
     def run(self, turn: Turn) -> None:
+        with self.job.search(self.author, turn, lambda: self._begin(turn)) as prover:
+            self.drive(prover, turn)
+        self.job.ledger.close(self.author)
+
+    def preempt(self) -> None:
+        """A prover that has been cancelled could not go on in a later solve."""
+        if at_work := self._at_work:
+            at_work[0].pause()
+
+    def _begin(self, turn: Turn) -> Prover:
         options = default_options()
         options.core_conflicts = _CORE_CONFLICTS
         job, prover = self.job, Prover(options)
@@ -20,5 +30,4 @@ class MaxCdcl(Driver):
         if job.phases:
             prover.prefer_literals(job.phases)
         prover.begin(())
-        self.drive(prover, turn)
-        job.ledger.close(self.author)
+        return prover

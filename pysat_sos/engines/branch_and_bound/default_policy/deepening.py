@@ -41,10 +41,7 @@ def deepen_and_enumerate(visit: Visit, tree: Enumerable, nodes: float, budget: f
         return visit.decode(tree, nodes, budget)
 
     if not is_too_late(visit, work):
-        if isinstance(tree, Refuter):
-            _deepen_with_refuters(visit, tree.clauses, _REFUTER_STEPS, _DEEPENING_SHARE * nodes)
-        else:
-            deepen_with_decoder(visit, tree, _DEEPENING_SHARE * work)
+        deepen(visit, tree, nodes)
         if visit.closed:
             return True
         try:
@@ -60,6 +57,16 @@ def deepen_and_enumerate(visit: Visit, tree: Enumerable, nodes: float, budget: f
     if visit.closed:
         return True
     return visit.decode(tree, nodes, budget)
+
+
+def deepen(visit: Visit, tree: Enumerable, nodes: float) -> None:
+    """At the root, give the bound a small share of the work that an enumeration of so many nodes takes."""
+    if not visit.node.is_root:
+        return
+    if isinstance(tree, Refuter):
+        _deepen_with_refuters(visit, tree.clauses, _REFUTER_STEPS, _DEEPENING_SHARE * nodes)
+    else:
+        deepen_with_decoder(visit, tree, _DEEPENING_SHARE * nodes * tree.node_work)
 
 
 def _deepen_with_refuters(visit: Visit, clauses: Clauses, steps: int, most_nodes: float) -> None:

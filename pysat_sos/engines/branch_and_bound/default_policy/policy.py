@@ -4,7 +4,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from pysat_sos.engines.branch_and_bound.default_policy import deepening
+from pysat_sos.engines.branch_and_bound.default_policy import deepening, restarts
 from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
 from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp, ProductStart, predicted_work
 from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, fits, requested_basis, wants_products
@@ -71,31 +71,43 @@ class Program(Protocol):
 
 
 def expand(visit: Visit) -> list[Node]:
-    if _try_refuter(visit):
+    """A visit that has been stopped goes on from its enumeration, or else from its program."""
+    was_decoding = visit.node.decode is not None
+    if was_decoding and visit.decode_further():
         return []
-    program = _choose_program(visit)
-    if program is None:
-        return visit.branch_blindly()
-    visit.stats.count("programs")
-    certificate = _try_to_close(visit, program)
-    if visit.closed:
-        return []
-    if visit.rows and certificate and isinstance(program, LinearSdp):
-        share_left = visit.tighten(certificate)
+    if visit.program is None:
+        children = None if was_decoding else _without_a_program(visit)
+        if children is not None:
+            return children
+        visit.program = _choose_program(visit)
+        if visit.program is None:
+            return visit.branch_blindly()
+        visit.stats.count("programs")
+        was_decoding = False
+    if not was_decoding:
+        _try_to_close(visit, visit.program)
+    return [] if visit.closed else _branch(visit, visit.program)
+
+
+def _without_a_program(visit: Visit) -> list[Node] | None:
+    """Return the nodes that are left below this one, or None if it needs a program."""
+    return [] if restarts.decode_stored(visit) else _try_refuter(visit)
+
+
+def _branch(visit: Visit, program: Program) -> list[Node]:
+    if visit.rows and visit.certificate and isinstance(program, LinearSdp):
+        share_left = visit.tighten(visit.certificate)
         if share_left < _WORTH_ANOTHER_VISIT or program.wants_weaker_barrier:
             return visit.again(program.warm_start())
     return visit.branch(program.branching_literal(), program.warm_start())
 
 
-def _try_to_close(visit: Visit, program: Program) -> Certificate | None:
-    """Improve the program while that pays, and then decode its certificate if that is cheaper than branching.
-
-    Returns the last certificate of a node that stays open.
-    """
+def _try_to_close(visit: Visit, program: Program) -> None:
+    """Improve the program while that pays, and then decode its certificate if that is cheaper than branching."""
     may_decode = visit.context.options.decode
     is_late = isinstance(program, ProductSdp) and deepening.is_too_late(visit, predicted_work(visit.clauses))
     while not visit.closed:
-        certificate = program.improve()
+        certificate = visit.certificate = visit.certificate or program.improve()
         if certificate is None:
             break
         _round(visit, program)
@@ -111,10 +123,10 @@ def _try_to_close(visit: Visit, program: Program) -> Certificate | None:
                 _decode_or_deepen(visit, program, decoder, nodes, is_late)
             if visit.closed and visit.node.is_root and not visit.node.limits:
                 visit.context.root_certificate = RootCertificate(certificate, visit.rest, program.work + decoding_work)
-            return certificate
+            break
+        visit.certificate = None
         if is_late and may_decode and deepening.is_too_late(visit, decoding_work):
             deepening.deepen_with_decoder(visit, decoder, _LATE_SHARE * program.work)
-    return None
 
 
 def _decode_or_deepen(visit: Visit, program: Program, decoder: Decoder, nodes: float, is_late: bool) -> None:
@@ -143,16 +155,16 @@ def _effective_node_work(visit: Visit, decoder: Decoder) -> float:
     return work
 
 
-def _try_refuter(visit: Visit) -> bool:
-    """Search the subtree with the refuter, if that promises to be cheaper than a program. Return whether it closed."""
+def _try_refuter(visit: Visit) -> list[Node] | None:
+    """Search the subtree with the refuter, if that promises to be cheaper than a program. None leaves it open."""
     if not _may_refute(visit):
-        return False
+        return None
     slack = visit.slack()
     # The derived hard clauses help a program, but only slow unit propagation.
     given_hard = int(np.searchsorted(visit.rest.origin, visit.context.given_hard))
     given = visit.clauses.with_first_hard(given_hard)
     if not Refuter.suits(given, slack):
-        return False
+        return None
     refuter = Refuter(given, slack)
     affordable = _work_without_refuter(visit.clauses) / refuter.node_work
     ranking = visit.context.ranking
@@ -162,11 +174,14 @@ def _try_refuter(visit: Visit) -> bool:
     if affordable / _CLOSE_FACTOR < nodes < _CLOSE_FACTOR * affordable:
         nodes = refuter.estimate_nodes(_CAREFUL_DIVES, visit.seed)
     if nodes >= affordable:
-        return False
+        return None
     if ranking is not None:
         ranking.is_lossy = True
+    if restarts.is_too_long_to_lose(visit, nodes * refuter.node_work):
+        deepening.deepen(visit, refuter, nodes)
+        return [] if visit.closed else visit.branch(restarts.splitting_literal(given), None)
     budget = visit.context.options.decode_budget or _OVERRUN * affordable
-    return deepening.deepen_and_enumerate(visit, refuter, nodes, budget)
+    return [] if deepening.deepen_and_enumerate(visit, refuter, nodes, budget) else None
 
 
 def _may_refute(visit: Visit) -> bool:

@@ -141,10 +141,11 @@ class ProductSdp:
         return self._prsm.moments(self._table.clauses.variables + 1)
 
     def improve(self) -> Certificate | None:
-        for _ in range(self._next_round):
+        while self._next_round:  # which a stop may cut short, for a later call to go on
             self._visit.turn.checkpoint()
             self._set_target_bound()
             self._prsm.iterate()
+            self._next_round -= 1
             self._visit.stats.count("iterations")
             if self._prsm.iterations + self._head_start // 2 >= _SETTLING:
                 self._steer_gap()
@@ -235,6 +236,6 @@ class ProductSdp:
         try:
             lapack.invert_lower(inverse)
             lib.sos_mirror(len(inverse), pointer(inverse))
-            return greedy_order(self._table, inverse)
+            return self._visit.ordered(greedy_order(self._table, inverse))
         except np.linalg.LinAlgError:
             return None

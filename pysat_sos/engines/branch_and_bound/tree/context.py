@@ -49,6 +49,7 @@ class Context:
     root_certificate: RootCertificate | None = None
     deadline: float = math.inf
     author: Author = NO_ENGINE
+    is_stored: bool = False  # whether a checkpoint follows the search
 
     @property
     def target(self) -> int:
@@ -82,10 +83,22 @@ class Context:
             if values is rest.values:
                 return rest
 
+    @property
+    def cores(self) -> int:
+        """Those that one enumeration can use."""
+        return self.remote.cores if self.remote else self.workers.size
+
     def work_left(self) -> float:
         """Guess the work that can still be done before the deadline."""
-        cores = self.remote.cores if self.remote else self.workers.size
-        return (self.deadline - time.monotonic()) * cores * _WORK_IN_A_SECOND
+        return (self.deadline - time.monotonic()) * self.cores * _WORK_IN_A_SECOND
+
+    def continue_in(self, later: Context) -> None:
+        """Take over what belongs to a later solve of the same problem."""
+        self.ledger = later.ledger
+        self.stats = later.stats
+        self.workers.turn = later.workers.turn  # a stopped program holds on to these workers
+        self.deadline = later.deadline
+        self.is_stored = later.is_stored
 
     def raise_lower(self, bound: int) -> None:
         """Record that nothing within the target costs less."""

@@ -6,12 +6,13 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.context import Context
 from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
+from pysat_sos.engines.remainder import Split
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.remote import Payload, Remote
 from pysat_sos.runtime.workers import WorkStack
@@ -56,69 +57,85 @@ class Decode:
         offer: Callable[[np.ndarray], bool],
         context: Context,
     ) -> None:
+        self.tree = tree
         self.nodes = 0
         self.share_done = 0.0
-        self._tree = tree
+        self.prefix_length = 0  # of the slices that it starts with
         self._clauses = clauses
         self._slack = slack
         self._offer = offer
         self._context = context
         self._lock = threading.Lock()
         self._budget = 0.0
+        self._is_remote = False
         self._abandoned = False
         self._late = False
         self._started = 0.0
         self._deadline = math.inf
-        self._enumerations: dict[int, Enumeration] = {}  # by thread
+        self._slices: WorkStack[Slice] = WorkStack([])
+        self._under_way: dict[Slice, Enumeration] = {}
+        self._spare: list[Enumeration] = []
 
-    def run(self, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
-        """Return whether the whole tree was searched within a budget of nodes. May raise OutOfTime."""
+    def plan(self, expected_nodes: float, budget: float, split: Split | None = None) -> None:
+        """Cut the tree into slices. A split must be of the variables on its first levels."""
         self._budget = budget
-        work = expected_nodes * self._tree.node_work
-        remote = self._context.remote
-        if remote and work > TASK_WORK:
-            self._run_remotely(work, remote)
-        else:
-            self._run_here(work, deadline)
+        work = expected_nodes * self.tree.node_work
+        self._is_remote = self._context.remote is not None and work > TASK_WORK
+        slices = _TASKS_TO_SPARE * work / TASK_WORK if self._is_remote else work / _WORK_IN_A_SLICE
+        length = len(split.variables) if split else min(int(slices).bit_length(), _MOST_PREFIX, self.tree.variables)
+        prefixes = _scrambled(length)
+        if split:
+            prefixes = list(filter(set(split.prefixes).__contains__, prefixes))
+        self.prefix_length = length
+        self.share_done = 1 - len(prefixes) / 2**length
+        self._slices = WorkStack([Slice(prefix, length, TASK_WORK) for prefix in prefixes])
+
+    def run(self, deadline: float = math.inf) -> bool:
+        """Return whether the whole tree was searched within the budget of nodes. May raise OutOfTime.
+
+        If its turn is cancelled, a later call goes on from there.
+        """
+        context = self._context
+        if self._is_remote and (remote := context.remote):
+            payload = Payload((self.tree, self._clauses, bool(context.rows) or context.ledger.needs_ties))
+            self._slices.work_off(remote.callers, lambda piece: self._send(piece, remote, payload))
+        else:  # Only here do slices end steadily enough to show the pace, and so only here does the deadline count.
+            self._started = time.monotonic()
+            self._deadline = deadline
+            self._slices.work_off(context.workers.at_most(1 << self.prefix_length), self._enumerate)
         if self._late:
             raise OutOfTime
         return not self._abandoned
 
-    def _run_here(self, work: float, deadline: float) -> None:
-        """Only here do slices end steadily enough to show the pace, and so only here does the deadline count."""
-        self._started = time.monotonic()
-        self._deadline = deadline
-        length = self._prefix_length(work / _WORK_IN_A_SLICE)
-        self._context.workers.each(lambda prefix: self._enumerate(prefix, length), _scrambled(length))
+    def open_prefixes(self) -> list[int]:
+        """Return those of the first slices that have not been searched whole. Safe in any thread."""
+        count = 1 << self.prefix_length
+        prefixes = {piece.prefix % count for piece in self._slices.unfinished()}
+        return list(range(count)) if self._abandoned else sorted(prefixes)  # it drops slices once it is abandoned
 
-    def _run_remotely(self, work: float, remote: Remote) -> None:
-        context = self._context
-        payload = Payload((self._tree, self._clauses, bool(context.rows) or context.ledger.needs_ties))
-        length = self._prefix_length(_TASKS_TO_SPARE * work / TASK_WORK)
-        slices = WorkStack(Slice(prefix, length, TASK_WORK) for prefix in _scrambled(length))
-        slices.work_off(remote.callers, lambda piece: self._send(piece, remote, payload))
+    def _enumeration_of(self, piece: Slice) -> Enumeration:
+        with self._lock:
+            if piece not in self._under_way:
+                enumeration = self._spare.pop() if self._spare else self.tree.enumeration()
+                enumeration.start(piece.prefix, piece.length)
+                self._under_way[piece] = enumeration
+            return self._under_way[piece]
 
-    def _prefix_length(self, slices: float) -> int:
-        return min(int(slices).bit_length(), _MOST_PREFIX, self._tree.variables)
-
-    def _own_enumeration(self) -> Enumeration:
-        thread = threading.get_ident()
-        if thread not in self._enumerations:
-            self._enumerations[thread] = self._tree.enumeration()
-        return self._enumerations[thread]
-
-    def _enumerate(self, prefix: int, length: int) -> None:
-        nodes_between_polls = _WORK_BETWEEN_POLLS / self._tree.node_work
-        enumeration = self._own_enumeration()
-        enumeration.start(prefix, length)
+    def _enumerate(self, piece: Slice) -> list[Slice]:
+        if self._abandoned:
+            return []
+        nodes_between_polls = _WORK_BETWEEN_POLLS / self.tree.node_work
+        enumeration = self._enumeration_of(piece)
         while not (enumeration.done or self._abandoned):
             self._context.workers.turn.checkpoint()
             nodes_before = enumeration.nodes
             most_nodes = int(min(max(self._budget, 0), nodes_between_polls)) + 1
             leaf = enumeration.advance(self._slack(), most_nodes)
             leaves = int(leaf is not None and not self._offer(leaf))  # Branching would not save a wanted one.
-            share = 0.5**length if enumeration.done else 0
+            share = 0.5**piece.length if enumeration.done else 0
             self._account(enumeration.nodes - nodes_before, leaves, share)
+        self._spare.append(self._under_way.pop(piece))
+        return []
 
     def _send(self, piece: Slice, remote: Remote, payload: Payload) -> list[Slice]:
         """Have a remote worker try a slice. Return its parts if it was too large."""
@@ -129,16 +146,16 @@ class Decode:
             self._offer(values)
         share = 0.5**piece.length if done else 0
         self._account(nodes, leaves, share)
-        return [] if done else piece.split(self._tree.variables)
+        return [] if done else piece.split(self.tree.variables)
 
     def _account(self, nodes: int, leaves: int, share: float) -> None:
         """Count some progress, and abandon the enumeration if its budget or its time will not do."""
-        counter = "decoder_nodes" if isinstance(self._tree, Decoder) else "refuter_nodes"
+        counter = "decoder_nodes" if isinstance(self.tree, Decoder) else "refuter_nodes"
         self._context.stats.count(counter, nodes)
         with self._lock:
             self.nodes += nodes
             self.share_done += share
-            self._budget -= nodes + leaves * _LEAF_WORK / self._tree.node_work
+            self._budget -= nodes + leaves * _LEAF_WORK / self.tree.node_work
             if self._is_behind_schedule():
                 self._late = True
             is_over_budget = self._budget <= 0 and self.share_done < 1
@@ -151,8 +168,7 @@ class Decode:
         return share_used > max(_TRIAL, _HOPELESS * self.share_done)
 
 
-@dataclass(frozen=True)
-class Slice:
+class Slice(NamedTuple):
     """The subtree under the first `length` choices, and the work that one task may spend on it."""
 
     prefix: int

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from operator import attrgetter
 
 from pysat_sos.engines.branch_and_bound.tree.node import Node
+from pysat_sos.engines.branch_and_bound.tree.visit import Visit
+from pysat_sos.engines.remainder import Subproblem
 from pysat_sos.runtime.workers import WorkStack
 
 # Of t selections, this many times the square root of t are best-first. Each keeps one more warm start in memory.
@@ -17,12 +19,24 @@ class Frontier(WorkStack[Node]):
     That node is needed anyway, and so the search's bound rises at almost no cost.
     """
 
-    def __init__(self, best_first: bool) -> None:
-        super().__init__([Node(allowance=_ALLOWANCE)])
+    def __init__(self, subproblems: Sequence[Subproblem], best_first: bool) -> None:
+        nodes = [Node(literals, split=split, squares=squares) for literals, split, squares in subproblems]
+        if len(nodes) == 1:
+            nodes[0].allowance = _ALLOWANCE
+        super().__init__(nodes)
+        self.visits: dict[Node, Visit] = {}  # of the nodes at which work is under way, or has been stopped
         self._best_first = best_first
         self._selections = 0
         self._best_first_selections = 0
         self._last_best_first = 0  # the number of that selection
+
+    def subproblems(self) -> list[Subproblem]:
+        """Safe while the search runs."""
+        return [self._subproblem(node) for node in self.unfinished()]
+
+    def _subproblem(self, node: Node) -> Subproblem:
+        visit = self.visits.get(node)
+        return (visit and visit.left_to_decode()) or Subproblem(node.decisions, node.split, node.squares)
 
     def _take(self) -> Node:
         self._selections += 1
@@ -31,6 +45,8 @@ class Frontier(WorkStack[Node]):
         return super()._take()
 
     def _best_first_is_due(self) -> bool:
+        if self._waiting[0] in self.visits:  # it has been stopped, and holds memory
+            return False
         return self._best_first and self._best_first_selections**2 <= _BEST_FIRST_FACTOR**2 * self._selections
 
     def _take_least_bound(self) -> Node:

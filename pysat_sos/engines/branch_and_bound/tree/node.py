@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.decoding import Decode
+from pysat_sos.engines.remainder import Split, Squares
 from pysat_sos.proof.log import Leaf
 
 
@@ -19,7 +20,9 @@ class Node:
     bounded_by: Leaf | None = None  # the certificate, here or above, that gave `lower`
     implied: tuple[int, ...] = ()  # literals that every wanted assignment below it has
     limits: tuple[np.ndarray, np.ndarray] | None = None  # likewise, the least and the most of each row's sum
-    decode: Decode | None = None  # while one is running
+    split: Split | None = None  # these two are from a checkpoint
+    squares: Squares | None = None
+    decode: Decode | None = None  # while one is running, or stopped
     allowance: float = 0.0  # the programs' worth of work that may go into raising `lower` alone
 
     @property

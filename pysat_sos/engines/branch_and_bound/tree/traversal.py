@@ -16,13 +16,15 @@ Policy = Callable[[Visit], list[Node]]  # closes the visit and returns nothing, 
 
 def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
     visit = Visit.open(context, node)
-    if visit is None:
-        return []
+    return [] if visit is None else _decide(policy, visit)
+
+
+def _decide(policy: Policy, visit: Visit) -> list[Node]:
     with np.errstate(all="ignore"):  # certificates check for what is not finite
         try:
             children = policy(visit)
         except np.linalg.LinAlgError:
-            context.stats.count("failed_programs")
+            visit.stats.count("failed_programs")
             children = visit.branch_blindly()
     if not children and not visit.closed:
         raise InternalError("a node was dropped without having been closed")
@@ -32,17 +34,17 @@ def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
 class Tree:
     """Any number of workers on one frontier."""
 
-    def __init__(self, context: Context, policy: Policy, workers: Workers, best_first: bool = False) -> None:
+    def __init__(self, context: Context, policy: Policy, workers: Workers, frontier: Frontier) -> None:
         self._context = context
         self._policy = policy
         self._workers = workers
-        self._open = Frontier(best_first)
+        self._open = frontier
 
     def run(self) -> None:
         """Search the whole tree. Raises Cancelled if the turn ends first."""
         context = self._context
         try:
-            self._open.work_off(self._workers, lambda node: expand(context, self._policy, node))
+            self._open.work_off(self._workers, self._expand)
         finally:
             self.report()
             if context.ledger.closed:  # a better incumbent has let the remaining nodes' inherited bounds prune them
@@ -53,5 +55,17 @@ class Tree:
         context, nodes = self._context, self._open.unfinished()
         if not nodes:
             return
-        context.stats.share_done = 1 - sum(node.share * (1 - node.share_done()) for node in nodes)
+        context.stats.share_done = max(1 - sum(node.share * (1 - node.share_done()) for node in nodes), 0)
         context.raise_lower(min(node.lower for node in nodes))
+
+    def _expand(self, node: Node) -> list[Node]:
+        """A visit that is cancelled stays with the frontier, and the policy goes on with it in the next solve."""
+        visits = self._open.visits
+        visit = visits.get(node) or Visit.open(self._context, node)
+        if visit is None:
+            return []
+        visits[node] = visit
+        children = [] if visit.closed else _decide(self._policy, visit)
+        del visits[node]
+        visit.program = None  # a cycle, which would keep its matrices until the next collection
+        return children

@@ -9,13 +9,17 @@ from typing import Any
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.context import Context
-from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, Enumerable
+from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, Enumerable, OutOfTime
 from pysat_sos.engines.branch_and_bound.tree.node import Node
+from pysat_sos.engines.branch_and_bound.tree.storing import squares_of
 from pysat_sos.engines.local_search.tabu import tabu_search
+from pysat_sos.engines.remainder import Split, Squares, Subproblem
 from pysat_sos.formula.clauses import Restriction
 from pysat_sos.formula.dense_rows import DenseRows
 from pysat_sos.proof.log import Leaf
 from pysat_sos.proof.writer import certificate_record
+from pysat_sos.runtime.counters import Counters
+from pysat_sos.runtime.turn import Turn
 from pysat_sos.sos import extents
 from pysat_sos.sos.basis import variable_weights
 from pysat_sos.sos.certificate import Certificate
@@ -33,13 +37,23 @@ class Visit:
         self.context = context
         self.node = node
         self.rest = rest
-        self.turn = context.workers.turn
-        self.stats = context.stats
         # Capping keeps one heavy clause from drowning the others in floating point.
         self.clauses = rest.clauses.capped(max(self.slack(), 0) + 1)
         self.rows = rows.restricted(rest.values, rest.variables) if rows else rows
         self.seed = hash((context.options.seed, *node.decisions)) % 2**63
         self.closed = False
+        self.program: Any = None  # the policy's own, and its last certificate, which outlast a stop
+        self.certificate: Certificate | None = None
+        self._is_ruling_out = False
+        self._squares: tuple[Decode, Squares | None] | None = None
+
+    @property
+    def turn(self) -> Turn:
+        return self.context.workers.turn
+
+    @property
+    def stats(self) -> Counters:
+        return self.context.stats
 
     @classmethod
     def open(cls, context: Context, node: Node) -> Visit | None:
@@ -98,20 +112,59 @@ class Visit:
     def decode(self, tree: Enumerable, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
         """Enumerate a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
         decode = Decode(tree, self.rest.clauses, self.slack, self.offer, self.context)
+        decode.plan(expected_nodes, budget, self._split_for(tree))
         self.node.decode = decode
+        return self.decode_further(deadline)
+
+    def decode_further(self, deadline: float = math.inf) -> bool:
+        """Likewise for the node's enumeration, which stays with it if the turn is cancelled."""
+        decode = self.node.decode
+        assert decode is not None
         try:
-            finished = decode.run(expected_nodes, budget, deadline)
-        finally:
+            finished = decode.run(deadline)
+        except OutOfTime:
             self.node.decode = None
+            raise
         if finished:
-            self._close(self._enumerated(tree, decode.nodes))
+            self._close(self._enumerated(decode.tree, decode.nodes))
+        else:
+            self.node.decode = None
         self.stats.count("decodes" if finished else "abandoned_decodes")
         return finished
 
+    def left_to_decode(self) -> Subproblem | None:
+        """Return what a long enumeration of a certificate leaves open. Safe in another thread."""
+        decode = self.node.decode
+        if decode is None or not isinstance(decode.tree, Decoder) or not decode.prefix_length:
+            return None
+        prefixes = decode.open_prefixes()
+        certificate = decode.tree.certificate
+        if self._squares is None or self._squares[0] is not decode:
+            is_worth_storing = len(certificate.basis) > len(certificate.order) and not self.rows
+            self._squares = decode, squares_of(certificate, self.rest) if is_worth_storing else None
+        variables = self.rest.variables[certificate.order[1 : decode.prefix_length + 1]]
+        return Subproblem(self.node.decisions, Split(tuple(variables.tolist()), prefixes), self._squares[1])
+
+    def ordered(self, order: np.ndarray) -> np.ndarray:
+        """Move the variables of the node's split to the first levels, where the decoder can skip what is closed."""
+        first = self._split_variables()
+        if first is None:
+            return order
+        return np.concatenate([order[:1], first, order[1:][~np.isin(order[1:], first)]])
+
     def rule_out(self, tree: Enumerable, threshold: int, expected_nodes: float, budget: float) -> bool:
-        """Raise the node's bound above a threshold within the slack, and return whether the budget sufficed."""
+        """Raise the node's bound above a threshold within the slack, and return whether the budget sufficed.
+
+        Once that has been stopped, it is not tried again, or short solves would never get past it.
+        """
+        if self._is_ruling_out:
+            return False
         decode = Decode(tree, self.rest.clauses, lambda: min(self.slack(), threshold), self.offer, self.context)
-        if not decode.run(expected_nodes, budget):
+        decode.plan(expected_nodes, budget)
+        self._is_ruling_out = True
+        finished = decode.run()
+        self._is_ruling_out = False
+        if not finished:
             return False
         lower = self.rest.incurred + threshold + 1
         if self.slack() <= threshold:  # A better incumbent has brought the slack down to what was enumerated.
@@ -156,6 +209,18 @@ class Visit:
         """Split on the heaviest variable, where no program can guide the choice."""
         heaviest = int(np.argmax(variable_weights(self.clauses)[1:])) + 1
         return self.branch(heaviest, None)
+
+    def _split_variables(self) -> np.ndarray | None:
+        if self.node.split is None:
+            return None
+        variables = self.rest.renumbered(np.array(self.node.split.variables, int))
+        return variables if variables.all() else None
+
+    def _split_for(self, tree: Enumerable) -> Split | None:
+        first = self._split_variables()
+        if first is None or not isinstance(tree, Decoder):
+            return None
+        return self.node.split if np.array_equal(tree.certificate.order[1 : len(first) + 1], first) else None
 
     def _leaf(self, reason: str, certificate: Certificate, nodes: int) -> Leaf:
         decisions = self.node.decisions
