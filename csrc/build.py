@@ -50,6 +50,7 @@ kernels = extension(
         "sos",
         "fixed_point",
         "decoder",
+        "visit",
         "refuter",
         "local_search",
         "cdcl",

@@ -73,6 +73,10 @@ typedef struct {
      * of all pivots eliminated so far then holds its inverse. Returns the log of their product, or NaN unless positive.
      */
     double (*invert)(float *matrix, size_t size, size_t stride, size_t first, size_t end);
+    /* Overwrites an unpadded upper triangle by U with U'U equal to it. Returns whether it is positive definite. */
+    int (*factorise)(float *matrix, size_t size);
+    /* Overwrites an unpadded lower triangle L by that of L'L. */
+    void (*square_triangle)(double *matrix, size_t size);
     /* Of unpadded matrices whose sides are multiples of LANES. */
     void (*transpose)(const float *matrix, size_t rows, size_t columns, float *result);
     /* Writes LANES columns of the Hessian, from the model's strip. */

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "common/support.h"
+#include "simd/isa.h"
 #include "sos/sos.h"
 
 static void reverse(float *entries, size_t count) {
@@ -33,6 +34,15 @@ static void measure_rows(size_t size, const float *factor, double *largest_norm,
     }
 }
 
+/* Overwrites the upper triangle by U with U'U equal to it, and returns whether that succeeded. */
+static int cholesky(const sos_lapack *lapack, int order, float *matrix) {
+    if (!lapack->spotrf) return sos_kernels_for(lapack->isa)->factorise(matrix, (size_t)order);
+    int info = 0;
+    lapack->spotrf("L", &order, matrix, &order, &info);
+    assert(info >= 0); /* A negative value names an illegal argument. */
+    return info == 0;
+}
+
 int sos_factor(const sos_lapack *lapack, int32_t size, const float *gram, const int32_t *rows, float *factor,
                double *norms) {
     assert(size > 0);
@@ -44,11 +54,7 @@ int sos_factor(const sos_lapack *lapack, int32_t size, const float *gram, const 
         memset(factor + i * stride, 0, i * sizeof *factor);
         for (size_t j = i; j < stride; j++) factor[i * stride + j] = source[rows[stride - 1 - j]];
     }
-    int order = size;
-    int info = 0;
-    lapack->spotrf("L", &order, factor, &order, &info);
-    assert(info >= 0); /* A negative value names an illegal argument. */
-    if (info) return SOS_FAILED;
+    if (!cholesky(lapack, size, factor)) return SOS_FAILED;
     reverse(factor, stride * stride);
     measure_rows(stride, factor, &norms[0], &norms[1]);
     return isfinite(norms[1]) ? SOS_OK : SOS_FAILED; /* LAPACK may report success on NaN. */
@@ -84,7 +90,10 @@ static int round_to_integers(size_t size, double scale, float *factor, double *c
 /* Overwrites the lower triangular L by the lower triangle of L'L, and returns whether that succeeded. */
 static int multiply_by_transpose(const sos_lapack *lapack, int order, double *matrix) {
     int info = 0;
-    lapack->dlauum("U", &order, matrix, &order, &info);
+    if (lapack->dlauum)
+        lapack->dlauum("U", &order, matrix, &order, &info);
+    else
+        sos_kernels_for(lapack->isa)->square_triangle(matrix, (size_t)order);
     return info == 0;
 }
 

@@ -4,10 +4,11 @@
 
 #include "simd/simd.h"
 
-/* Routines borrowed from SciPy. */
+/* Routines borrowed from SciPy. If they are NULL, the kernels of `isa` stand in, which suit only small matrices. */
 typedef struct {
     void (*spotrf)(char *, int *, float *, int *, int *);
     void (*dlauum)(char *, int *, double *, int *, int *);
+    sos_isa isa;
 } sos_lapack;
 
 /* table.c */

@@ -23,6 +23,7 @@
 #include "decoder/path_kernel.h"
 #include "exhaustive/scan_kernel.h"
 #include "refuter/propagation_kernel.h"
+#include "sos/certificate_kernel.h"
 #include "sos/newton_kernel.h"
 
 #define SWEEP sweep_narrow
@@ -43,6 +44,8 @@ const sos_kernels KERNELS = {
     .add_multiple = add_multiple,
     .combine = combine,
     .invert = invert,
+    .factorise = factorise,
+    .square_triangle = square_triangle,
     .transpose = transpose,
     .fill_hessian = fill_hessian,
     .descend = descend,

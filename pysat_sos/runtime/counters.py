@@ -18,8 +18,9 @@ class Counters:
             self._counts[name] = self._counts.get(name, 0) + amount
 
     def add(self, counts: Mapping[str, float]) -> None:
-        for name, amount in counts.items():
-            self.count(name, amount)
+        with self._lock:
+            for name, amount in counts.items():
+                self._counts[name] = self._counts.get(name, 0) + amount
 
     def snapshot(self) -> dict[str, float]:
         return self._counts.copy()

@@ -10,6 +10,7 @@ _NO_MEMORY = "the C extension could not allocate its workspace"
 
 _C_NAMES = {
     "u1": "uint8_t",
+    "u4": "uint32_t",
     "u8": "uint64_t",
     "i1": "int8_t",
     "i2": "int16_t",

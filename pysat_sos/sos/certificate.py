@@ -13,16 +13,18 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.dense_rows import NO_ROWS
-from pysat_sos.runtime.native import checked, lib, pointer
-from pysat_sos.sos import lapack
+from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, pointer
 from pysat_sos.sos.hypermetrics import Hypermetrics
 from pysat_sos.sos.row_products import RowProducts
 from pysat_sos.sos.table import Table
+
+MOST_ROWS_WITHOUT_LAPACK = 320
 
 _NO_PRODUCTS = RowProducts.none(NO_ROWS)
 _FLOAT32_EXACT = 2.0**24
@@ -81,7 +83,8 @@ def certify(
     rows = _rows_by_level(table.basis, order)
     factor = np.empty_like(gram)
     norms = np.empty(2)
-    status = lib.sos_factor(lapack.ROUTINES, table.size, pointer(gram), pointer(rows), pointer(factor), pointer(norms))
+    routines = _routines(table.size)
+    status = lib.sos_factor(routines, table.size, pointer(gram), pointer(rows), pointer(factor), pointer(norms))
     if status != lib.SOS_OK:
         return None
     mass = _coefficient_mass(clauses, multipliers, sums)
@@ -109,7 +112,7 @@ def certify(
     if status != lib.SOS_OK:
         return None
     status = lib.sos_subtract_squares(
-        lapack.ROUTINES, table.native, pointer(rows), math.sqrt(scale), pointer(factor), pointer(residual)
+        routines, table.native, pointer(rows), math.sqrt(scale), pointer(factor), pointer(residual)
     )
     if checked(status) != lib.SOS_OK:
         return None
@@ -132,6 +135,14 @@ def certify(
         exponent=exponent,
         floor=int(residual[0]) - int(leftover.sum()),
     )
+
+
+def _routines(size: int) -> Any:
+    if size <= MOST_ROWS_WITHOUT_LAPACK:
+        return ffi.new("sos_lapack *", {"isa": instruction_set()})
+    from pysat_sos.sos import lapack
+
+    return lapack.ROUTINES
 
 
 def _rows_by_level(basis: np.ndarray, order: np.ndarray) -> np.ndarray:

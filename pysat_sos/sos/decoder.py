@@ -9,7 +9,7 @@ from pysat_sos.sos.enumeration import Enumeration
 _BEYOND_ANY_SUM = 2**100
 
 # The work of one node, in nominal nanoseconds. benchmarks/fits/decoder.py fits these coefficients.
-_BLOCK_NODE_WORK = 2.6
+BLOCK_NODE_WORK = 2.6
 _LINEAR_PATH_NODE_WORK = 40
 _BATCH_WORK_FOR_EACH_VARIABLE = 0.65
 _PATH_WORK_FOR_EACH_VARIABLE = 1.1
@@ -87,7 +87,7 @@ def _node_work(certificate: Certificate) -> float:
     if rows:
         guarding += _WORK_FOR_ROWS + _WORK_FOR_EACH_ROW * rows
     if not has_products:
-        return guarding + (_LINEAR_PATH_NODE_WORK if watched else _BLOCK_NODE_WORK)
+        return guarding + (_LINEAR_PATH_NODE_WORK if watched else BLOCK_NODE_WORK)
     if clauses.hard or watched or rows:
         return guarding + _PATH_WORK_FOR_EACH_VARIABLE * clauses.variables
     return _BATCH_WORK_FOR_EACH_VARIABLE * clauses.variables

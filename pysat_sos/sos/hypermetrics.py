@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pysat_sos.formula.clauses import Restriction
 from pysat_sos.runtime.native import lib
 
 MOST_TERMS: int = lib.SOS_MOST_TERMS
@@ -27,31 +26,8 @@ class Hypermetrics:
     def none(cls) -> Hypermetrics:
         return cls(np.empty((0, MOST_TERMS + 1), np.int32), np.empty(0))
 
-    def scaled(self, factor: float) -> Hypermetrics:
-        return Hypermetrics(self.terms, (self.multipliers * factor).astype(np.float32))
-
     def renamed(self, variables: np.ndarray) -> Hypermetrics:
         """Give each variable v the number variables[v]."""
-        # Many of these may be stored, so they get the narrowest type that is safe.
-        largest = int(variables.max()) + MOST_TERMS**2
-        terms = self.terms.astype(np.min_scalar_type(-largest))
-        terms[:, 1:] = _by_literal(variables, terms[:, 1:])
+        terms = self.terms.copy()
+        terms[:, 1:] = np.sign(terms[:, 1:]) * variables[np.abs(terms[:, 1:])]
         return Hypermetrics(terms, self.multipliers)
-
-    def restricted(self, rest: Restriction) -> Hypermetrics:
-        """Move fixed variables into the constant. A sum with fewer than two variables left says nothing, and goes."""
-        numbers = rest.renumbered(np.arange(len(rest.values)))
-        signs = np.where(rest.values < 0, -1, 1)  # Any value will do for a variable that is gone without one.
-        fixed = np.where(numbers, 0, signs)
-        fixed[0] = 0
-        terms = np.empty(self.terms.shape, np.int32)
-        terms[:, 0] = self.terms[:, 0] + _by_literal(fixed, self.terms[:, 1:]).sum(axis=1)
-        terms[:, 1:] = _by_literal(numbers, self.terms[:, 1:])
-        kept = (np.count_nonzero(terms[:, 1:], axis=1) > 1) & (self.multipliers > 0)
-        return Hypermetrics(terms[kept], self.multipliers[kept])
-
-
-def _by_literal(by_variable: np.ndarray, literals: np.ndarray) -> np.ndarray:
-    """Look each literal's variable up, and negate the result where the literal is negative."""
-    table = np.concatenate([by_variable, -by_variable[:0:-1]])  # Negative indices count from the end.
-    return table[literals]

@@ -1,136 +1,107 @@
 """The barrier program of the linear basis with hypermetric inequalities and rows, which C solves by a Newton method."""
 
 import math
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from pysat_sos.formula.clauses import Clauses
+from pysat_sos.formula.clauses import Clauses, Restriction
 from pysat_sos.runtime.native import checked, ffi, instruction_set, lib, pointer
 from pysat_sos.sos.forms import Forms
 from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
-
-_MOST_EQUALITIES = 3000  # later hard clauses get no multiplier, since a step's work grows with their square
-_INEQUALITIES_FOR_EACH_ROW = 10
-_MOST_INEQUALITIES = 2500
 
 # For the sum s of a binary clause's literals less 1, (s^2 - 1) / 2 is 4 where the clause is false, and else 0.
 # The program subtracts that, whereas it adds a hard clause's own polynomial.
 _HARD_FOR_EACH_EQUALITY = -4
 
-
-class Unknowns(NamedTuple):
-    diagonal: np.ndarray
-    hard_multipliers: np.ndarray
-    sums: Hypermetrics
-    row_multipliers: np.ndarray = np.empty(0)  # by row; only those of ranged forms count
-
-    def scaled(self, factor: float) -> "Unknowns":
-        diagonal, hard_multipliers, sums, row_multipliers = self
-        return Unknowns(diagonal * factor, hard_multipliers * factor, sums.scaled(factor), row_multipliers * factor)
+_WORDS = ffi.typeof("uint32_t[]")
 
 
-class Barrier(NamedTuple):
-    """mu (log det M - relief log det N), where N is the block of the variables after the first `early` of `order`."""
-
-    mu: float
-    order: np.ndarray
-    early: int
-    relief: float
+def start_pointer(start: bytes | None) -> Any:
+    """A *start* is what a program hands down to those below it. Only C reads it."""
+    return ffi.NULL if start is None else ffi.from_buffer(_WORDS, start)
 
 
 class Newton:
-    """All costs are in mean weights. Each of the `rounds` adds inequalities that the moments violate."""
+    """All costs are in mean weights. Each round adds inequalities that the moments violate."""
 
-    def __init__(
-        self,
-        clauses: Clauses,
-        start: Unknowns,
-        barrier: Barrier,
-        tolerance: float,
-        rounds: int,
-        forms: Forms | None = None,
-    ) -> None:
-        self.diagonal = start.diagonal.copy()
-        rows = len(self.diagonal)
+    def __init__(self, rest: Restriction, clauses: Clauses, start: bytes | None, first_rounds: int) -> None:
+        """`clauses` are the restriction's, but may have lower weights."""
+        rows = clauses.variables + 1
+        capacity = lib.sos_program_capacity(clauses.native, start_pointer(start))
+        self._clauses = clauses
         self._matrices = np.empty((3, rows, rows), np.float32)
         self.gram, self.moments, self.inverse = self._matrices  # The last is times mu.
-        self._clauses = clauses
-        self._weights = clauses.relative_weights()
-        self._order = np.ascontiguousarray(barrier.order, np.int32)
-        course = {
-            "mu": barrier.mu,
-            "least_mu": barrier.mu,
-            "relief": barrier.relief,
-            "early": barrier.early,
-            "order": pointer(self._order),
-            "tolerance": tolerance,
-            "decrease": math.inf,
-            "enough": math.inf,
-            "rounds": rounds,
-        }
-        self._course = ffi.new("sos_course *", course)
+        self.order = np.empty(rows, np.int32)
+        self._diagonal = np.empty(rows)
+        self._terms = np.empty((capacity, MOST_TERMS + 1), np.int32)
+        self._multipliers = np.empty(capacity)
+        self._equality_clauses = np.empty(capacity, np.int32)
+        self._forms = ffi.new("sos_forms *")
+        self.form_multipliers = np.empty(0)
 
-        # The pool holds an equality for each binary hard clause, and then the inequalities.
-        self._binary = np.flatnonzero(clauses.lengths[: clauses.hard] == 2)[:_MOST_EQUALITIES]
-        equalities = len(self._binary)
-        count = equalities + len(start.sums.terms)
-        room = min(_INEQUALITIES_FOR_EACH_ROW * rows, _MOST_INEQUALITIES)
-        capacity = max(equalities + room, count)
-        self._terms = np.zeros((capacity, MOST_TERMS + 1), np.int32)
-        self._terms[:equalities, 0] = -1
-        self._terms[:equalities, 1:3] = clauses.literals[clauses.starts[self._binary, None] + np.arange(2)]
-        self._terms[equalities:count] = start.sums.terms
-        self._multipliers = np.zeros(capacity)
-        self._multipliers[:equalities] = start.hard_multipliers[self._binary] / _HARD_FOR_EACH_EQUALITY
-        self._multipliers[equalities:count] = start.sums.multipliers
-        arrays = pointer(self._terms), pointer(self._multipliers)
-        self._pool = ffi.new("sos_hypermetrics *", (equalities, count, capacity, *arrays))
-
-        self._forms = forms
-        self._native_forms = ffi.new("sos_forms *")
-        self._row_count = len(start.row_multipliers)
-        if forms:
-            self.form_multipliers = start.row_multipliers[forms.ranged]
-            arrays = pointer(forms.coefficients), pointer(self.form_multipliers)
-            self._native_forms[0] = forms.equalities, len(forms.chosen), *arrays
-
-    @property
-    def bound(self) -> float:
-        """An estimate."""
-        return float(self._course.bound)
+        self._rest_arrays = clauses.relative_weights(), rest.values, rest.variables, rest.origin
+        self._rest = ffi.new("sos_rest *", (clauses.native, *map(pointer, self._rest_arrays)))
+        pool = 0, 0, capacity, pointer(self._terms), pointer(self._multipliers)
+        arrays = self.order, self._diagonal, self._equality_clauses, self._matrices
+        self.native = ffi.new("sos_program *", ({}, pool, *map(pointer, arrays)))
+        checked(lib.sos_program_begin(self.native, self._rest, start_pointer(start), first_rounds))
 
     @property
     def size(self) -> int:
         """The number of unknowns."""
-        return len(self.diagonal) + self._pool.count
+        return len(self._diagonal) + self.native.sums.count
 
     @property
-    def unknowns(self) -> Unknowns:
-        hard = np.zeros(self._clauses.hard)
-        hard[self._binary] = _HARD_FOR_EACH_EQUALITY * self._multipliers[: self._pool.equalities]
-        inequalities = slice(self._pool.equalities, self._pool.count)
-        sums = Hypermetrics(self._terms[inequalities], self._multipliers[inequalities])
-        of_rows = np.zeros(self._row_count)
-        if self._forms:
-            of_rows[self._forms.ranged] = self.form_multipliers
-        return Unknowns(self.diagonal, hard, sums, of_rows)
+    def hard_multipliers(self) -> np.ndarray:
+        equalities = slice(self.native.sums.equalities)
+        multipliers = np.zeros(self._clauses.hard)
+        multipliers[self._equality_clauses[equalities]] = _HARD_FOR_EACH_EQUALITY * self._multipliers[equalities]
+        return multipliers
+
+    @property
+    def inequalities(self) -> Hypermetrics:
+        chosen = slice(self.native.sums.equalities, self.native.sums.count)
+        return Hypermetrics(self._terms[chosen], self._multipliers[chosen])
+
+    def add_forms(self, forms: Forms, multipliers: np.ndarray) -> None:
+        """`multipliers` are those of the ranged forms. The caller keeps the forms alive."""
+        self.form_multipliers = multipliers
+        self._forms[0] = forms.equalities, len(forms.chosen), pointer(forms.coefficients), pointer(multipliers)
 
     def advance(self, most: int, enough: float = math.inf) -> int:
         """Return the number of steps, which is less than `most` once it has converged, or the bound is `enough`."""
-        self._course.enough = enough
-        self._course.steps = most
+        program = self.native
+        program.course.enough = enough
+        program.course.steps = most
         outcome = lib.sos_newton(
             instruction_set(),
             self._clauses.native,
-            pointer(self._weights),
-            self._course,
-            pointer(self.diagonal),
-            self._pool,
-            self._native_forms,
-            pointer(self._matrices),
+            self._rest.weights,
+            ffi.addressof(program, "course"),
+            program.diagonal,
+            ffi.addressof(program, "sums"),
+            self._forms,
+            program.matrices,
         )
         steps = checked(outcome)
         if steps == lib.SOS_FAILED:
             raise np.linalg.LinAlgError("the Newton method found no positive definite start")
         return steps
+
+    def branching_literal(self) -> int:
+        return int(lib.sos_program_branching_literal(self.native, self._clauses.variables))
+
+    def start(self, order: np.ndarray, widths: np.ndarray | None, most_strength: float = math.inf) -> bytes:
+        """Return the start for the nodes below, given the decoder's order and the widths of its tree."""
+        words = np.empty(lib.sos_start_words(self.native, self._clauses.variables), np.uint32)
+        of_tree = ffi.NULL if widths is None else pointer(widths)
+        lib.sos_start_write(self.native, self._rest, pointer(order), of_tree, most_strength, pointer(words))
+        return words.tobytes()
+
+
+def linear_order(moments: np.ndarray) -> np.ndarray:
+    """Order the variables of the linear basis for the decoder, given a multiple of the Gram matrix's inverse."""
+    order = np.empty(len(moments), np.int32)
+    checked(lib.sos_linear_order(instruction_set(), len(moments), pointer(moments), pointer(order)))
+    return order

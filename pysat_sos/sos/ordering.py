@@ -3,18 +3,10 @@
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from pysat_sos.runtime.native import checked, instruction_set, lib, pointer
 from pysat_sos.sos.table import Table
 
 _CAREFUL_LEVELS = 48  # the tree is widest above this depth; below, one ranking serves
 _ABSENT = 1e12  # the variance of a monomial that the basis lacks
-
-
-def linear_order(moments: np.ndarray) -> np.ndarray:
-    """Order the variables of the linear basis, given a multiple of the Gram matrix's inverse."""
-    order = np.empty(len(moments), np.int32)
-    checked(lib.sos_linear_order(instruction_set(), len(moments), pointer(moments), pointer(order)))
-    return order
 
 
 def greedy_order(table: Table, inverse: np.ndarray) -> np.ndarray:

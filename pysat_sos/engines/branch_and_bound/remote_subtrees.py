@@ -5,9 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.default_policy import policy as default_policy
+from pysat_sos.engines.branch_and_bound.default_policy.plain import PlainVisits
+from pysat_sos.engines.branch_and_bound.tree.bases import one_blas_thread
 from pysat_sos.engines.branch_and_bound.tree.context import Context
+from pysat_sos.engines.branch_and_bound.tree.frontier import Frontier
 from pysat_sos.engines.branch_and_bound.tree.node import Node
-from pysat_sos.engines.branch_and_bound.tree.traversal import expand
+from pysat_sos.engines.branch_and_bound.tree.traversal import Tree
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.engines.ledger import Ledger
 from pysat_sos.engines.ranking import Ranking
@@ -18,7 +21,6 @@ from pysat_sos.proof.log import Leaf, SearchLog
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.remote import Payload, Remote
 from pysat_sos.runtime.workers import Workers
-from pysat_sos.sos import lapack
 
 NODES_IN_A_TASK = 64  # the nodes still open after these come back as new tasks
 
@@ -71,8 +73,9 @@ def _search(
     context = Context(clauses, given_hard, options, ledger, stats, log, Workers(1), memory, rows)
     if listed:
         context.ledger = context.ranking = Ranking(ledger, listed, listed)
-    with lapack.blas_threads(1):
+    tree = Tree(context, default_policy.expand, context.workers, Frontier([], False), PlainVisits.of(context))
+    with one_blas_thread(context):
         while stack and stats["nodes"] < most_nodes:
-            stack += reversed(expand(context, default_policy.expand, stack.pop()))
+            stack += reversed(tree.expand(stack.pop()))
     found = filter(None, [ledger.best]) if context.ranking is None else context.ranking.models()
     return _Outcome(stack[::-1], [(bytes(model.values), model.cost) for model in found], stats.snapshot(), leaves)

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 from pysat_sos.engines.branch_and_bound import listing
 from pysat_sos.engines.branch_and_bound.default_policy import policy as default_policy
-from pysat_sos.engines.branch_and_bound.paper_policy.policy import paper_policy
+from pysat_sos.engines.branch_and_bound.default_policy.plain import PlainVisits
 from pysat_sos.engines.branch_and_bound.remote_subtrees import RemoteSubtrees
 from pysat_sos.engines.branch_and_bound.reuse import decode_again
 from pysat_sos.engines.branch_and_bound.strengthening import clauses_of_rows, strengthened
-from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, wants_products
+from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, one_blas_thread, wants_products
 from pysat_sos.engines.branch_and_bound.tree.context import Context
 from pysat_sos.engines.branch_and_bound.tree.frontier import Frontier
-from pysat_sos.engines.branch_and_bound.tree.traversal import Tree
+from pysat_sos.engines.branch_and_bound.tree.traversal import Policy, Tree
 from pysat_sos.engines.interface import Job
 from pysat_sos.engines.ledger import Author, Method
 from pysat_sos.engines.local_search.incumbent import find_incumbent
@@ -26,7 +26,6 @@ from pysat_sos.runtime.memory import allowed_bytes
 from pysat_sos.runtime.remote import Remote
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
-from pysat_sos.sos import lapack
 
 
 class _Planted(NamedTuple):
@@ -92,7 +91,7 @@ class Search:
                 job.handover.follow(lambda: Remainder(common, frontier.subproblems()))
             self._tree = self._tree_of(planted)
             try:
-                with lapack.blas_threads(1):
+                with one_blas_thread(context):
                     self._tree.run()
             finally:
                 if job.cache is not None and context.root_certificate and not common:
@@ -150,8 +149,15 @@ class Search:
         if options.executor:
             context.remote = Remote(options.executor, turn, context.stats)
         if is_large:
-            policy = paper_policy(context) if options.preset == "paper" else default_policy.expand
+            policy = _paper_policy(context) if options.preset == "paper" else default_policy.expand
             return Tree(context, policy, Workers(1, turn), frontier)
         if context.remote:
             return Tree(context, RemoteSubtrees(context, context.remote), context.remote.callers, frontier)
-        return Tree(context, default_policy.expand, Workers(self._job.threads, turn), frontier)
+        workers = Workers(self._job.threads, turn)
+        return Tree(context, default_policy.expand, workers, frontier, PlainVisits.of(context))
+
+
+def _paper_policy(context: Context) -> Policy:
+    from pysat_sos.engines.branch_and_bound.paper_policy.policy import paper_policy
+
+    return paper_policy(context)

@@ -14,6 +14,7 @@ from pysat_sos.formula.clauses import Clauses
 from pysat_sos.sos.decoder import Decoder
 
 # Work is in nominal nanoseconds.
+OVERRUN = 4  # An enumeration is abandoned at this multiple of what it was allowed to cost.
 _LEAST_WORK = 2e6  # With less, choosing a threshold costs as much as the enumeration up to it.
 _LONG_ENUMERATION = 5e9  # A longer one at the root is preceded by deepening,
 _DEEPENING_SHARE = 0.025  # which gets this share of its work.

@@ -1,41 +1,33 @@
 """The default policy: prune, decode, iterate further or branch, whichever is predicted to be cheapest."""
 
+from importlib import import_module
 from typing import Any, Protocol
 
 import numpy as np
 
-from pysat_sos.engines.branch_and_bound.default_policy import deepening, restarts
+from pysat_sos.engines.branch_and_bound.default_policy import deepening
 from pysat_sos.engines.branch_and_bound.default_policy.linear_sdp import LinearSdp
-from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import ProductSdp, ProductStart, predicted_work
-from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, fits, requested_basis, wants_products
+from pysat_sos.engines.branch_and_bound.tree.bases import beyond_linear, wants_products
 from pysat_sos.engines.branch_and_bound.tree.context import RootCertificate
 from pysat_sos.engines.branch_and_bound.tree.node import Node
-from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.engines.local_search.tabu import round_moments
-from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.memory import basis_bytes
-from pysat_sos.sos.basis import LONGEST_EXPRESSED, MOST_LINEAR_VARIABLES, with_pairs
+from pysat_sos.sos.basis import MOST_LINEAR_VARIABLES
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
-from pysat_sos.sos.emphasis import decoding_basis, guess_levels
 
 # Work is in nominal nanoseconds.
 CHECKING_WORK = 20  # of a proof's checker on a decoder node; benchmarks/fits/decoder.py fits it
-_OVERRUN = 4  # An enumeration is abandoned at this multiple of what it was allowed to cost.
 _LATE_SHARE = 0.25  # If the deadline looks hopeless, this share of a program's work goes into each deepening.
 
 _ROOT_SHARE_WITH_ROWS = 2  # of a program's work, for deepening
 _WORTH_ANOTHER_VISIT = 0.7  # the share of its variables, or of a row's width, to which a node must be tightened
 
-_FIRST_DIVES = 4  # for estimating the refuter's tree
-_CAREFUL_DIVES = 48  # if the first estimate is too close to decide by,
-_CLOSE_FACTOR = 8  # which is within this factor
-
 # Rounding follows a program that is expensive or near the root, and one in so many of the others.
 _EXPENSIVE_PROGRAM = 2e8
 _SHALLOW_DEPTH = 3
-_ROUNDING_STRIDE = 32
+_ROUNDING_STRIDE = 64
 
 # The tabu search after a rounding gets a flip for so much of the program's work, within these limits.
 _WORK_FOR_A_FLIP = 1e5
@@ -76,9 +68,10 @@ def expand(visit: Visit) -> list[Node]:
     if was_decoding and visit.decode_further():
         return []
     if visit.program is None:
-        children = None if was_decoding else _without_a_program(visit)
-        if children is not None:
-            return children
+        if not was_decoding and (visit.node.squares or beyond_linear(visit.clauses)):
+            children = _higher_degree().without_a_program(visit)
+            if children is not None:
+                return children
         visit.program = _choose_program(visit)
         if visit.program is None:
             return visit.branch_blindly()
@@ -89,9 +82,8 @@ def expand(visit: Visit) -> list[Node]:
     return [] if visit.closed else _branch(visit, visit.program)
 
 
-def _without_a_program(visit: Visit) -> list[Node] | None:
-    """Return the nodes that are left below this one, or None if it needs a program."""
-    return [] if restarts.decode_stored(visit) else _try_refuter(visit)
+def _higher_degree() -> Any:
+    return import_module("pysat_sos.engines.branch_and_bound.default_policy.higher_degree")
 
 
 def _branch(visit: Visit, program: Program) -> list[Node]:
@@ -105,7 +97,7 @@ def _branch(visit: Visit, program: Program) -> list[Node]:
 def _try_to_close(visit: Visit, program: Program) -> None:
     """Improve the program while that pays, and then decode its certificate if that is cheaper than branching."""
     may_decode = visit.context.options.decode
-    is_late = isinstance(program, ProductSdp) and deepening.is_too_late(visit, predicted_work(visit.clauses))
+    is_late = not isinstance(program, LinearSdp) and _higher_degree().is_too_late(visit)
     while not visit.closed:
         certificate = visit.certificate = visit.certificate or program.improve()
         if certificate is None:
@@ -136,7 +128,7 @@ def _decode_or_deepen(visit: Visit, program: Program, decoder: Decoder, nodes: f
     if fixed_budget:
         visit.decode(decoder, nodes, fixed_budget)
     elif nodes <= affordable:
-        deepening.deepen_and_enumerate(visit, decoder, nodes, _OVERRUN * affordable)
+        deepening.deepen_and_enumerate(visit, decoder, nodes, deepening.OVERRUN * affordable)
     else:
         share = _LATE_SHARE if is_late else visit.node.allowance
         if visit.rows and visit.node.is_root:  # Local search misses much under rows, and this finds what is cheap.
@@ -155,62 +147,14 @@ def _effective_node_work(visit: Visit, decoder: Decoder) -> float:
     return work
 
 
-def _try_refuter(visit: Visit) -> list[Node] | None:
-    """Search the subtree with the refuter, if that promises to be cheaper than a program. None leaves it open."""
-    if not _may_refute(visit):
-        return None
-    slack = visit.slack()
-    # The derived hard clauses help a program, but only slow unit propagation.
-    given_hard = int(np.searchsorted(visit.rest.origin, visit.context.given_hard))
-    given = visit.clauses.with_first_hard(given_hard)
-    if not Refuter.suits(given, slack):
-        return None
-    refuter = Refuter(given, slack)
-    affordable = _work_without_refuter(visit.clauses) / refuter.node_work
-    ranking = visit.context.ranking
-    if ranking is not None:  # of which the refuter may fill only the first place
-        affordable /= ranking.least
-    nodes = refuter.estimate_nodes(_FIRST_DIVES, visit.seed)
-    if affordable / _CLOSE_FACTOR < nodes < _CLOSE_FACTOR * affordable:
-        nodes = refuter.estimate_nodes(_CAREFUL_DIVES, visit.seed)
-    if nodes >= affordable:
-        return None
-    if ranking is not None:
-        ranking.is_lossy = True
-    if restarts.is_too_long_to_lose(visit, nodes * refuter.node_work):
-        deepening.deepen(visit, refuter, nodes)
-        return [] if visit.closed else visit.branch(restarts.splitting_literal(given), None)
-    budget = visit.context.options.decode_budget or _OVERRUN * affordable
-    return [] if deepening.deepen_and_enumerate(visit, refuter, nodes, budget) else None
-
-
-def _may_refute(visit: Visit) -> bool:
-    options = visit.context.options
-    if not (options.refute and options.decode and options.basis == "auto"):
-        return False
-    if visit.context.log.proving:  # A proof cannot hold the refuter's reasoning.
-        return False
-    if visit.rows:
-        return False
-    if visit.context.is_rounded:  # The refuter skips ties, which may differ in the weights before rounding.
-        return False
-    return beyond_linear(visit.clauses)
-
-
-def _work_without_refuter(clauses: Clauses) -> float:
-    work = predicted_work(clauses)
-    # No basis expresses the longest clauses, so where they weigh much, the decoder nears brute force.
-    if beyond_linear(clauses, shortest=LONGEST_EXPRESSED + 1):
-        work += 2.0**clauses.variables
-    return work
+def is_rounded(node: Node, seed: int) -> bool:
+    """Cheap programs are many and alike, so only a few of them are."""
+    return len(node.decisions) < _SHALLOW_DEPTH or seed % _ROUNDING_STRIDE == 0
 
 
 def _round(visit: Visit, program: Program) -> None:
-    """Round the moments to an assignment. Cheap programs are many and alike, so only a few of them are rounded."""
-    is_expensive = program.work > _EXPENSIVE_PROGRAM
-    is_shallow = len(visit.node.decisions) < _SHALLOW_DEPTH
-    is_sampled = visit.seed % _ROUNDING_STRIDE == 0
-    if is_expensive or is_shallow or is_sampled:
+    """Round the moments to an assignment."""
+    if program.work > _EXPENSIVE_PROGRAM or is_rounded(visit.node, visit.seed):
         values = round_moments(program.moments, np.random.default_rng(visit.seed))
         flips = max(program.work / _WORK_FOR_A_FLIP, _LEAST_FLIPS_PER_VARIABLE * len(values))
         visit.polish(values, int(min(flips, _MOST_FLIPS)))
@@ -220,22 +164,9 @@ def _choose_program(visit: Visit) -> Program | None:
     """Return None if not even the linear basis fits."""
     clauses = visit.clauses
     if wants_products(clauses, visit.context.options):
-        basis, levels = _product_basis(visit)
-        if fits(basis, visit.context):
-            return ProductSdp(visit, basis, levels)
+        program: Program | None = _higher_degree().product_program(visit)
+        if program is not None:
+            return program
     if clauses.variables <= MOST_LINEAR_VARIABLES and basis_bytes(clauses.variables) <= visit.context.memory:
         return LinearSdp(visit)
     return None
-
-
-def _product_basis(visit: Visit) -> tuple[np.ndarray, np.ndarray]:
-    """Return a basis and each variable's level. A child keeps what is left of its parent's, to suit the warm start."""
-    start = visit.node.warm_start
-    if isinstance(start, ProductStart):
-        order = np.argsort(start.levels[visit.rest.variables])
-        monomials, _ = start.warm.image(visit.rest)
-        return with_pairs(visit.clauses.variables, monomials), np.argsort(order)
-    levels = guess_levels(visit.clauses)
-    if visit.context.options.basis == "auto":
-        return decoding_basis(visit.clauses, levels), levels
-    return requested_basis(visit), levels

@@ -1,6 +1,7 @@
 """Which basis a node gets."""
 
 import math
+from contextlib import AbstractContextManager, nullcontext
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from pysat_sos.formula.clauses import Clauses
 from pysat_sos.options import Options
 from pysat_sos.runtime.memory import basis_bytes
 from pysat_sos.sos.basis import LONGEST_EXPRESSED, with_pairs
+from pysat_sos.sos.certificate import MOST_ROWS_WITHOUT_LAPACK
 from pysat_sos.sos.named_bases import listed_basis, named_basis
 
 _TINY = 20  # variables that the decoder enumerates faster than a quadratic program is solved
@@ -48,3 +50,20 @@ def fits(basis: np.ndarray, context: Context) -> bool:
     if context.options.basis == "auto" and len(basis) > _MOST_ROWS:
         return False
     return basis_bytes(len(basis)) <= context.memory
+
+
+def has_only_small_programs(context: Context) -> bool:
+    """Whether every node gets the linear basis, which expresses all that it has, in a matrix that needs no LAPACK."""
+    clauses, options = context.clauses, context.options
+    is_quadratic = not context.rows and clauses.lengths.max(initial=0) <= 2
+    is_linear = options.preset != "paper" and options.basis in ("auto", "linear")
+    return is_quadratic and is_linear and clauses.variables < MOST_ROWS_WITHOUT_LAPACK
+
+
+def one_blas_thread(context: Context) -> AbstractContextManager[None]:
+    """SciPy takes longer to import than most trees of small programs take to search."""
+    if has_only_small_programs(context):
+        return nullcontext()
+    from pysat_sos.sos import lapack
+
+    return lapack.blas_threads(1)

@@ -34,6 +34,9 @@ class Node:
         """The share of all assignments that lies below this node."""
         return 0.5 ** len(self.decisions)
 
+    def seed(self, of_search: int) -> int:
+        return hash((of_search, *self.decisions)) % 2**63
+
     def share_done(self) -> float:
         decode = self.decode  # It is read once, since another thread may clear it.
         return decode.share_done if decode else 0

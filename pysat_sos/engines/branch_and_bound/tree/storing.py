@@ -6,7 +6,6 @@ from pysat_sos.engines.remainder import Squares
 from pysat_sos.formula.clauses import Clauses, Restriction
 from pysat_sos.runtime.native import lib, pointer
 from pysat_sos.runtime.workers import Workers
-from pysat_sos.sos import lapack
 from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.table import Table
 
@@ -26,6 +25,8 @@ def squares_of(certificate: Certificate, rest: Restriction) -> Squares:
 
 def certificate_of(squares: Squares, clauses: Clauses, rest: Restriction, workers: Workers) -> Certificate | None:
     """Returns None if the squares are not of these clauses, which another presolve may have left."""
+    from pysat_sos.sos import lapack
+
     order = rest.renumbered(np.array((0, *squares.order)))
     size = len(squares.basis) // 8
     lengths = len(squares.basis), len(squares.factor), len(squares.multipliers)

@@ -12,11 +12,7 @@ from pysat_sos.runtime.failures import InternalError
 from pysat_sos.runtime.workers import Workers
 
 Policy = Callable[[Visit], list[Node]]  # closes the visit and returns nothing, or returns the nodes left below it
-
-
-def expand(context: Context, policy: Policy, node: Node) -> list[Node]:
-    visit = Visit.open(context, node)
-    return [] if visit is None else _decide(policy, visit)
+Shortcut = Callable[[Node], "list[Node] | None"]  # likewise, or it returns None and leaves the node to the policy
 
 
 def _decide(policy: Policy, visit: Visit) -> list[Node]:
@@ -34,17 +30,20 @@ def _decide(policy: Policy, visit: Visit) -> list[Node]:
 class Tree:
     """Any number of workers on one frontier."""
 
-    def __init__(self, context: Context, policy: Policy, workers: Workers, frontier: Frontier) -> None:
+    def __init__(
+        self, context: Context, policy: Policy, workers: Workers, frontier: Frontier, shortcut: Shortcut | None = None
+    ) -> None:
         self._context = context
         self._policy = policy
         self._workers = workers
         self._open = frontier
+        self._shortcut = shortcut
 
     def run(self) -> None:
         """Search the whole tree. Raises Cancelled if the turn ends first."""
         context = self._context
         try:
-            self._open.work_off(self._workers, self._expand)
+            self._open.work_off(self._workers, self.expand)
         finally:
             self.report()
             if context.ledger.closed:  # a better incumbent has let the remaining nodes' inherited bounds prune them
@@ -58,9 +57,11 @@ class Tree:
         context.stats.share_done = max(1 - sum(node.share * (1 - node.share_done()) for node in nodes), 0)
         context.raise_lower(min(node.lower for node in nodes))
 
-    def _expand(self, node: Node) -> list[Node]:
+    def expand(self, node: Node) -> list[Node]:
         """A visit that is cancelled stays with the frontier, and the policy goes on with it in the next solve."""
         visits = self._open.visits
+        if self._shortcut and node not in visits and (children := self._shortcut(node)) is not None:
+            return children
         visit = visits.get(node) or Visit.open(self._context, node)
         if visit is None:
             return []

@@ -20,7 +20,6 @@ from pysat_sos.proof.log import Leaf
 from pysat_sos.proof.writer import certificate_record
 from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.turn import Turn
-from pysat_sos.sos import extents
 from pysat_sos.sos.basis import variable_weights
 from pysat_sos.sos.certificate import Certificate
 from pysat_sos.sos.decoder import Decoder
@@ -40,7 +39,7 @@ class Visit:
         # Capping keeps one heavy clause from drowning the others in floating point.
         self.clauses = rest.clauses.capped(max(self.slack(), 0) + 1)
         self.rows = rows.restricted(rest.values, rest.variables) if rows else rows
-        self.seed = hash((context.options.seed, *node.decisions)) % 2**63
+        self.seed = node.seed(context.options.seed)
         self.closed = False
         self.program: Any = None  # the policy's own, and its last certificate, which outlast a stop
         self.certificate: Certificate | None = None
@@ -180,6 +179,8 @@ class Visit:
 
         Returns the least share that is left: of the variables, or of the width of a row that binds.
         """
+        from pysat_sos.sos import extents  # and so SciPy
+
         assert not self.context.log.proving
         node, rows = self.node, self.rows
         literals = extents.fixed_literals(certificate, self.slack())
