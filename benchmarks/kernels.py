@@ -13,6 +13,7 @@ from scipy.linalg.blas import sgemm
 
 import pysat_sos
 from pysat_sos.engines.branch_and_bound.default_policy import linear_sdp, product_sdp
+from pysat_sos.engines.branch_and_bound.default_policy.plain import PlainVisits
 from pysat_sos.sos import lapack, rough
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.enumeration import Enumeration
@@ -71,6 +72,7 @@ if __name__ == "__main__":
     watch("inversions", rough, "invert_lower", lambda matrix, _: len(matrix) ** 3)
     watch("squaring", rough, "square_lower", lambda matrix, *_: len(matrix) ** 3)
     watch("projection", Projection, "step")
+    watch("plain visits", PlainVisits, "__call__")
     watch("Newton method", Newton, "advance")
     watch("certificates", linear_sdp, "certify")
     watch("certificates", product_sdp, "certify")

@@ -20,25 +20,20 @@ KERNEL void vector_store(float *to, vector a) {
     _mm256_storeu_ps(to + 8, a.high);
 }
 
-/* A brief float is a float's upper 16 bits, rounded: the bfloat16 format. */
-KERNEL __m256 half_from_brief(const uint16_t *from) {
-    const __m256i widened = _mm256_cvtepu16_epi32(_mm_loadu_si128((const __m128i *)from));
-    return _mm256_castsi256_ps(_mm256_slli_epi32(widened, 16));
-}
+KERNEL __m256i upper_halves(__m256i words) { return _mm256_and_si256(words, _mm256_set1_epi32(-(1 << 16))); }
 
-KERNEL __m256i half_to_brief(__m256 a) {
-    const __m256i rounded = _mm256_add_epi32(_mm256_castps_si256(a), _mm256_set1_epi32(1 << 15));
-    return _mm256_srli_epi32(rounded, 16);
+KERNEL __m256i rounded_to_brief(__m256 a) {
+    return _mm256_add_epi32(_mm256_castps_si256(a), _mm256_set1_epi32(1 << 15));
 }
 
 KERNEL vector vector_load_brief(const uint16_t *from) {
-    return (vector){half_from_brief(from), half_from_brief(from + 8)};
+    const __m256i words = _mm256_loadu_si256((const __m256i *)from);
+    return (vector){_mm256_castsi256_ps(_mm256_slli_epi32(words, 16)), _mm256_castsi256_ps(upper_halves(words))};
 }
 
 KERNEL void vector_store_brief(uint16_t *to, vector a) {
-    enum { SWAP_MIDDLE_QUARTERS = 0xd8 }; /* Packing interleaves its operands' halves. */
-    const __m256i packed = _mm256_packus_epi32(half_to_brief(a.low), half_to_brief(a.high));
-    _mm256_storeu_si256((__m256i *)to, _mm256_permute4x64_epi64(packed, SWAP_MIDDLE_QUARTERS));
+    const __m256i low = _mm256_srli_epi32(rounded_to_brief(a.low), 16);
+    _mm256_storeu_si256((__m256i *)to, _mm256_or_si256(low, upper_halves(rounded_to_brief(a.high))));
 }
 
 KERNEL vector vector_fill(float value) { return (vector){_mm256_set1_ps(value), _mm256_set1_ps(value)}; }

@@ -21,14 +21,18 @@ KERNEL float vector_sum(vector a) { return _mm512_reduce_add_ps(a); }
 
 KERNEL sos_squares vector_sums(vector a, vector b) { return (sos_squares){vector_sum(a), vector_sum(b)}; }
 
+KERNEL __m256i upper_halves(__m256i words) { return _mm256_and_si256(words, _mm256_set1_epi32(-(1 << 16))); }
+
 KERNEL vector vector_load_brief(const uint16_t *from) {
-    const __m512i widened = _mm512_cvtepu16_epi32(_mm256_loadu_si256((const __m256i *)from));
-    return _mm512_castsi512_ps(_mm512_slli_epi32(widened, 16));
+    const __m256i words = _mm256_loadu_si256((const __m256i *)from);
+    const __m512i low = _mm512_castsi256_si512(_mm256_slli_epi32(words, 16));
+    return _mm512_castsi512_ps(_mm512_inserti64x4(low, upper_halves(words), 1));
 }
 
 KERNEL void vector_store_brief(uint16_t *to, vector a) {
     const __m512i rounded = _mm512_add_epi32(_mm512_castps_si512(a), _mm512_set1_epi32(1 << 15));
-    _mm256_storeu_si256((__m256i *)to, _mm512_cvtepi32_epi16(_mm512_srli_epi32(rounded, 16)));
+    const __m256i low = _mm256_srli_epi32(_mm512_castsi512_si256(rounded), 16);
+    _mm256_storeu_si256((__m256i *)to, _mm256_or_si256(low, upper_halves(_mm512_extracti64x4_epi64(rounded, 1))));
 }
 
 KERNEL vector vector_tagged_max(vector best, vector a, size_t first) {

@@ -3,6 +3,7 @@
 #define SOS_ISA_H
 
 #include <stddef.h>
+#include <string.h>
 
 #include "simd/simd.h"
 
@@ -22,6 +23,17 @@ enum { TAG_MASK = (1 << TAG_BITS) - 1 };
 
 /* Rounds up to whole vectors. */
 static inline int32_t padded(int32_t count) { return (count + LANES - 1) / LANES * LANES; }
+
+/* A brief float is a float's upper 16 bits, rounded: the bfloat16 format. The two halves of a vector of them are
+ * interleaved, so that a shift and a mask widen it. */
+static inline size_t brief_place(size_t at) { return at - at % LANES + at % (LANES / 2) * 2 + at % LANES / (LANES / 2); }
+
+static inline float brief_entry(const uint16_t *row, size_t at) {
+    const uint32_t bits = (uint32_t)row[brief_place(at)] << 16;
+    float entry;
+    memcpy(&entry, &bits, sizeof entry);
+    return entry;
+}
 
 /* Unrolled first, a loop over lanes is no longer vectorised. */
 #if defined(__GNUC__)

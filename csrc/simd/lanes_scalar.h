@@ -6,7 +6,7 @@ KERNEL sos_squares vector_sums(vector a, vector b) { return (sos_squares){vector
 
 KERNEL vector vector_load_brief(const uint16_t *from) {
     uint32_t bits[LANES];
-    for (int i = 0; i < LANES; i++) bits[i] = (uint32_t)from[i] << 16;
+    for (int i = 0; i < LANES; i++) bits[i] = (uint32_t)from[brief_place((size_t)i)] << 16;
     vector result;
     memcpy(&result, bits, sizeof result);
     return result;
@@ -15,7 +15,7 @@ KERNEL vector vector_load_brief(const uint16_t *from) {
 KERNEL void vector_store_brief(uint16_t *to, vector a) {
     uint32_t bits[LANES];
     memcpy(bits, &a, sizeof a);
-    for (int i = 0; i < LANES; i++) to[i] = (uint16_t)((bits[i] + (1 << 15)) >> 16);
+    for (int i = 0; i < LANES; i++) to[brief_place((size_t)i)] = (uint16_t)((bits[i] + (1 << 15)) >> 16);
 }
 
 KERNEL vector vector_tagged_max(vector best, vector a, size_t first) {

@@ -102,7 +102,7 @@ static void differentiate(sos_model *model) {
             describe(model, u);
             /* The descent reads whole vectors, so a row must be 0 from the diagonal on. */
             uint16_t *row = model->hessian + model->row_starts[u];
-            for (size_t later = u; later < first + LANES; later++) row[later] = 0;
+            for (size_t later = u; later < first + LANES; later++) row[brief_place(later)] = 0;
         }
     }
 }

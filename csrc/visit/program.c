@@ -14,7 +14,7 @@ enum {
 static const double STRENGTH = 4.8;    /* in local fields */
 static const double SHALLOWNESS = 0.4; /* A tree that is widest sooner gains more from the barrier, by this power. */
 static const double RELIEF = 0.87;
-static const double TOLERANCE = 0.05; /* as a share of the strength */
+static const double TOLERANCE = 0.15; /* as a share of the strength */
 
 static int32_t least_of(int32_t one, int32_t other) { return one < other ? one : other; }
 

@@ -16,9 +16,10 @@ from pysat_sos.runtime.turn import Cancelled, Turn
 from pysat_sos.runtime.workers import Workers, allowed_cores
 
 _ATTEMPTS = 3
-MOST_IN_FLIGHT = 512  # each such task has a thread here
+MOST_IN_FLIGHT = 1024  # each such task has a thread here
+_IN_FLIGHT_FOR_EACH_CORE = 2  # so that a worker has its next task at hand
 _PAYLOADS_KEPT = 2
-_POLL_SECONDS = 0.05
+_POLL_SECONDS, _POLL_SECONDS_FOR_EACH_CALLER = 0.05, 2e-4
 
 # A worker's unpacked payloads, the most recently used last.
 _payloads: OrderedDict[str, Any] = OrderedDict()
@@ -69,7 +70,7 @@ class Remote:
                 raise ExecutorError(f"the executor cannot be reached: {error!r}") from error
         else:
             self.cores = getattr(executor, "_max_workers", None) or allowed_cores()
-        self.callers = Workers(min(self.cores, MOST_IN_FLIGHT), turn, idle=True)  # one for each task in flight
+        self.callers = Workers(min(_IN_FLIGHT_FOR_EACH_CORE * self.cores, MOST_IN_FLIGHT), turn, idle=True)
 
     def call(self, function: Callable[..., Any], payload: Payload, *arguments: Any) -> Any:
         """Return `function(the payload's content, *arguments)`. A task that fails is tried again, and then raises."""
@@ -103,7 +104,7 @@ class Remote:
                 self._turn.checkpoint()
                 if getattr(client, "status", None) in ("closing", "closed"):
                     return ConnectionError("the Dask client has been closed")
-                wait([future], _POLL_SECONDS)
+                wait([future], max(_POLL_SECONDS, _POLL_SECONDS_FOR_EACH_CALLER * self.callers.size))
             return CancelledError() if future.cancelled() else future.exception()
         finally:
             if not future.done():

@@ -68,9 +68,9 @@ class Turn:
         """For work that asks for no core meanwhile, and so gets one again only once it is `ready`."""
         self.sleep_until(lambda: self._has_core() and ready())
 
-    def wake(self) -> None:
+    def wake(self, most: int | None = None) -> None:
         with suppress(IndexError):
-            for _ in range(len(self._sleepers)):
+            for _ in range(len(self._sleepers) if most is None else most):
                 self._sleepers.popleft().release()
 
     def _has_core(self) -> bool:

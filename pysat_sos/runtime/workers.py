@@ -47,6 +47,10 @@ class Workers:
     def admits(self, rank: int) -> bool:
         return self._idle or rank < max(self.turn.cores, 1)
 
+    def offer(self, items: int) -> None:
+        """Wake those who wait for an item. Idle workers may be hundreds, of which any will do."""
+        self.turn.wake(items if self._idle else None)
+
     def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
         """Like `map`, but `size` items at a time. At most that many outcomes are held at once."""
         remaining = iter(items)
@@ -83,6 +87,9 @@ class WorkStack(Generic[Item]):
         self._active: dict[int, Item] = {}  # by worker
         self._lock = threading.Lock()
         self._failed = False
+
+    def __len__(self) -> int:
+        return len(self._waiting) + len(self._active)
 
     def unfinished(self) -> list[Item]:
         with self._lock:
@@ -145,7 +152,7 @@ class WorkStack(Generic[Item]):
                 with self._lock:
                     self._put(self._active[rank], successors)
                     del self._active[rank]  # only now, so that a failure in between loses no work
-                workers.turn.wake()
+                workers.offer(len(successors) if len(self) else workers.size)
         except BaseException:
             self._failed = True
             workers.turn.wake()

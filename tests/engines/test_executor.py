@@ -27,9 +27,10 @@ REFUTED = uniform_formula(2, 45, 460, 3), {"decode_budget": 10**10}
 
 @pytest.fixture(autouse=True)
 def small_tasks(monkeypatch):
-    monkeypatch.setattr(decoding, "TASK_WORK", 2e6)
+    monkeypatch.setattr(decoding, "LEAST_TASK_WORK", 5e5)
     monkeypatch.setattr(decoding, "_MOST_PREFIX", 2)
     monkeypatch.setattr(remote_subtrees, "NODES_IN_A_TASK", 3)
+    monkeypatch.setattr(remote_subtrees, "NODES_WHILE_SCARCE", 1)
     monkeypatch.setattr(LinearSdp, "patience", 0.01)
 
 
@@ -75,7 +76,8 @@ class Unreliable(ThreadPoolExecutor):
 
 
 @pytest.mark.parametrize("case", [SUBTREES, REFUTED])
-def test_lost_tasks_run_again_or_end_in_an_error(case):
+def test_lost_tasks_run_again_or_end_in_an_error(case, monkeypatch):
+    monkeypatch.setattr("pysat_sos.runtime.remote._IN_FLIGHT_FOR_EACH_CORE", 1)  # or one task might take all losses
     with Unreliable(itertools.cycle([True, False, False])) as executor:
         assert solve(case, executor).cost == solve(case).cost
     with Unreliable(itertools.repeat(True)) as executor, pytest.raises(RuntimeError, match="the worker is gone"):

@@ -16,7 +16,8 @@ from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.cone import RationalStep, exact_step
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.lapack import outer_lower
-from pysat_sos.sos.ordering import greedy_order, linear_order
+from pysat_sos.sos.newton import linear_order
+from pysat_sos.sos.ordering import greedy_order
 from pysat_sos.sos.projection import Projection
 from pysat_sos.sos.table import Table
 

@@ -9,16 +9,20 @@ from helpers import clauses_of, every_assignment
 
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
-from pysat_sos.sos.hypermetrics import MOST_TERMS, Hypermetrics
-from pysat_sos.sos.newton import Barrier, Newton, Unknowns
+from pysat_sos.sos.hypermetrics import MOST_TERMS
+from pysat_sos.sos.newton import Newton
 from pysat_sos.sos.table import Table
 
 
 def solved(clauses, mu, rounds, order=None, early=None):
-    size = clauses.variables + 1
-    barrier = Barrier(mu, np.arange(size) if order is None else order, early or size, 0.5)
-    start = Unknowns(np.zeros(size), np.zeros(clauses.hard), Hypermetrics.none())
-    newton = Newton(clauses, start, barrier, 1e-5, rounds)
+    rest = clauses.restrict(clauses.free_values(), np.ones(clauses.variables + 1, np.int8))
+    newton = Newton(rest, rest.clauses, None, rounds)
+    course = newton.native.course
+    course.mu = course.least_mu = mu
+    course.relief, course.tolerance = 0.5, 1e-5
+    if order is not None:
+        newton.order[:] = order
+        course.early = early
     while newton.advance(7) == 7:
         pass
     return newton
@@ -48,7 +52,7 @@ def test_newton_reaches_the_central_path(variables, hard, early, rounds, each_is
     order = np.array([0, *np.random.default_rng(0).permutation(variables) + 1])
     newton = solved(clauses_of(formula), mu, rounds, order, early)
     moments = newton.moments
-    sums = newton.unknowns.sums
+    sums = newton.inequalities
     late = np.ix_(order[early:], order[early:])
     expected = mu * np.linalg.inv(newton.gram.astype(float))
     np.testing.assert_allclose(newton.inverse, expected, atol=5e-3)
@@ -80,22 +84,25 @@ def test_triangles_close_the_gap_of_the_five_cycle(rounds, expected):
     clauses = clauses_of(wcnf(soft=[([sign * a, sign * b], 1) for a, b in edges for sign in (1, -1)]))
     newton = solved(clauses, 0.001, rounds)
     table = Table(clauses, linear_basis(5))
-    certificate = certify(table, newton.gram, np.zeros(0), np.arange(6, dtype=np.int32), newton.unknowns.sums)
+    certificate = certify(table, newton.gram, np.zeros(0), np.arange(6, dtype=np.int32), newton.inequalities)
     assert expected - 0.05 < certificate.bound <= expected
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_a_restricted_sum_keeps_its_values(seed):
+def test_an_inherited_sum_keeps_its_values(seed):
     rng = np.random.default_rng(seed)
-    clauses = clauses_of(uniform_formula(seed, 7, 60, 2))
-    fives = np.array([(0, *five) for five in itertools.combinations(range(1, 8), 5)], np.int32)
-    terms = np.concatenate([triangles(7), fives * rng.choice((1, -1), fives.shape)])
+    clauses = clauses_of(uniform_formula(seed, 12, 400, 2))
+    parent = solved(clauses, 0.01, 5)
     fixed = clauses.free_values()
-    fixed[rng.choice(7, 2, replace=False) + 1] = rng.choice((1, -1), 2)
+    fixed[rng.choice(12, 3, replace=False) + 1] = rng.choice((1, -1), 3)
     rest = clauses.restrict(fixed)
-    restricted = Hypermetrics(terms, np.arange(len(terms)) + 1).restricted(rest)
-    assert len(restricted.terms) == 4 * (10 + 3 * 10) + len(fives)  # of five free variables, three or two
+    child = Newton(rest, rest.clauses, parent.start(parent.order, None), 0)
+
+    given = parent.inequalities
+    free_terms = np.count_nonzero(fixed[np.abs(given.terms[:, 1:])] == 0, axis=1)
+    kept = given.terms[(given.multipliers > 0) & (free_terms > 1)]
+    assert len(kept) == len(child.inequalities.terms) > 0
     for values in every_assignment(rest.clauses.variables):
         whole = rest.extend(values)
-        before = slacks(np.outer(whole, whole), terms)[restricted.multipliers - 1]
-        assert np.array_equal(slacks(np.outer(values, values), restricted.terms), before)
+        before = slacks(np.outer(whole, whole), kept)
+        assert np.array_equal(slacks(np.outer(values, values), child.inequalities.terms), before)

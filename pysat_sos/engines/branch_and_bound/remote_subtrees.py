@@ -22,7 +22,9 @@ from pysat_sos.runtime.counters import Counters
 from pysat_sos.runtime.remote import Payload, Remote
 from pysat_sos.runtime.workers import Workers
 
-NODES_IN_A_TASK = 64  # the nodes still open after these come back as new tasks
+# The nodes that are still open after so many come back as new tasks. The first number is for while a core has none.
+NODES_WHILE_SCARCE, NODES_IN_A_TASK = 6, 100
+_LOCAL_DEPTH = 2
 
 
 @dataclass(frozen=True)
@@ -34,19 +36,20 @@ class _Outcome:
 
 
 class RemoteSubtrees:
-    def __init__(self, context: Context, remote: Remote) -> None:
+    def __init__(self, context: Context, remote: Remote, frontier: Frontier) -> None:
         self._remote = remote
+        self._frontier = frontier
         options = replace(context.options, executor=None)
         listed = 0 if context.ranking is None else context.ranking.capacity
         self._payload = Payload((context.clauses, context.rows, context.given_hard, options, context.memory, listed))
 
     def __call__(self, visit: Visit) -> list[Node]:
-        local_depth = self._remote.callers.size.bit_length()  # below which there is a node for every worker
-        if len(visit.node.decisions) <= local_depth:
+        if len(visit.node.decisions) <= _LOCAL_DEPTH:
             return default_policy.expand(visit)
         context = visit.context
-        request = context.target, bool(context.log.sinks), context.log.proving
-        outcome: _Outcome = self._remote.call(_search, self._payload, visit.node, NODES_IN_A_TASK, *request)
+        most_nodes = NODES_WHILE_SCARCE if len(self._frontier) < self._remote.callers.size else NODES_IN_A_TASK
+        request = most_nodes, context.target, bool(context.log.sinks), context.log.proving
+        outcome: _Outcome = self._remote.call(_search, self._payload, visit.node, *request)
         for values, cost in outcome.models:
             context.offer(np.frombuffer(values, np.int8), cost)
         context.stats.add(outcome.stats)

@@ -152,7 +152,7 @@ class Search:
             policy = _paper_policy(context) if options.preset == "paper" else default_policy.expand
             return Tree(context, policy, Workers(1, turn), frontier)
         if context.remote:
-            return Tree(context, RemoteSubtrees(context, context.remote), context.remote.callers, frontier)
+            return Tree(context, RemoteSubtrees(context, context.remote, frontier), context.remote.callers, frontier)
         workers = Workers(self._job.threads, turn)
         return Tree(context, default_policy.expand, workers, frontier, PlainVisits.of(context))
 

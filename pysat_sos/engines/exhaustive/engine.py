@@ -60,7 +60,7 @@ class Exhaustive(Engine):
         with job.search(self.author, turn, lambda: _Passes(job)) as passes:
             passes.search.ledger = job.listing_ledger
             self._share_before = self._share_done = passes.share_done
-            while passes.slices.unfinished() or passes.begin_next():
+            while passes.slices or passes.begin_next():
                 self._predicted_seconds = passes.search.seconds
                 self._search_slices(passes, turn)
         job.listing_ledger.close(self.author)

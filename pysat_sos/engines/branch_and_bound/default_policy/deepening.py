@@ -7,8 +7,9 @@ the costs up to lower thresholds.
 import math
 from bisect import bisect_left
 
-from pysat_sos.engines.branch_and_bound.tree.decoding import Enumerable, OutOfTime
+from pysat_sos.engines.branch_and_bound.tree.decoding import OutOfTime
 from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
+from pysat_sos.engines.branch_and_bound.tree.slices import Enumerable
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.sos.decoder import Decoder
@@ -16,7 +17,7 @@ from pysat_sos.sos.decoder import Decoder
 # Work is in nominal nanoseconds.
 OVERRUN = 4  # An enumeration is abandoned at this multiple of what it was allowed to cost.
 _LEAST_WORK = 2e6  # With less, choosing a threshold costs as much as the enumeration up to it.
-_LONG_ENUMERATION = 5e9  # A longer one at the root is preceded by deepening,
+_LONG_ENUMERATION = 2.5e9  # for each core. A longer one at the root is preceded by deepening,
 _DEEPENING_SHARE = 0.025  # which gets this share of its work.
 _LATE = 3  # Work that is predicted to take this many times what is left will surely not end in time.
 
@@ -38,7 +39,7 @@ def is_too_late(visit: Visit, work: float) -> bool:
 def deepen_and_enumerate(visit: Visit, tree: Enumerable, nodes: float, budget: float) -> bool:
     """Return whether an enumeration of about so many nodes closed the node, within the budget."""
     work = nodes * tree.node_work
-    if not visit.node.is_root or work <= _LONG_ENUMERATION:
+    if not visit.node.is_root or work <= _LONG_ENUMERATION * visit.context.cores:
         return visit.decode(tree, nodes, budget)
 
     if not is_too_late(visit, work):

@@ -6,12 +6,12 @@ import math
 import threading
 import time
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
+from pysat_sos.engines.branch_and_bound.tree import slices
 from pysat_sos.engines.branch_and_bound.tree.context import Context
-from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
+from pysat_sos.engines.branch_and_bound.tree.slices import Enumerable, Slice
 from pysat_sos.engines.remainder import Split
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.remote import Payload, Remote
@@ -19,20 +19,16 @@ from pysat_sos.runtime.workers import WorkStack
 from pysat_sos.sos.decoder import Decoder
 from pysat_sos.sos.enumeration import Enumeration
 
-Enumerable = Decoder | Refuter
-
 # Work is in nominal nanoseconds.
 _WORK_BETWEEN_POLLS = 3e7
 _WORK_IN_A_SLICE = 2e7
-_LEAF_WORK = 1e5  # of pricing and offering an assignment
-TASK_WORK = 2e9  # A remote task that needs more is split.
-_TASKS_TO_SPARE = 4  # Slices differ in size, so there are this many times as many as their mean size asks for.
+_MOST_PREFIX = 14  # of the slices that it starts with
 
-# A prefix of k choices names one of 2^k slices.
-_MOST_PREFIX = 14  # at the start
-_SPLIT_BITS = 3  # added by a split
-_LONGEST_PREFIX = 60
-_UNSPLIT_GROWTH = 4  # A slice that cannot be split is tried again with this many times the work.
+# A remote task is as large as these limits allow, while each core still gets so many.
+LEAST_TASK_WORK, MOST_TASK_WORK = 1e8, 1e9
+_TASKS_FOR_EACH_CORE = 8
+_WORTH_SENDING = 4  # times the least task
+_TASK_OVERRUN = 1.5  # Slices differ in size, and a task returns what is left of one after this multiple of the mean.
 
 _TRIAL = 0.25  # After this share of the time to its deadline, an enumeration is dropped
 _HOPELESS = 2.0  # if it is heading for this multiple of that time.
@@ -80,15 +76,16 @@ class Decode:
         """Cut the tree into slices. A split must be of the variables on its first levels."""
         self._budget = budget
         work = expected_nodes * self.tree.node_work
-        self._is_remote = self._context.remote is not None and work > TASK_WORK
-        slices = _TASKS_TO_SPARE * work / TASK_WORK if self._is_remote else work / _WORK_IN_A_SLICE
-        length = len(split.variables) if split else min(int(slices).bit_length(), _MOST_PREFIX, self.tree.variables)
+        self._is_remote = self._context.remote is not None and work > _WORTH_SENDING * LEAST_TASK_WORK
+        task_work = min(max(work / self._context.cores / _TASKS_FOR_EACH_CORE, LEAST_TASK_WORK), MOST_TASK_WORK)
+        count = int(work / (task_work if self._is_remote else _WORK_IN_A_SLICE))
+        length = len(split.variables) if split else min(count.bit_length(), _MOST_PREFIX, self.tree.variables)
         prefixes = _scrambled(length)
         if split:
             prefixes = list(filter(set(split.prefixes).__contains__, prefixes))
         self.prefix_length = length
         self.share_done = 1 - len(prefixes) / 2**length
-        self._slices = WorkStack([Slice(prefix, length, TASK_WORK) for prefix in prefixes])
+        self._slices = WorkStack([Slice(prefix, length, _TASK_OVERRUN * task_work) for prefix in prefixes])
 
     def run(self, deadline: float = math.inf) -> bool:
         """Return whether the whole tree was searched within the budget of nodes. May raise OutOfTime.
@@ -132,21 +129,20 @@ class Decode:
             most_nodes = int(min(max(self._budget, 0), nodes_between_polls)) + 1
             leaf = enumeration.advance(self._slack(), most_nodes)
             leaves = int(leaf is not None and not self._offer(leaf))  # Branching would not save a wanted one.
-            share = 0.5**piece.length if enumeration.done else 0
+            share = piece.share if enumeration.done else 0
             self._account(enumeration.nodes - nodes_before, leaves, share)
         self._spare.append(self._under_way.pop(piece))
         return []
 
     def _send(self, piece: Slice, remote: Remote, payload: Payload) -> list[Slice]:
-        """Have a remote worker try a slice. Return its parts if it was too large."""
+        """Have a remote worker search a slice. Return the parts for which it had no time."""
         if self._abandoned:
             return []
-        found, nodes, leaves, done = remote.call(enumerate_slice, payload, piece, self._slack())
+        found, nodes, leaves, left = remote.call(slices.enumerate_slice, payload, piece, self._slack())
         for values in found:
             self._offer(values)
-        share = 0.5**piece.length if done else 0
-        self._account(nodes, leaves, share)
-        return [] if done else piece.split(self.tree.variables)
+        self._account(nodes, leaves, piece.share - sum(part.share for part in left))
+        return left
 
     def _account(self, nodes: int, leaves: int, share: float) -> None:
         """Count some progress, and abandon the enumeration if its budget or its time will not do."""
@@ -155,7 +151,7 @@ class Decode:
         with self._lock:
             self.nodes += nodes
             self.share_done += share
-            self._budget -= nodes + leaves * _LEAF_WORK / self.tree.node_work
+            self._budget -= nodes + leaves * slices.LEAF_WORK / self.tree.node_work
             if self._is_behind_schedule():
                 self._late = True
             is_over_budget = self._budget <= 0 and self.share_done < 1
@@ -166,49 +162,6 @@ class Decode:
         allowed = max(self._deadline - self._started, 1e-9)
         share_used = (time.monotonic() - self._started) / allowed
         return share_used > max(_TRIAL, _HOPELESS * self.share_done)
-
-
-class Slice(NamedTuple):
-    """The subtree under the first `length` choices, and the work that one task may spend on it."""
-
-    prefix: int
-    length: int
-    work: float
-
-    def split(self, variables: int) -> list[Slice]:
-        bits = min(_SPLIT_BITS, min(variables, _LONGEST_PREFIX) - self.length)
-        if bits == 0:
-            return [Slice(self.prefix, self.length, _UNSPLIT_GROWTH * self.work)]
-        prefixes = [self.prefix | (choices << self.length) for choices in range(1 << bits)]
-        return [Slice(prefix, self.length + bits, self.work) for prefix in prefixes]
-
-
-def enumerate_slice(
-    payload: tuple[Enumerable, Clauses, bool], piece: Slice, slack: int
-) -> tuple[list[np.ndarray], int, int, bool]:
-    """A remote task. Returns leaves within the slack, its counts of nodes and leaves, and whether the slice is done.
-
-    It `keeps_all` where the caller may refuse a leaf, or want those that are no better.
-    """
-    tree, clauses, keeps_all = payload
-    found = []
-    leaves = 0
-    enumeration = tree.enumeration()
-    enumeration.start(piece.prefix, piece.length)
-    while not enumeration.done:
-        nodes_left = (piece.work - leaves * _LEAF_WORK) / tree.node_work - enumeration.nodes
-        if nodes_left <= 0:
-            break
-        leaf = enumeration.advance(slack, int(nodes_left) + 1)
-        if leaf is None:
-            continue
-        leaves += 1
-        cost = clauses.cost(leaf)
-        if cost is not None and cost <= slack:
-            found.append(leaf)
-            if not keeps_all:
-                slack = cost - 1
-    return found, enumeration.nodes, leaves, enumeration.done
 
 
 def _scrambled(length: int) -> list[int]:

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.context import Context
-from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, Enumerable, OutOfTime
+from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, OutOfTime
 from pysat_sos.engines.branch_and_bound.tree.node import Node
+from pysat_sos.engines.branch_and_bound.tree.slices import Enumerable
 from pysat_sos.engines.branch_and_bound.tree.storing import squares_of
 from pysat_sos.engines.local_search.tabu import tabu_search
 from pysat_sos.engines.remainder import Split, Squares, Subproblem
