@@ -22,7 +22,7 @@ from pysat_sos.proof.check import verify
 
 SUBTREES = uniform_formula(0, 145, 1900, 2, heaviest=3), {}
 SLICES = uniform_formula(1, 120, 1500, 2), {"decode_budget": 10**10}
-REFUTED = uniform_formula(2, 45, 460, 3), {"decode_budget": 10**10}
+REFUTED = uniform_formula(2, 50, 540, 3), {"decode_budget": 10**10}
 
 
 @pytest.fixture(autouse=True)

@@ -15,7 +15,7 @@ Enumerable = Decoder | Refuter
 LEAF_WORK = 1e5  # of pricing and offering an assignment, in nominal nanoseconds
 _PART_BITS = 3  # A task takes its slice in so many levels' parts, and loses only the one in which its time ends.
 _LONGEST_PREFIX = 60
-_GROWTH = 1.5  # of the work, after a task that has ended no part; the way down to one may take all of it
+_GROWTH = 1.5  # of the work, after a task that has ended no part
 
 
 class Slice(NamedTuple):
@@ -47,6 +47,8 @@ def enumerate_slice(payload: tuple[Enumerable, Clauses, bool], piece: Slice, sla
     leaves = 0
     enumeration = tree.enumeration()
     longest = min(piece.length + _PART_BITS, tree.variables, _LONGEST_PREFIX)
+    # The ways down to the parts are free, or a deep slice would be split again even if it were empty.
+    most_nodes = piece.work / tree.node_work + 2**_PART_BITS * 2 * longest
     left = [piece]
     later_work = _GROWTH * piece.work
     while left:
@@ -54,7 +56,7 @@ def enumerate_slice(payload: tuple[Enumerable, Clauses, bool], piece: Slice, sla
             left += left.pop().halves()
         enumeration.start(left[-1].prefix, left[-1].length)
         while not enumeration.done:
-            nodes_left = (piece.work - leaves * LEAF_WORK) / tree.node_work - enumeration.nodes
+            nodes_left = most_nodes - leaves * LEAF_WORK / tree.node_work - enumeration.nodes
             if nodes_left <= 0:
                 return Outcome(found, enumeration.nodes, leaves, [part._replace(work=later_work) for part in left])
             leaf = enumeration.advance(slack, int(nodes_left) + 1)
