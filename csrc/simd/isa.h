@@ -48,10 +48,18 @@ static inline float brief_entry(const uint16_t *row, size_t at) {
 #define INLINED
 #endif
 
+#if defined(__GNUC__)
+#define PREFETCH_LINE(address) __builtin_prefetch(address)
+#else
+#define PREFETCH_LINE(address) ((void)(address))
+#endif
+
 struct sos_enumerator;
 struct sos_annealer;
+struct sos_border;
 struct sos_model;
 struct sos_propagation;
+struct sos_residual;
 struct sos_scanner;
 struct sos_strip;
 
@@ -105,6 +113,10 @@ typedef struct {
     void (*sweep_narrow)(struct sos_annealer *annealer);
     void (*sweep_wide)(struct sos_annealer *annealer);
     void (*scan_block)(struct sos_scanner *scanner);
+    /* One sweep of over-relaxation. A row stays out of the support while no square of its residuals exceeds
+     * `negligible`. Returns the sum of the squares of the residuals that it met. */
+    float (*relax)(const struct sos_border *border, float relaxation, float negligible);
+    void (*measure_residual)(const struct sos_border *border, struct sos_residual *residual);
     /* See fixed_point/strip_kernel.h. NULL on an instruction set without pair_products. */
     void (*whiten_strip)(const float *negated, float *columns);
     void (*round_strip)(const float *columns, struct sos_strip *strip);

@@ -22,6 +22,7 @@
 #include "decoder/block_kernel.h"
 #include "decoder/path_kernel.h"
 #include "exhaustive/scan_kernel.h"
+#include "low_rank/relaxation_kernel.h"
 #include "refuter/propagation_kernel.h"
 #include "sos/certificate_kernel.h"
 #include "sos/newton_kernel.h"
@@ -55,6 +56,8 @@ const sos_kernels KERNELS = {
     .sweep_narrow = sweep_narrow,
     .sweep_wide = sweep_wide,
     .scan_block = scan_block,
+    .relax = relax,
+    .measure_residual = measure_residual,
 #ifdef PAIR_PRODUCTS
     .whiten_strip = whiten_strip,
     .round_strip = round_strip,

@@ -12,6 +12,7 @@ from pysat_sos.runtime.workers import Workers
 _PATIENCE_SECONDS, _PATIENCE_FOR_EACH_LITERAL = 2.0, 3e-6
 _FRUITLESS_ROUNDS = 12  # after which it gives up, if it has never been ahead
 _LAST_PLAIN_ROUND = 2  # later ones add cuts
+_BORDERING_WEIGHT = 6.0
 
 
 class LowRank(Engine):
@@ -24,8 +25,11 @@ class LowRank(Engine):
         super().__init__(job)
         self._patience = Patience(_PATIENCE_SECONDS + _PATIENCE_FOR_EACH_LITERAL * job.problem.size)
         self._threads = 1 + round(job.features.bulk * (job.threads - 1))
+        self._is_bordering = False
 
     def demand(self, used: float) -> Demand:
+        if self._is_bordering:  # which is long, and worth nothing until it ends
+            return Demand(_BORDERING_WEIGHT, self.job.threads)
         return Demand(self._patience.weight(used), self._threads)
 
     def run(self, turn: Turn) -> None:
@@ -34,7 +38,8 @@ class LowRank(Engine):
         turn.checkpoint()  # the solve may have ended during that import
         job, ledger = self.job, self.job.ledger
         memory = allowed_bytes(job.options.memory_limit, share=0.1)
-        bound = LowRankBound(job.clauses, job.features.ising, memory, job.options.seed, Workers(job.threads, turn))
+        workers = Workers(job.threads, turn)
+        bound = LowRankBound(job.clauses, job.features.ising, memory, job.options.seed, workers, job.deadline)
         next_certificate = 0.0
         has_led = False
         for rounds, energy in enumerate(bound.estimates()):
@@ -45,7 +50,9 @@ class LowRank(Engine):
             started = time.thread_time()
             if started < next_certificate and rounds != _LAST_PLAIN_ROUND:
                 continue
+            self._is_bordering = bound.is_bordered
             certified = math.ceil(bound.certify())
+            self._is_bordering = False
             next_certificate = 2 * time.thread_time() - started  # so they take half of the time at most
             job.stats.count("low_rank_certificates")
             if certified > ledger.lower:

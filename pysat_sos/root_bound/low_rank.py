@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+import time
 from fractions import Fraction
 from functools import partial
 
@@ -36,14 +38,15 @@ class LowRankRootBound(RootBound):
         if most is None and clock.time_limit is None:
             most = _WITH_HARD_CLAUSES if self._given.hard else _DEFAULT_ITERATIONS
         if most != 0:
-            self._supervise(partial(self._climb, most, target_of(limits)), clock)
+            deadline = math.inf if clock.time_limit is None else time.monotonic() + clock.time_limit
+            self._supervise(partial(self._climb, most, target_of(limits), deadline), clock)
         return self._outcome()
 
-    def _climb(self, most: int | None, target: Fraction | float, turn: Turn) -> None:
+    def _climb(self, most: int | None, target: Fraction | float, deadline: float, turn: Turn) -> None:
         clauses, options = self._given, self._options
         memory, random = allowed_bytes(options.memory_limit, share=0.1), np.random.default_rng(options.seed)
         self._program = program = LowRankBound(
-            clauses, Ising.of(clauses), memory, options.seed, Workers(turn.cores, turn)
+            clauses, Ising.of(clauses), memory, options.seed, Workers(turn.cores, turn), deadline
         )
         for _ in program.estimates():
             vectors = program.mixing.vectors

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count
@@ -12,9 +13,10 @@ import numpy as np
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.formula.ising import UNIT, Ising
 from pysat_sos.runtime.workers import Workers
-from pysat_sos.sos import lapack
+from pysat_sos.sos import bordering, lapack
 from pysat_sos.sos.mixing import Cuts, Mixing
-from pysat_sos.sos.sparse_certificate import blocks_for, certify_energy, within_blocks
+from pysat_sos.sos.slack_schedule import SlackSchedule
+from pysat_sos.sos.sparse_certificate import blocks_for, certify_by_bordering, certify_energy, within_blocks
 
 _PLAIN_SWEEPS = 40, 100, 300  # before each of the first certificates
 _ASCENT_STEPS = 25  # in one round of cuts, at first
@@ -27,14 +29,25 @@ _ASCENT_MOMENTUM = 0.5
 _SMALLEST_STEP = 1e-3
 _STEP_GROWTH = 1.1  # after a round that has raised the bound
 _STEP_DECAY = 0.6  # after any other
+_MOST_DROPPED = 0.25  # of the couplings' weight, between blocks; beyond, bordering gives up less
 _HASH_FACTORS = np.array([2**42 + 15, 2**22 + 15, 9, 1, 2, 0])  # for a cut's corners and signs
 
 
 class LowRankBound:
-    def __init__(self, clauses: Clauses, ising: Ising, memory: float, seed: int, workers: Workers) -> None:
+    """Its certificates factorise the whole graph, or else its blocks, or else go by bordering."""
+
+    def __init__(
+        self, clauses: Clauses, ising: Ising, memory: float, seed: int, workers: Workers, deadline: float = math.inf
+    ) -> None:
         self._turn = workers.turn
         self._turn.checkpoint()
         self._blocks = blocks_for(ising, memory)
+        workspaces = memory / (bordering.BYTES_FOR_EACH_ROW * ising.spins)
+        self._provers = Workers(max(int(min(workers.size, workspaces)), 1), self._turn)
+        self._schedule = SlackSchedule(ising.spins, self._provers.size, deadline)
+        self.is_bordered = self._prefers_bordering(ising)
+        if self.is_bordered:
+            self._blocks[:] = 0
         self._turn.checkpoint()
         cuts = Cuts.of_hard_clauses(clauses)
         cuts = cuts.kept(self._inside(cuts.corners))
@@ -42,6 +55,35 @@ class LowRankBound:
 
     def estimates(self) -> Iterator[float]:
         """Yield an estimate of the bound on the energy, whenever `certify` would come near it."""
+        for estimate in self._rounds():
+            yield estimate
+            if self.is_bordered and self._schedule.next_slack(len(self.mixing.ends)) is None:
+                return
+
+    def in_costs(self, energy: float) -> Fraction:
+        return self.mixing.ising.cost(Fraction(energy)) if math.isfinite(energy) else Fraction(0)
+
+    def certify(self) -> Fraction:
+        """Return a rigorous bound on the cost."""
+        mixing = self.mixing
+        if self.is_bordered:
+            energy = self._energy_by_bordering()
+        else:
+            with lapack.blas_threads(1):
+                energy = certify_energy(mixing.ising, mixing.cuts, mixing.diagonal, self._blocks, self._turn)
+        return Fraction(0) if energy is None else max(mixing.ising.cost(energy), Fraction(0))
+
+    def gram(self) -> np.ndarray:
+        """Return the dense Gram matrix of the last sweep, in the problem's costs."""
+        mixing = self.mixing
+        matrix = np.diag(mixing.diagonal)
+        ends, couplings = mixing.edges
+        low, high = ends.T
+        matrix[low, high] = couplings / 2
+        matrix[high, low] = couplings / 2
+        return matrix * (2.0 ** min(mixing.ising.shift, 900) / UNIT)
+
+    def _rounds(self) -> Iterator[float]:
         mixing = self.mixing
         for sweeps in _PLAIN_SWEEPS:
             mixing.mix(sweeps)
@@ -60,25 +102,25 @@ class LowRankBound:
             best = max(value, best)
             yield value
 
-    def in_costs(self, energy: float) -> Fraction:
-        return self.mixing.ising.cost(Fraction(energy)) if math.isfinite(energy) else Fraction(0)
+    def _prefers_bordering(self, ising: Ising) -> bool:
+        if not self._blocks.any() or ising.spins > bordering.MOST_ROWS:
+            return False
+        if self._schedule.next_slack(len(ising.couplings)) is None:
+            return False
+        dropped = ising.constant - within_blocks(ising, self._blocks).constant
+        return bool(dropped > _MOST_DROPPED * np.abs(ising.couplings[ising.ends[:, 0] > 0]).sum())
 
-    def certify(self) -> Fraction:
-        """Return a rigorous bound on the cost."""
+    def _energy_by_bordering(self) -> Fraction | None:
         mixing = self.mixing
-        with lapack.blas_threads(1):
-            energy = certify_energy(mixing.ising, mixing.cuts, mixing.diagonal, self._blocks, self._turn)
-        return Fraction(0) if energy is None else max(mixing.ising.cost(energy), Fraction(0))
-
-    def gram(self) -> np.ndarray:
-        """Return the dense Gram matrix of the last sweep, in the problem's costs."""
-        mixing = self.mixing
-        matrix = np.diag(mixing.diagonal)
-        ends, couplings = mixing.edges
-        low, high = ends.T
-        matrix[low, high] = couplings / 2
-        matrix[high, low] = couplings / 2
-        return matrix * (2.0 ** min(mixing.ising.shift, 900) / UNIT)
+        estimate, _ = mixing.evaluate()
+        trivial = -min(np.abs(mixing.ising.couplings).sum(dtype=float), mixing.ising.constant)  # No cost is negative.
+        slack = self._schedule.next_slack(len(mixing.ends), lead=(estimate - trivial) / max(mixing.diagonal.sum(), 1))
+        if slack is None:
+            return None
+        started = time.monotonic()
+        energy = certify_by_bordering(mixing.ising, mixing.cuts, mixing.diagonal, slack, self._provers)
+        self._schedule.note(len(mixing.ends), slack, time.monotonic() - started)
+        return energy
 
     def _inside(self, corners: np.ndarray) -> np.ndarray:
         """Return which triangles lie within one block. Spin 0 belongs to each."""

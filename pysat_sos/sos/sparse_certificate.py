@@ -3,7 +3,8 @@
 If M = diag(d) + J / 2 is semidefinite, then the energy s'(J / 2)s is at least -sum(d). M is made of integers that
 float64 holds exactly. If its Cholesky factorisation runs to the end in floating point, then M + cI is semidefinite
 for c = gamma trace(M) / (1 - gamma), with gamma = (n + 1) u / (1 - (n + 1) u) and u = 2^-53, in whatever order the
-sums are taken (Rump, Verification of positive definiteness, 2006).
+sums are taken (Rump, Verification of positive definiteness, 2006). Where no factorisation is affordable, `bordering`
+proves the same for a diagonal that is larger by some per cent.
 """
 
 from __future__ import annotations
@@ -19,7 +20,9 @@ from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from pysat_sos.formula.ising import Ising, summed
 from pysat_sos.runtime.turn import Turn
+from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack
+from pysat_sos.sos.bordering import proved_shift
 from pysat_sos.sos.mixing import Cuts
 
 _ENTRY_BITS = 40
@@ -59,10 +62,9 @@ def within_blocks(ising: Ising, blocks: np.ndarray) -> Ising:
 
 def certify_energy(ising: Ising, cuts: Cuts, diagonal: np.ndarray, blocks: np.ndarray, turn: Turn) -> Fraction | None:
     """Return a bound on the energy of every assignment that satisfies the equalities, or None."""
-    mass = np.abs(ising.couplings).sum(dtype=float) + 4 * np.abs(cuts.multipliers).sum() + np.abs(diagonal).sum()
-    if not mass < 2.0**200:
+    exponent = _exponent_for(ising, cuts, diagonal)
+    if exponent is None:
         return None
-    exponent = _ENTRY_BITS - math.frexp(mass + 1)[1]
 
     # From here on, all is in units of 2^-exponent.
     lagrangian = within_blocks(_integer_lagrangian(ising, cuts, exponent), blocks)
@@ -82,6 +84,35 @@ def certify_energy(ising: Ising, cuts: Cuts, diagonal: np.ndarray, blocks: np.nd
             return None
         floor -= trace
     return floor * Fraction(2) ** -exponent
+
+
+def certify_by_bordering(
+    ising: Ising, cuts: Cuts, diagonal: np.ndarray, slack: float, workers: Workers
+) -> Fraction | None:
+    """Like `certify_energy`, for the whole graph. It gives up about `slack` times the diagonal's sum."""
+    exponent = _exponent_for(ising, cuts, diagonal)
+    if exponent is None:
+        return None
+    lagrangian = _integer_lagrangian(ising, cuts, exponent)
+    workers.turn.checkpoint()
+    diagonal = np.maximum(np.ceil(np.ldexp(diagonal, exponent)), 1)
+    entries = lagrangian.couplings / (2 * np.sqrt(diagonal[lagrangian.ends].prod(axis=1)))
+    scaled = _symmetric(lagrangian.ends, entries.astype(np.float32), ising.spins)
+    estimate = max(-_lowest_ritz_value(scaled.astype(float), workers.turn), slack)
+    shift = proved_shift(scaled, estimate, slack, workers)
+    if shift is None:
+        return None
+    # What has been proved holds for couplings that float32 has changed, each by less than 2^-23 of itself.
+    rounding = Fraction(int(np.abs(lagrangian.couplings).sum()), 2**23)
+    return (lagrangian.constant - Fraction(shift) * int(diagonal.sum()) - rounding) * Fraction(2) ** -exponent
+
+
+def _exponent_for(ising: Ising, cuts: Cuts, diagonal: np.ndarray) -> int | None:
+    """Return the power of two that scales all entries together to _ENTRY_BITS bits, or None if they have diverged."""
+    mass = np.abs(ising.couplings).sum(dtype=float) + 4 * np.abs(cuts.multipliers).sum() + np.abs(diagonal).sum()
+    if not mass < 2.0**200:
+        return None
+    return _ENTRY_BITS - math.frexp(mass + 1)[1]
 
 
 def _integer_lagrangian(ising: Ising, cuts: Cuts, exponent: int) -> Ising:
@@ -165,23 +196,29 @@ def _squared_norm(vector: np.ndarray) -> float:
 def _lowest_eigenvalue(
     lower: sparse.coo_matrix, border: np.ndarray, diagonal: np.ndarray, corner: float, turn: Turn
 ) -> float:
-    """Estimate that of the matrix scaled to a unit diagonal, by the Lanczos method."""
+    """Estimate that of the matrix scaled to a unit diagonal."""
     off_diagonal = sparse.bmat([[lower + lower.T, border[:, None]], [border[None], None]], format="csr")
-    scale = np.append(diagonal, max(corner, 1)) ** -0.5
-    vector = np.random.default_rng(0).standard_normal(len(scale))
-    earlier = np.zeros(len(scale))
+    scale = sparse.diags(np.append(diagonal, max(corner, 1)) ** -0.5)
+    return 1 + _lowest_ritz_value(scale @ off_diagonal @ scale, turn)
+
+
+def _lowest_ritz_value(matrix: sparse.csr_matrix, turn: Turn) -> float:
+    """Estimate the lowest eigenvalue from above, by the Lanczos method."""
+    size = matrix.shape[0]
+    vector = np.random.default_rng(0).standard_normal(size)
+    earlier = np.zeros(size)
     alphas: list[float] = []
     betas = [math.sqrt(_squared_norm(vector))]
-    while len(alphas) < min(_LANCZOS_STEPS, len(scale)) and betas[-1] > 1e-9:
+    while len(alphas) < min(_LANCZOS_STEPS, size) and betas[-1] > 1e-9:
         turn.checkpoint()
         vector = vector / betas[-1]
-        image = scale * (off_diagonal @ (scale * vector)) - betas[-1] * earlier
+        image = matrix @ vector - betas[-1] * earlier
         alphas.append(float((image * vector).sum()))
         earlier = vector
         vector = image - alphas[-1] * vector
         betas.append(math.sqrt(_squared_norm(vector)))
     ritz_values = eigh_tridiagonal(np.array(alphas), np.array(betas[1:-1]), eigvals_only=True)
-    return 1 + float(ritz_values[0])
+    return float(ritz_values[0])
 
 
 def _symmetric(ends: np.ndarray, entries: np.ndarray, size: int) -> sparse.csr_matrix:

@@ -65,17 +65,17 @@ def test_elimination_keeps_to_the_memory_limit(monkeypatch):
     assert [SOSMS(clique, memory_limit=limit).solve().lower_bound for limit in (1, 100)] == [0, 2 * 55]
 
 
-def low_rank(clauses, memory=1e9):
-    return LowRankBound(clauses, Ising.of(clauses), memory, 0, Workers(1))
+def low_rank(clauses, memory=1e9, deadline=np.inf):
+    return LowRankBound(clauses, Ising.of(clauses), memory, 0, Workers(1), deadline)
 
 
-@pytest.mark.parametrize("memory", [1e9, 100], ids=["whole", "blocks"])
-def test_the_low_rank_bound_is_never_false(memory):
+@pytest.mark.parametrize("means", [(1e9, np.inf), (100, 0), (100, np.inf)], ids=["whole", "blocks", "bordering"])
+def test_the_low_rank_bound_is_never_false(means):
     for seed in range(40):
         clauses = clauses_of(assorted_formula(seed))
         if not clauses.lengths.all():
             continue
-        program, best = low_rank(clauses, memory), min((cost for _, cost in costs_of(clauses)), default=None)
+        program, best = low_rank(clauses, *means), min((cost for _, cost in costs_of(clauses)), default=None)
         for _ in itertools.islice(program.estimates(), 6):
             assert best is None or program.certify() <= best, seed
 
