@@ -119,7 +119,10 @@ def huge(seconds: float) -> None:
         file.writelines("{} {} 1\n".format(*rng.sample(range(1, 100_001), 2)) for _ in range(500_000))
         file.flush()
         result, taken, megabytes = by_command(file.name, seconds)
-    print(f"a cut of {result['objective']} and a bound of {result['bound']} in {taken:.1f} s and {megabytes:.0f} MB")
+    cut, bound = result["objective"], result["bound"]
+    print(
+        f"a cut of {cut} and a bound of {bound}, {bound / cut:.3f} times that, in {taken:.1f} s and {megabytes:.0f} MB"
+    )
 
 
 def main(seconds: float, patterns: list[str]) -> None:
