@@ -151,7 +151,8 @@ class RowAnnealer(Annealer):
 
 def _temperatures(ising: Ising, couplings: np.ndarray) -> tuple[float, float]:
     deviations = np.sqrt(_sums_by_spin(ising, np.square(couplings, dtype=float)))
-    low, high = np.quantile(deviations[deviations > 0], [0.1, 0.9])
+    ranked = np.sort(deviations[deviations > 0])
+    low, high = np.interp([0.1, 0.9], np.linspace(0, 1, len(ranked)), ranked)  # np.quantile would import numpy.ma
     return _HOT * high, _COLD * low
 
 
