@@ -6,7 +6,7 @@
 #ifdef _MSC_VER
 #define KERNEL static inline
 #else
-#define KERNEL static inline __attribute__((target("avx512f,avx2,fma,popcnt,bmi,bmi2")))
+#define KERNEL static inline __attribute__((target("avx512f,avx512bw,avx2,fma,popcnt,bmi,bmi2")))
 #endif
 
 typedef __m512 vector;
@@ -42,5 +42,20 @@ KERNEL vector vector_tagged_max(vector best, vector a, size_t first) {
 KERNEL int32_t vector_best_tag(vector a) { return _mm512_reduce_max_epi32(_mm512_castps_si512(a)) & TAG_MASK; }
 
 KERNEL unsigned lanes_at_most(vector a, float limit) { return _mm512_cmp_ps_mask(a, vector_fill(limit), _CMP_LE_OQ); }
+
+#define PAIR_PRODUCTS
+KERNEL INLINED void pair_products(const uint32_t *a, const uint32_t *b, size_t count, const float *units, float *tile) {
+    __m512i sums[LANES];
+    WRITTEN_OUT for (size_t i = 0; i < LANES; i++) sums[i] = _mm512_setzero_si512();
+    for (size_t at = 0; at < count * LANES; at += LANES) {
+        const __m512i pairs = _mm512_loadu_si512(b + at);
+        WRITTEN_OUT for (size_t i = 0; i < LANES; i++) {
+            const __m512i products = _mm512_madd_epi16(_mm512_set1_epi32((int)a[at + i]), pairs);
+            sums[i] = _mm512_add_epi32(sums[i], products);
+        }
+    }
+    WRITTEN_OUT for (size_t i = 0; i < LANES; i++)
+        vector_store(tile + i * LANES, _mm512_mul_ps(_mm512_cvtepi32_ps(sums[i]), vector_load(units)));
+}
 
 #include "simd/integers_avx2.h"

@@ -4,9 +4,10 @@
 #include <intrin.h>
 
 enum { EBX = 1, ECX = 2 };
-enum { FMA = 1 << 12, OSXSAVE = 1 << 27 };                               /* in ECX of CPUID's leaf 1 */
-enum { BMI1 = 1 << 3, AVX2 = 1 << 5, BMI2 = 1 << 8, AVX512F = 1 << 16 }; /* in EBX of its leaf 7 */
-enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 }; /* the registers that the operating system must save */
+enum { FMA = 1 << 12, OSXSAVE = 1 << 27 };            /* in ECX of CPUID's leaf 1 */
+enum { BMI1 = 1 << 3, AVX2 = 1 << 5, BMI2 = 1 << 8 }; /* in EBX of its leaf 7 */
+enum { AVX512F = 1 << 16, AVX512BW = 1 << 30 };       /* likewise */
+enum { YMM_STATE = 0x06, ZMM_STATE = 0xe6 };          /* the registers that the operating system must save */
 
 static int has_all(int bits, int wanted) { return (bits & wanted) == wanted; }
 
@@ -19,13 +20,13 @@ static int x86_supports(sos_isa isa) {
     if (!has_all(extended[EBX], BMI1 | BMI2)) return 0;
     if (isa == SOS_AVX2)
         return has_all(basic[ECX], FMA) && has_all(extended[EBX], AVX2) && has_all(saved_state, YMM_STATE);
-    return isa == SOS_AVX512 && has_all(extended[EBX], AVX512F) && has_all(saved_state, ZMM_STATE);
+    return isa == SOS_AVX512 && has_all(extended[EBX], AVX512F | AVX512BW) && has_all(saved_state, ZMM_STATE);
 }
 #elif defined(SOS_X86)
 static int x86_supports(sos_isa isa) {
     if (!__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2")) return 0;
     if (isa == SOS_AVX2) return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
-    return isa == SOS_AVX512 && __builtin_cpu_supports("avx512f");
+    return isa == SOS_AVX512 && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw");
 }
 #endif
 

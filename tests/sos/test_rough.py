@@ -3,7 +3,9 @@
 import numpy as np
 import pytest
 
+from pysat_sos.runtime.native import INSTRUCTION_SETS
 from pysat_sos.runtime.workers import Workers
+from pysat_sos.sos import lapack
 from pysat_sos.sos.rough import invert_lower, square_lower
 
 SIZES = [1, 15, 96, 113, 192, 419]  # around the edges of strips and panels
@@ -54,3 +56,16 @@ def test_an_indefinite_matrix_is_refused(row, each_isa):
     matrix[row + 1, row] = 2
     with pytest.raises(np.linalg.LinAlgError, match="not positive definite"):
         invert_lower(matrix, cores=1)
+
+
+@pytest.mark.parametrize("isa", ["avx2", "avx512"])
+def test_x86_multiplies_in_integers(isa, monkeypatch):
+    if isa not in INSTRUCTION_SETS:
+        pytest.skip(f"needs {isa}")
+    monkeypatch.setenv("PYSAT_SOS_ISA", isa)
+    monkeypatch.delattr(lapack, "outer_lower")
+    monkeypatch.delattr(lapack, "invert_lower")
+    matrix, square = symmetric(113) + 100 * np.eye(113), np.empty((113, 113), np.float32)
+    square_lower(lower_only(matrix), square, Workers(1))
+    invert_lower(square, cores=1)
+    assert relative_error(square, np.linalg.inv(matrix @ matrix)) < 2e-3
