@@ -98,6 +98,11 @@ static void lay_out_quadratic(sos_decoder *decoder, int32_t size, const int32_t 
             else
                 enter_product(layout, level, low[j], high[j], column);
         }
+        if (decoder->traversal != IN_BATCHES) continue;
+        const float *rows = factor + (size_t)first * (size_t)size;
+        const double error = decoder->levels[level - 1].narrow.error;
+        decoder->levels[level].narrow =
+            sos_narrow_level_build(&decoder->arena, &layout, rows, (size_t)(end - first), (size_t)size, error);
     }
     assert(end == size);
 }

@@ -22,6 +22,9 @@ static void allocate_queues(sos_enumerator *enumerator, int32_t levels) {
     enumerator->waiting = TAKE(arena, int32_t, levels);
     enumerator->sums = TAKE(arena, float *, levels);
     enumerator->words = TAKE(arena, uint64_t *, levels);
+    enumerator->expansion = sos_arena_take_dirty(arena, 1, sizeof *enumerator->expansion);
+    const size_t narrow_entries = state_start(NARROW_BLOCKS + 1) * (size_t)padded(levels); /* No level is wider. */
+    enumerator->narrow_states = TAKE(arena, uint16_t, narrow_entries);
     if (arena->failed) return;
     for (int32_t depth = 0; depth < levels; depth++) {
         enumerator->sums[depth] = sums;

@@ -12,6 +12,7 @@
 #include "decoder/blocks.h"
 #include "decoder/decoder.h"
 #include "decoder/guard.h"
+#include "decoder/narrow.h"
 #include "simd/isa.h"
 
 /* Quadratic bases: a vector runs across a level's rows.
@@ -23,10 +24,11 @@
  * A block has a table for each choice of signs in which its last variable is true. The first column sums the block's
  * inner products, and the others its products with each later variable. The opposite choice negates those others.
  * The first block may reach below x_1, with zero coefficients. */
-typedef struct {
+typedef struct sos_level {
     size_t width;
     int32_t blocks;
-    float *columns; /* blocks 1, 2, ..., then the first state */
+    float *columns;          /* blocks 1, 2, ..., then the first state */
+    sos_narrow_level narrow; /* only in batches */
 } sos_level;
 
 /* A block's signs are four bits, with bit i set if its variable i is true. Half of the choices have a table. */
@@ -49,8 +51,9 @@ static inline int32_t stale_blocks(int32_t level, int32_t first_changed) {
 }
 
 /* A queued node is its sum and its values, 64 to a word, with bit k - 1 set if x_k is true. A queue that is
- * short of a batch may get two batches of children, and one more may be written past them. */
-enum { BATCH = 512, QUEUE = 3 * BATCH + LANES, WORD_BITS = 64 };
+ * short of a batch may get two batches of children. A batch must be long, since its first node has all of its blocks
+ * folded, from tables that have left the cache. */
+enum { BATCH = 4096, QUEUE = 3 * BATCH, WORD_BITS = 64 };
 
 static inline int32_t words_at_depth(int32_t depth) { return depth / WORD_BITS + 1; }
 
@@ -58,6 +61,16 @@ typedef struct {
     int32_t depth, start, end;   /* where in which queue */
     int tries_true, tries_false; /* for the next variable */
 } sos_batch;
+
+/* The workspace for a batch. Node i has the children 2i, whose new variable is true, and 2i + 1. */
+enum { MOST_CHILDREN = 2 * BATCH };
+typedef struct {
+    uint64_t values[MOST_CHILDREN];  /* by node, or by leaf: its last 64 */
+    int32_t stale[MOST_CHILDREN];    /* likewise: the blocks to fold */
+    uint32_t squares[MOST_CHILDREN]; /* by child: what it adds, in the level's units */
+    float sums[MOST_CHILDREN];       /* by child */
+    uint16_t survivors[MOST_CHILDREN + LANES];
+} sos_expansion;
 
 /* Blocks and batches are faster, but batches keep neither the guard's state nor the sides'. */
 typedef enum { ON_ONE_PATH, IN_BATCHES, IN_BLOCKS } sos_traversal;
@@ -98,6 +111,8 @@ struct sos_enumerator {
     int32_t *waiting;
     float **sums;
     uint64_t **words;
+    sos_expansion *expansion;
+    uint16_t *narrow_states; /* of the level that is being expanded */
 
     sos_stage *stages; /* in blocks: one for each, from 0 on */
 };

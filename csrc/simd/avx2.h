@@ -133,3 +133,4 @@ KERNEL INLINED void pair_products(const uint32_t *a, const uint32_t *b, size_t c
 }
 
 #include "simd/integers_avx2.h"
+#include "simd/shorts_avx2.h"

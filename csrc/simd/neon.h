@@ -43,3 +43,4 @@ KERNEL float vector_sum(vector a) {
 
 #include "simd/integers_scalar.h"
 #include "simd/lanes_scalar.h"
+#include "simd/shorts_scalar.h"

@@ -10,6 +10,10 @@
  *   list_lanes            writes a number plus each chosen lane's, and counts them; it may write a whole vector
  *   transpose             as in isa.h
  *   count_down            clears some of 256 two-bit counters, lowers others, and marks those that expire
+ *   shorts                LANES integers modulo 2^16, with shorts_load, _store, _add, _subtract and _multiply
+ *   shorts_fill_pairs     repeats a 32-bit word, whose halves are equal
+ *   shorts_from_last_bits the last 16 bits of LANES floats in memory
+ *   square_sums           squares of signed shorts, summed modulo 2^32, with no_squares, add_squares and store_totals
  *   pair_products         only with PAIR_PRODUCTS: from `count` vectors of pairs of int16 in a and b, the LANES vectors
  *                         whose ith is `units` times the inner products of a's lane i with all lanes of b
  */
@@ -17,6 +21,8 @@
 /* Each group of headers uses those before it. */
 #include "decoder/fold_kernel.h"
 #include "simd/dense_kernel.h"
+/* This one uses the folding in floats. */
+#include "decoder/narrow_kernel.h"
 /* These are independent of each other. */
 #include "decoder/batch_kernel.h"
 #include "decoder/block_kernel.h"

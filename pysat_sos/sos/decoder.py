@@ -11,7 +11,7 @@ _BEYOND_ANY_SUM = 2**100
 # The work of one node, in nominal nanoseconds. benchmarks/fits/decoder.py fits these coefficients.
 _BLOCK_NODE_WORK = 2.6
 _LINEAR_PATH_NODE_WORK = 40
-_BATCH_WORK_FOR_EACH_VARIABLE = 0.65
+_BATCH_WORK_FOR_EACH_VARIABLE = 0.4
 _PATH_WORK_FOR_EACH_VARIABLE = 1.1
 _WORK_FOR_ROWS, _WORK_FOR_EACH_ROW = 2.0, 0.15
 _WORK_FOR_EACH_WATCHED = 25.0  # for each of a variable's share of the watched clauses

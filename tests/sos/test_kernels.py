@@ -5,7 +5,7 @@ import dataclasses
 import numpy as np
 import pytest
 from brute_force import all_costs, uniform_formula
-from helpers import basis_p, clauses_of, every_assignment, values_of
+from helpers import basis_p, clauses_of, every_assignment, monomials, values_of
 from scipy.linalg import sqrtm
 
 from pysat_sos.engines.local_search.tabu import tabu_search
@@ -164,14 +164,15 @@ def test_decoder_lists_exactly_the_sphere(shape, each_isa):
     assert inside <= set(found) <= near
     assert len(found) == len(set(found))
     widths = decoder.estimate(0, 2**18, 0)
-    assert pytest.approx(enumeration.nodes, abs=16) in (widths.sum(), 4 * widths[::4].sum())  # the latter in blocks
+    nodes = pytest.approx(enumeration.nodes, abs=16, rel=0.01 if shape[3] else 0)  # Batches have a wider sphere.
+    assert nodes in (widths.sum(), 4 * widths[::4].sum())  # the latter in blocks
     assert np.mean([decoder.estimate(0, 32, seed).sum() for seed in range(60)]) == pytest.approx(widths.sum(), rel=0.25)
 
 
 @pytest.mark.parametrize("products", [False, True])
 @pytest.mark.parametrize("variables", [31, 64, 65, 70])
 def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
-    """Every monomial weighs on every later row, so one wrong bit in a queue changes the count of nodes."""
+    """Every monomial weighs on every later row, so one wrong bit in a queue changes the leaves."""
     _, certificate = random_certificate(variables, 2, 0, products)
     random = np.random.default_rng(variables)
     basis = certificate.basis
@@ -193,8 +194,9 @@ def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
         rows = level == depth
         monomials = nodes[:, basis[:, 0]] * nodes[:, basis[:, 1]]
         added = ((monomials @ factor[rows].T) ** 2).sum(axis=1)
-        # The heaviest rows that leave a few batches of nodes.
-        scale = max(s for s in range(200) if np.count_nonzero(sums + s * s * added <= radius) >= min(len(sums), 1200))
+        # The heaviest rows that leave many nodes, once more than a batch.
+        wanted = min(len(sums), 4200 if variables == 31 else 1200)
+        scale = max(s for s in range(200) if np.count_nonzero(sums + s * s * added <= radius) >= wanted)
         factor[rows] *= scale
         sums += scale * scale * added
         inside = sums <= radius
@@ -206,7 +208,21 @@ def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
     enumeration = decoder.enumeration()
     enumeration.start(0, 0)
     assert sorted(leaves(enumeration, 700)) == sorted(node.tobytes() for node in nodes.astype(np.int8))
-    assert enumeration.nodes == total
+    assert enumeration.nodes >= total if products else enumeration.nodes == total  # Batches have a wider sphere.
+
+
+@pytest.mark.parametrize("variables", [9, 30])
+def test_rounding_to_16_bits_loses_no_assignment_on_the_sphere(variables, each_isa):
+    _, certificate = random_certificate(variables, 3, 0, products=True)
+    rng = np.random.default_rng(variables)
+    for _ in range(40):
+        values = np.int8([1, *rng.choice((1, -1), variables)])
+        rows = certificate.factor.astype(np.int64) @ monomials(certificate.basis, values)
+        prefix = sum(1 << level for level, variable in enumerate(certificate.order[1:]) if values[variable] > 0)
+        for share, is_listed in (1, True), (0.9997, False):  # The second is within the widened sphere.
+            enumeration = Decoder(dataclasses.replace(certificate, floor=-int(share * (rows @ rows)))).enumeration()
+            enumeration.start(prefix, variables)
+            assert (enumeration.advance(0, 100) is not None) == is_listed
 
 
 @pytest.mark.parametrize("shape", [(10, 150, 3, 0, 1), (11, 90, 2, 9, 7), (10, 60, 3, 30, 3)])
