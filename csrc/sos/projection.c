@@ -15,8 +15,8 @@ void sos_group_norms(const sos_table *table, const float *scale, float *norms) {
 }
 
 void sos_project_gather(const sos_table *table, const float *scale, const float *gram, const float *cone, float *dual,
-                        float step, float *sums) {
-    for (int32_t i = 0; i < table->size; i++) {
+                        float step, float *sums, int32_t top, int32_t bottom) {
+    for (int32_t i = top; i < bottom; i++) {
         const int32_t *group = table->group + triangle(i);
         const size_t start = (size_t)i * (size_t)table->size;
         const float *gram_row = gram + start;
@@ -31,9 +31,9 @@ void sos_project_gather(const sos_table *table, const float *scale, const float 
 }
 
 void sos_project_apply(const sos_table *table, const float *scale, const float *excess, float *gram, float *cone,
-                       float *dual, float step) {
+                       float *dual, float step, int32_t top, int32_t bottom) {
     assert(gram != cone && gram != dual && cone != dual);
-    for (int32_t i = 0; i < table->size; i++) {
+    for (int32_t i = top; i < bottom; i++) {
         const int32_t *group = table->group + triangle(i);
         const size_t start = (size_t)i * (size_t)table->size;
         float *gram_row = gram + start;
@@ -49,8 +49,8 @@ void sos_project_apply(const sos_table *table, const float *scale, const float *
     }
 }
 
-void sos_blend(int32_t size, float keep, float *matrix, float weight, const float *other) {
-    for (int32_t i = 0; i < size; i++) {
+void sos_blend(int32_t size, float keep, float *matrix, float weight, const float *other, int32_t top, int32_t bottom) {
+    for (int32_t i = top; i < bottom; i++) {
         float *row = matrix + (size_t)i * (size_t)size;
         const float *other_row = other + (size_t)i * (size_t)size;
         for (int32_t j = 0; j <= i; j++) row[j] = keep * row[j] + weight * other_row[j];

@@ -33,17 +33,19 @@ void sos_table_expand(const sos_table *table, const sos_clauses *clauses, int32_
 /* Adds, by group, the squared scales of all entries. */
 void sos_group_norms(const sos_table *table, const float *scale, float *norms);
 
+/* The next three work on the rows from `top` to `bottom`, so that threads can share a matrix. */
+
 /* dual += step (gram - cone), then adds cone - dual, unscaled, to `sums` by group. */
 void sos_project_gather(const sos_table *table, const float *scale, const float *gram, const float *cone, float *dual,
-                        float step, float *sums);
+                        float step, float *sums, int32_t top, int32_t bottom);
 
 /* gram = cone - dual - scaled excess, then dual += step (gram - cone).
  * `cone` is overwritten by gram + dual, the input of the next cone step. */
 void sos_project_apply(const sos_table *table, const float *scale, const float *excess, float *gram, float *cone,
-                       float *dual, float step);
+                       float *dual, float step, int32_t top, int32_t bottom);
 
 /* matrix = keep * matrix + weight * other */
-void sos_blend(int32_t size, float keep, float *matrix, float weight, const float *other);
+void sos_blend(int32_t size, float keep, float *matrix, float weight, const float *other, int32_t top, int32_t bottom);
 
 /* Copies the lower triangle onto the upper. */
 void sos_mirror(int32_t size, float *matrix);

@@ -12,6 +12,7 @@ import numpy as np
 from pysat_sos.runtime.native import lib, pointer
 from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack, rough
+from pysat_sos.sos.bands import Band, bands
 from pysat_sos.sos.spectrum import lanczos
 
 ConeStep = Callable[[np.ndarray, float], None]
@@ -63,8 +64,6 @@ class RationalStep:
         square, *workspaces = self._workspaces
         rough.square_lower(matrix, square, self._workers)
         square.flat[:: size + 1] += self._emphasis * barrier**2
-        lib.sos_blend(size, 0.5, pointer(matrix), linear_weight / barrier / 2, pointer(square))
-        matrix.flat[:: size + 1] += constant_weight * barrier / 2
         cores_each = max(self._workers.turn.cores // self.poles, 1)
 
         def inverse(pole: int) -> np.ndarray:
@@ -75,10 +74,26 @@ class RationalStep:
             rough.invert_lower(shifted, cores_each)
             return shifted
 
+        keep = 0.5
+        terms = [(linear_weight / barrier / 2, square)]
         with lapack.blas_threads(cores_each, size):
-            inverses = self._workers.map(inverse, range(self.poles))
-            for weight, term in zip(pole_weights, inverses, strict=True):
-                lib.sos_blend(size, 1, pointer(matrix), weight * barrier**3 / 2, pointer(term))
+            for first in range(0, self.poles, len(workspaces)):
+                poles = range(first, min(first + len(workspaces), self.poles))
+                for pole, term in zip(poles, self._workers.map(inverse, poles), strict=True):
+                    terms.append((pole_weights[pole] * barrier**3 / 2, term))
+                self._blend(keep, matrix, terms)
+                keep = 1
+                terms = []
+        matrix.flat[:: size + 1] += constant_weight * barrier / 2
+
+    def _blend(self, keep: float, matrix: np.ndarray, terms: list[tuple[float, np.ndarray]]) -> None:
+        """Multiply the matrix by `keep`, and add the terms with their weights."""
+
+        def blend(band: Band) -> None:
+            for index, (weight, term) in enumerate(terms):
+                lib.sos_blend(len(matrix), 1 if index else keep, pointer(matrix), weight, pointer(term), *band)
+
+        self._workers.each(blend, bands(len(matrix), self._workers))
 
     def _spectral_radius(self, matrix: np.ndarray) -> float:
         """Estimate it a little too high, since the fit is unstable beyond its range."""

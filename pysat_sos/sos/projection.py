@@ -5,6 +5,8 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from pysat_sos.runtime.native import lib, pointer
+from pysat_sos.runtime.workers import Workers
+from pysat_sos.sos.bands import Band, bands
 from pysat_sos.sos.forms import Forms
 from pysat_sos.sos.row_terms import RowTerms
 from pysat_sos.sos.table import Table
@@ -20,11 +22,15 @@ class Projection:
     to a target, or the trace has a fixed multiplier (the paper's 1 / beta).
     """
 
-    def __init__(self, table: Table, scale: np.ndarray, pinned: bool, forms: Forms | None = None) -> None:
+    def __init__(
+        self, table: Table, scale: np.ndarray, pinned: bool, forms: Forms | None = None, workers: Workers | None = None
+    ) -> None:
         clauses = table.clauses
         self.table = table
         self.scale = scale
         self.pinned = pinned
+        self._workers = workers or Workers(1)
+        self._bands = bands(table.size, self._workers)
         self.multipliers = np.zeros(clauses.hard)
         self.trace_multiplier = 0.0
         self.bound = 0.0  # holds only once the matrix is semidefinite
@@ -48,8 +54,16 @@ class Projection:
         `target` is the bound if that is pinned, and otherwise the trace multiplier.
         """
         matrices = pointer(gram), pointer(cone), pointer(dual)
-        excess = -self.wanted
-        lib.sos_project_gather(self.table.native, pointer(self.scale), *matrices, steps[0], pointer(excess))
+        layout = self.table.native, pointer(self.scale)
+
+        def gather(band: Band) -> np.ndarray:
+            sums = np.zeros_like(self.wanted) if band.top else -self.wanted
+            lib.sos_project_gather(*layout, *matrices, steps[0], pointer(sums), *band)
+            return sums
+
+        excess, *others = self._workers.map(gather, self._bands)
+        for sums in others:
+            excess += sums
         if self.row_terms:  # The two kinds of multipliers take turns, each from the other's last values.
             self.row_terms.subtract_from(excess)
         if self._hard_terms:
@@ -64,7 +78,11 @@ class Projection:
             self.trace_multiplier = target
         excess *= self._inverse_norms
         excess[0] = self.trace_multiplier
-        lib.sos_project_apply(self.table.native, pointer(self.scale), pointer(excess), *matrices, steps[1])
+
+        def apply(band: Band) -> None:
+            lib.sos_project_apply(*layout, pointer(excess), *matrices, steps[1], *band)
+
+        self._workers.each(apply, self._bands)
 
 
 class _HardTerms:

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg import eigh
 
 from pysat_sos.runtime.native import lib, pointer
+from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import ConeStep
 from pysat_sos.sos.forms import Forms
@@ -50,11 +51,12 @@ class Prsm:
         steps: tuple[float, float],
         pinned: bool,
         forms: Forms | None = None,
+        workers: Workers | None = None,
     ) -> None:
         self.table = table
         self.scale = scale
         self._cone_step = cone_step
-        self.projection = Projection(table, scale, pinned, forms)
+        self.projection = Projection(table, scale, pinned, forms, workers)
         self.target_bound = 0.0
         self.barrier_parameter = 0.0
         self.shift = 0.0  # what the last check added to the diagonal

@@ -113,11 +113,13 @@ class ProductSdp:
         self._earliness = early_rows(basis, levels)
         if not visit.context.options.decode:  # Only the decoder gains from favouring the early rows.
             self._earliness = np.zeros_like(self._earliness)
+        workers = visit.context.workers
         self._cone_step: ConeStep = exact_step
         if self._table.size > _EXACT_UP_TO:
-            self._cone_step = RationalStep(_EARLY_BARRIER * self._earliness, _FIRST_POLES, visit.context.workers)
+            self._cone_step = RationalStep(_EARLY_BARRIER * self._earliness, _FIRST_POLES, workers)
         forms = Forms(visit.rows) if visit.rows else None
-        self._prsm = Prsm(self._table, decoding_scale(basis, levels), self._cone_step, _STEPS, pinned=True, forms=forms)
+        scale = decoding_scale(basis, levels)
+        self._prsm = Prsm(self._table, scale, self._cone_step, _STEPS, pinned=True, forms=forms, workers=workers)
         self._iteration_work = _iteration_work(self._table.size)
         self.work = USUAL_ITERATIONS * self._iteration_work
         self._order: np.ndarray | None = None
