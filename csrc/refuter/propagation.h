@@ -6,8 +6,8 @@
 
 enum { NO_CONFLICT = -1 };
 
-/* A set of clauses has a bit for each. The vector instructions take a block of its words at a time. */
-enum { CLAUSES_IN_A_WORD = 64, BLOCK_WORDS = 4 };
+/* The vector instructions take a block of a set's words at a time. */
+enum { BLOCK_WORDS = 4 };
 
 /* A clause's countdown is the number of its literals that must yet turn false to make it a unit, or to falsify a unit,
  * or 0 if it is out of play. `countdowns` has the low bits of all, then the high bits. */

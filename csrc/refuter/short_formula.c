@@ -26,6 +26,17 @@ static inline uint32_t has_set_variable(const short_clause *clause, const uint8_
     return is_set[literals[0]] | is_set[literals[1]] | is_set[literals[2]] | is_set[literals[3]];
 }
 
+/* Returns a bit for each of these clauses that is a unit or has changed. */
+static uint64_t find_touched(const short_clause *clauses, size_t count, const uint8_t *is_set) {
+    assert(count <= CLAUSES_IN_A_WORD);
+    uint64_t bits = 0;
+    for (const short_clause *clause = clauses + count; clause > clauses;) {
+        clause--;
+        bits = 2 * bits + (has_set_variable(clause, is_set) | is_unit_or_weightless(clause));
+    }
+    return bits;
+}
+
 /* Moves the units and the clauses that have changed to `touched`, and returns their number. They are few. */
 static size_t take_touched(sos_shortener *shortener, short_formula *formula) {
     const uint8_t *is_set = shortener->is_set;
@@ -33,9 +44,12 @@ static size_t take_touched(sos_shortener *shortener, short_formula *formula) {
     uint16_t *places = shortener->places;
     size_t end = (size_t)formula->count;
     size_t count = 0;
-    for (size_t at = 0; at < end; at++) {
-        const uint32_t is_touched = has_set_variable(&clauses[at], is_set) | is_unit_or_weightless(&clauses[at]);
-        count = append_if_wanted(places, count, at, is_touched);
+    for (size_t first = 0; first < end; first += CLAUSES_IN_A_WORD) {
+        const size_t length = end - first < CLAUSES_IN_A_WORD ? end - first : CLAUSES_IN_A_WORD;
+        for (uint64_t bits = find_touched(clauses + first, length, is_set); bits; bits &= bits - 1) {
+            places[count] = (uint16_t)(first + (size_t)lowest_bit(bits));
+            count++;
+        }
     }
     /* Going backwards, the last clause that fills a gap is never one that has yet to be moved. */
     for (size_t remaining = count; remaining > 0; remaining--) {

@@ -9,6 +9,9 @@ enum {
     SPARE_CLAUSES = 24, /* a bound may add at least this many clauses, if the formula has the room */
 };
 
+/* A set of clauses has a bit for each. */
+enum { CLAUSES_IN_A_WORD = 64 };
+
 /* No variable has the first two indices. The first pads clauses, so that loops need not know their lengths. */
 enum { FALSE_LITERAL = 0, TRUE_LITERAL = 1, FIRST_LITERAL = 2 };
 
