@@ -65,7 +65,7 @@ def test_x86_multiplies_in_integers(isa, monkeypatch):
     monkeypatch.setenv("PYSAT_SOS_ISA", isa)
     monkeypatch.delattr(lapack, "outer_lower")
     monkeypatch.delattr(lapack, "invert_lower")
-    matrix, square = symmetric(113) + 100 * np.eye(113), np.empty((113, 113), np.float32)
+    matrix, square = symmetric(113) + 100 * np.eye(113), np.zeros((113, 113), np.float32)
     square_lower(lower_only(matrix), square, Workers(1))
     invert_lower(square, cores=1)
     assert relative_error(square, np.linalg.inv(matrix @ matrix)) < 2e-3
