@@ -100,7 +100,7 @@ def fit_work(programs: list[Measurement]) -> None:
 
     units = [[time] for time in first_times]
     fine_times = [program.rounds[1].iteration_time for program in programs]
-    show_fit("A later iteration", units, fine_times, constants(product_sdp, "FINE_ITERATION_COST"))
+    show_fit("A later iteration", units, fine_times, constants(product_sdp, "LATER_ITERATION_COST"))
     certificate_times = [program.rounds[1].certificate_time for program in programs]
     show_fit("A later certificate", units, certificate_times, constants(product_sdp, "CERTIFICATE_COST"))
     chosen_times = [program.chosen_time for program in programs]

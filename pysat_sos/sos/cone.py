@@ -59,8 +59,10 @@ class RationalStep:
         reach = math.sqrt((self._spectral_radius(matrix) / barrier) ** 2 + self._emphasis.max())
         shifts, weights = _fit_root(self.poles, max(reach, _LEAST_REACH))
         constant_weight, linear_weight, *pole_weights = weights
-        if self._workspaces is None:
-            self._workspaces = np.zeros((1 + min(self.poles, self._workers.size), size, size), np.float32)
+        needed = 1 + min(self.poles, self._workers.size)
+        if self._workspaces is None or len(self._workspaces) < needed:
+            self.release()
+            self._workspaces = np.zeros((needed, size, size), np.float32)
         square, *workspaces = self._workspaces
         rough.square_lower(matrix, square, self._workers)
         square.flat[:: size + 1] += self._emphasis * barrier**2
@@ -112,8 +114,8 @@ def _fit_root(poles: int, reach: float) -> tuple[np.ndarray, np.ndarray]:
     nearest = 1 + 5 / poles**2
     positions = (np.arange(poles) + 0.5) / poles
     shifts = (nearest * (1.1 * reach / nearest) ** positions) ** 2
-    t = np.geomspace(0.2, reach, 100)[:, None] ** 2
-    importance = 1 / np.sqrt(1 + t / 15**2)  # Few eigenvalues lie beyond 15.
+    t = np.geomspace(0.6, reach, 100)[:, None] ** 2
+    importance = 1 / np.sqrt(1 + t / 10**2)  # Few eigenvalues lie beyond 10.
     design = np.hstack([np.ones_like(t), t, 1 / (t + shifts)]) * importance
     norms = np.linalg.norm(design, axis=0)  # The columns differ by orders of magnitude.
     solution = np.linalg.lstsq(design / norms, np.sqrt(t + 1) * importance, rcond=None)[0]

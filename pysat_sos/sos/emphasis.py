@@ -15,7 +15,7 @@ _SCALE_BY_DEGREE = np.array([3, 1.7, 1])
 _EARLY_BOOST = 0.5
 _HARD_WEIGHT = 2.0  # in mean weights
 _UNPLACED_SHARE = 0.3  # of a tie, which counts before the other variable has been placed
-_FALL_CENTRE = 0.93  # of the early count: the level whose earliness is a half
+_FALL_CENTRE = 0.86  # of the early count: the level whose earliness is a half
 _FALL_WIDTH = 6  # levels
 
 
