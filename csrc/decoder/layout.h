@@ -2,7 +2,7 @@
  *
  * The rows of level k are a + x_k b, where a and b depend on x_1 .. x_{k-1} only. Entries are integers and
  * a row's 1-norm is below 2^24, so a and b are exact in single precision, in any order of summation. Only
- * the squares and their sums are rounded, and the caller's radius allows for that.
+ * the squares and their sums are rounded, and the caller's radius allows for that. Batches round more; see narrow.h.
  */
 #ifndef SOS_LAYOUT_H
 #define SOS_LAYOUT_H
