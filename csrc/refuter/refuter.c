@@ -10,9 +10,10 @@
 #include "refuter/subsets.h"
 
 enum {
-    PROBING_MARGIN = 2, /* mean weights by which failed literals may add more than they last did */
-    FEW_FORCED = 8,     /* if a bound forces more literals, it is found again */
-    FINISHED = -1,      /* the depth when no enumeration is under way */
+    PROBING_MARGIN = 2,   /* mean weights by which failed literals may add more than they last did, */
+    SLACK_IN_MARGINS = 6, /* or this part of the slack if that is more, since a large one leaves them more to find */
+    FEW_FORCED = 8,       /* if a bound forces more literals, it is found again */
+    FINISHED = -1,        /* the depth when no enumeration is under way */
 };
 
 typedef struct {
@@ -49,11 +50,16 @@ static int32_t room_for_clauses(const sos_refuter *refuter, const short_formula 
     return room > 0 ? room : 0;
 }
 
+static int64_t probing_margin(const sos_refuter *refuter, int64_t slack) {
+    const int64_t least = PROBING_MARGIN * refuter->mean_weight;
+    return slack / SLACK_IN_MARGINS > least ? slack / SLACK_IN_MARGINS : least;
+}
+
 /* Probing is expensive, and is left out where it is unlikely to prune. */
 static void find_bound(sos_refuter *refuter, const sos_ranking *ranking, int64_t slack, frame *node) {
     const int32_t room = room_for_clauses(refuter, &node->formula);
     const int64_t by_units = sos_subsets_begin(refuter->subsets, &node->formula, room, slack);
-    const int64_t hoped_for = by_units + node->probing_gain + PROBING_MARGIN * refuter->mean_weight;
+    const int64_t hoped_for = by_units + node->probing_gain + probing_margin(refuter, slack);
     node->bound = by_units;
     if (by_units > slack || hoped_for < slack) return;
     const int32_t probes = ranking->count - ranking->count / 3; /* The last third of the candidates seldom fail. */
