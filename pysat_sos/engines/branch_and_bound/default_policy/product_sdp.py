@@ -34,7 +34,7 @@ _STEPS = (0.95, 1.0)  # These are nearly full reflections, which converge thanks
 _EXACT_UP_TO = 150  # rows; beyond, the rational cone step is faster
 _ROUGH_POLES = 2  # of the rational cone step
 _FINE_POLES = 4  # at the end of each round but the first, which wipes out most of the error that fewer leave
-_FINE_SHARE, _LEAST_FINE = 1 / 3, 2  # of such a round's iterations
+_FINE_SHARE, _LEAST_FINE = 0.5, 2  # of such a round's iterations
 _BARRIER_SHARE = 0.1  # the barrier parameter, as a share of the Gram matrix's mean diagonal entry
 _EARLY_BARRIER = 20  # Early rows have this much more of the barrier.
 
@@ -71,7 +71,7 @@ _UNDECIDED_BONUS = 1.2  # A variable's branching score has this less its squared
 ITERATION_FIXED_WORK = 3e5
 ITERATION_WORK_PER_SQUARED_ROW = 32
 ITERATION_WORK_PER_CUBED_ROW = 0.028
-LATER_ITERATION_COST = 1.25  # in iterations of the first round
+LATER_ITERATION_COST = 1.3  # in iterations of the first round
 CERTIFICATE_COST = 2  # likewise
 USUAL_ITERATIONS = 16  # the work of a program, with its certificates
 BITS_TO_GAIN = 50  # After k iterations, the decoder's tree is about 2^(this / k) times its final size.
