@@ -45,3 +45,17 @@ static inline simde__m256i _mm512_cvtepi32_epi16(simde__m512i a) {
     return simde_mm256_loadu_si256(narrow);
 }
 #endif
+
+#ifndef _mm512_cvtepi32_ps
+static inline simde__m512 _mm512_cvtepi32_ps(simde__m512i a) {
+    int32_t integers[16];
+    float floats[16];
+    simde_mm512_storeu_si512(integers, a);
+    for (int lane = 0; lane < 16; lane++) floats[lane] = (float)integers[lane];
+    return simde_mm512_loadu_ps(floats);
+}
+#endif
+
+/* Its alias for this one takes the wrong arguments. */
+#undef _mm512_madd_epi16
+#define _mm512_madd_epi16 simde_mm512_madd_epi16
