@@ -11,6 +11,7 @@ from scipy.linalg import sqrtm
 from pysat_sos.engines.local_search.tabu import tabu_search
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
+from pysat_sos.sos import bands
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.cone import RationalStep, exact_step
@@ -51,7 +52,9 @@ def test_groups_are_symmetric_differences():
 
 @pytest.mark.parametrize("pinned", [False, True])
 @pytest.mark.parametrize("hard", [0, 4])
-def test_projection_is_the_least_squares_solution(pinned, hard):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_projection_is_the_least_squares_solution(pinned, hard, threads, monkeypatch):
+    monkeypatch.setattr(bands, "_LEAST_AREA", 1)
     formula = uniform_formula(1, 6, 20, 3, hard=hard, heaviest=4)
     clauses = clauses_of(formula)
     table = Table(clauses, basis_p(clauses))
@@ -79,19 +82,21 @@ def test_projection_is_the_least_squares_solution(pinned, hard):
     expected = (point - squares.T @ multipliers).reshape(size, size)
     expected_dual = half_dual + 1.4 * (expected - cone)
 
-    Projection(table, scale, pinned).step(gram, cone, dual, (0.5, 1.4), target)
+    Projection(table, scale, pinned, workers=Workers(threads)).step(gram, cone, dual, (0.5, 1.4), target)
     np.testing.assert_allclose(full(gram), expected, atol=2e-3)
     np.testing.assert_allclose(full(dual), expected_dual, atol=4e-3)
     np.testing.assert_allclose(full(cone), expected + expected_dual, atol=6e-3)
 
 
 @pytest.mark.parametrize(("poles", "barrier", "tolerance"), [(0, 0, 1e-4), (0, 0.2, 1e-4), (4, 0.2, 5e-3)])
-def test_cone_steps_map_the_eigenvalues(poles, barrier, tolerance):
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_cone_steps_map_the_eigenvalues(poles, barrier, tolerance, threads, monkeypatch):
+    monkeypatch.setattr(bands, "_LEAST_AREA", 1)
     matrix = random_definite(70, 0) - random_definite(70, 1)
     values, vectors = np.linalg.eigh(matrix.astype(float))
     expected = vectors * (values + np.hypot(values, barrier)) / 2 @ vectors.T
     matrix = np.tril(matrix)
-    cone_step = RationalStep(np.zeros(70), poles, Workers(2)) if poles else exact_step
+    cone_step = RationalStep(np.zeros(70), poles, Workers(threads)) if poles else exact_step
     cone_step(matrix, barrier)
     np.testing.assert_allclose(full(matrix), expected, atol=tolerance)
 
