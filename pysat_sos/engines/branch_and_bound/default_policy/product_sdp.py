@@ -18,7 +18,7 @@ from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 from pysat_sos.engines.branch_and_bound.tree.warm_start import WarmStart
 from pysat_sos.formula.clauses import Clauses
 from pysat_sos.runtime.native import lib, pointer
-from pysat_sos.sos import lapack, rough
+from pysat_sos.sos import rough
 from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import ConeStep, RationalStep, exact_step
 from pysat_sos.sos.emphasis import decoding_scale, early_rows
@@ -170,9 +170,7 @@ class ProductSdp:
                 self._steer_gap()
         if isinstance(self._cone_step, RationalStep):
             self._cone_step.release()
-        workers = self._visit.context.workers
-        with lapack.blas_threads(max(min(workers.size, workers.turn.cores), 1), self._table.size):
-            return self._certify()
+        return self._certify()
 
     def worth_improving(self, widths: np.ndarray, node_work: float) -> bool:
         """Plan the round that saves most, and return whether it saves anything."""
