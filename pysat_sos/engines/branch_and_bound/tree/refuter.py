@@ -15,8 +15,8 @@ _MOST_CLAUSES = 20_000
 _MOST_SLACK = 2**30
 
 # The work of a node for each clause, in nominal nanoseconds. benchmarks/fits/refuter.py fits these.
-UNWEIGHTED_WORK_PER_CLAUSE = 26.0
-WEIGHTED_WORK_PER_CLAUSE = 55.0
+UNWEIGHTED_WORK_PER_CLAUSE = 30.0
+WEIGHTED_WORK_PER_CLAUSE = 58.0
 
 
 class Refuter:
