@@ -27,10 +27,10 @@ def watch(kernel: str, owner: object, name: str, count_flops=lambda *_: 0) -> No
     """Wrap a function or method, so that its time and its operations are added to a kernel's."""
     function = getattr(owner, name)
 
-    def timed(*arguments):
+    def timed(*arguments, **keywords):
         started = time.perf_counter()
         try:
-            return function(*arguments)
+            return function(*arguments, **keywords)
         finally:
             seconds[kernel] += time.perf_counter() - started
             flops[kernel] += count_flops(*arguments)
@@ -68,7 +68,7 @@ def profile(name: str, peak: float) -> None:
 
 
 if __name__ == "__main__":
-    watch("inversions", rough, "invert_lower", lambda matrix, _: len(matrix) ** 3)
+    watch("inversions", rough, "invert_lower", lambda matrix, *_: len(matrix) ** 3)
     watch("squaring", rough, "square_lower", lambda matrix, *_: len(matrix) ** 3)
     watch("projection", Projection, "step")
     watch("Newton method", Newton, "advance")
