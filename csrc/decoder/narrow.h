@@ -5,7 +5,8 @@
  * smaller, so it costs some pruning, but loses no assignment.
  *
  * The rounding moves the rows Lz down to a level by a vector of bounded length. By the triangle inequality, it is
- * enough to widen the sphere by that length. The leaves are measured again in floats. */
+ * enough to widen the sphere by that length. This suits a program with a barrier, in which every level adds
+ * much to the sum. The leaves are measured again in floats. */
 #ifndef SOS_NARROW_H
 #define SOS_NARROW_H
 

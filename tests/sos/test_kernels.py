@@ -199,8 +199,8 @@ def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
         rows = level == depth
         monomials = nodes[:, basis[:, 0]] * nodes[:, basis[:, 1]]
         added = ((monomials @ factor[rows].T) ** 2).sum(axis=1)
-        # The heaviest rows that leave many nodes, once more than a batch.
-        wanted = min(len(sums), 4200 if variables == 31 else 1200)
+        # The heaviest rows that leave more than a batch of nodes.
+        wanted = min(len(sums), 4200 if products else 1200)
         scale = max(s for s in range(200) if np.count_nonzero(sums + s * s * added <= radius) >= wanted)
         factor[rows] *= scale
         sums += scale * scale * added
