@@ -12,6 +12,7 @@ import numpy as np
 from pysat_sos.runtime.native import lib, pointer
 from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos import lapack, rough
+from pysat_sos.sos.bands import Band, bands
 from pysat_sos.sos.spectrum import lanczos
 
 ConeStep = Callable[[np.ndarray, float], None]
@@ -58,13 +59,13 @@ class RationalStep:
         reach = math.sqrt((self._spectral_radius(matrix) / barrier) ** 2 + self._emphasis.max())
         shifts, weights = _fit_root(self.poles, max(reach, _LEAST_REACH))
         constant_weight, linear_weight, *pole_weights = weights
-        if self._workspaces is None:
-            self._workspaces = np.zeros((1 + min(self.poles, self._workers.size), size, size), np.float32)
+        needed = 1 + min(self.poles, self._workers.size)
+        if self._workspaces is None or len(self._workspaces) < needed:
+            self.release()
+            self._workspaces = np.zeros((needed, size, size), np.float32)
         square, *workspaces = self._workspaces
         rough.square_lower(matrix, square, self._workers)
         square.flat[:: size + 1] += self._emphasis * barrier**2
-        lib.sos_blend(size, 0.5, pointer(matrix), linear_weight / barrier / 2, pointer(square))
-        matrix.flat[:: size + 1] += constant_weight * barrier / 2
         cores_each = max(self._workers.turn.cores // self.poles, 1)
 
         def inverse(pole: int) -> np.ndarray:
@@ -75,10 +76,26 @@ class RationalStep:
             rough.invert_lower(shifted, cores_each)
             return shifted
 
+        keep = 0.5
+        terms = [(linear_weight / barrier / 2, square)]
         with lapack.blas_threads(cores_each, size):
-            inverses = self._workers.map(inverse, range(self.poles))
-            for weight, term in zip(pole_weights, inverses, strict=True):
-                lib.sos_blend(size, 1, pointer(matrix), weight * barrier**3 / 2, pointer(term))
+            for first in range(0, self.poles, len(workspaces)):
+                poles = range(first, min(first + len(workspaces), self.poles))
+                for pole, term in zip(poles, self._workers.map(inverse, poles), strict=True):
+                    terms.append((pole_weights[pole] * barrier**3 / 2, term))
+                self._blend(keep, matrix, terms)
+                keep = 1
+                terms = []
+        matrix.flat[:: size + 1] += constant_weight * barrier / 2
+
+    def _blend(self, keep: float, matrix: np.ndarray, terms: list[tuple[float, np.ndarray]]) -> None:
+        """Multiply the matrix by `keep`, and add the terms with their weights."""
+
+        def blend(band: Band) -> None:
+            for index, (weight, term) in enumerate(terms):
+                lib.sos_blend(len(matrix), 1 if index else keep, pointer(matrix), weight, pointer(term), *band)
+
+        self._workers.each(blend, bands(len(matrix), self._workers))
 
     def _spectral_radius(self, matrix: np.ndarray) -> float:
         """Estimate it a little too high, since the fit is unstable beyond its range."""
@@ -97,8 +114,8 @@ def _fit_root(poles: int, reach: float) -> tuple[np.ndarray, np.ndarray]:
     nearest = 1 + 5 / poles**2
     positions = (np.arange(poles) + 0.5) / poles
     shifts = (nearest * (1.1 * reach / nearest) ** positions) ** 2
-    t = np.geomspace(0.2, reach, 100)[:, None] ** 2
-    importance = 1 / np.sqrt(1 + t / 15**2)  # Few eigenvalues lie beyond 15.
+    t = np.geomspace(0.6, reach, 100)[:, None] ** 2
+    importance = 1 / np.sqrt(1 + t / 10**2)  # Few eigenvalues lie beyond 10.
     design = np.hstack([np.ones_like(t), t, 1 / (t + shifts)]) * importance
     norms = np.linalg.norm(design, axis=0)  # The columns differ by orders of magnitude.
     solution = np.linalg.lstsq(design / norms, np.sqrt(t + 1) * importance, rcond=None)[0]

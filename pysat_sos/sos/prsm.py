@@ -9,6 +9,7 @@ from scipy.linalg import eigh
 
 from pysat_sos.runtime.native import lib, pointer
 from pysat_sos.runtime.turn import Cancelled
+from pysat_sos.runtime.workers import Workers
 from pysat_sos.sos.certificate import Certificate, certify
 from pysat_sos.sos.cone import ConeStep
 from pysat_sos.sos.forms import Forms
@@ -51,11 +52,12 @@ class Prsm:
         steps: tuple[float, float],
         pinned: bool,
         forms: Forms | None = None,
+        workers: Workers | None = None,
     ) -> None:
         self.table = table
         self.scale = scale
         self._cone_step = cone_step
-        self.projection = Projection(table, scale, pinned, forms)
+        self.projection = Projection(table, scale, pinned, forms, workers)
         self.target_bound = 0.0
         self.barrier_parameter = 0.0
         self.shift = 0.0  # what the last check added to the diagonal
@@ -75,10 +77,10 @@ class Prsm:
         self.require_finite()
         try:
             self._cone_step(self.cone, self.barrier_parameter)
+            self.projection.step(self.gram, self.cone, self.dual, self._steps, self.target_bound)
         except Cancelled:
-            np.add(self.gram, self.dual, out=self.cone)  # as it was, so that a later solve can go on
+            np.add(self.gram, self.dual, out=self.cone)  # the cone step's input, from which a later solve can go on
             raise
-        self.projection.step(self.gram, self.cone, self.dual, self._steps, self.target_bound)
         self.iterations += 1
 
     def require_finite(self) -> None:

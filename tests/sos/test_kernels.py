@@ -5,12 +5,13 @@ import dataclasses
 import numpy as np
 import pytest
 from brute_force import all_costs, uniform_formula
-from helpers import basis_p, clauses_of, every_assignment, values_of
+from helpers import basis_p, clauses_of, every_assignment, monomials, values_of
 from scipy.linalg import sqrtm
 
 from pysat_sos.engines.local_search.tabu import tabu_search
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
+from pysat_sos.sos import bands
 from pysat_sos.sos.basis import linear_basis
 from pysat_sos.sos.certificate import certify
 from pysat_sos.sos.cone import RationalStep, exact_step
@@ -52,7 +53,9 @@ def test_groups_are_symmetric_differences():
 
 @pytest.mark.parametrize("pinned", [False, True])
 @pytest.mark.parametrize("hard", [0, 4])
-def test_projection_is_the_least_squares_solution(pinned, hard):
+@pytest.mark.parametrize("threads", [1, 3])
+def test_projection_is_the_least_squares_solution(pinned, hard, threads, monkeypatch):
+    monkeypatch.setattr(bands, "_LEAST_AREA", 1)
     formula = uniform_formula(1, 6, 20, 3, hard=hard, heaviest=4)
     clauses = clauses_of(formula)
     table = Table(clauses, basis_p(clauses))
@@ -80,19 +83,21 @@ def test_projection_is_the_least_squares_solution(pinned, hard):
     expected = (point - squares.T @ multipliers).reshape(size, size)
     expected_dual = half_dual + 1.4 * (expected - cone)
 
-    Projection(table, scale, pinned).step(gram, cone, dual, (0.5, 1.4), target)
+    Projection(table, scale, pinned, workers=Workers(threads)).step(gram, cone, dual, (0.5, 1.4), target)
     np.testing.assert_allclose(full(gram), expected, atol=2e-3)
     np.testing.assert_allclose(full(dual), expected_dual, atol=4e-3)
     np.testing.assert_allclose(full(cone), expected + expected_dual, atol=6e-3)
 
 
 @pytest.mark.parametrize(("poles", "barrier", "tolerance"), [(0, 0, 1e-4), (0, 0.2, 1e-4), (4, 0.2, 5e-3)])
-def test_cone_steps_map_the_eigenvalues(poles, barrier, tolerance):
+@pytest.mark.parametrize("threads", [1, 2, 3])
+def test_cone_steps_map_the_eigenvalues(poles, barrier, tolerance, threads, monkeypatch):
+    monkeypatch.setattr(bands, "_LEAST_AREA", 1)
     matrix = random_definite(70, 0) - random_definite(70, 1)
     values, vectors = np.linalg.eigh(matrix.astype(float))
     expected = vectors * (values + np.hypot(values, barrier)) / 2 @ vectors.T
     matrix = np.tril(matrix)
-    cone_step = RationalStep(np.zeros(70), poles, Workers(2)) if poles else exact_step
+    cone_step = RationalStep(np.zeros(70), poles, Workers(threads)) if poles else exact_step
     cone_step(matrix, barrier)
     np.testing.assert_allclose(full(matrix), expected, atol=tolerance)
 
@@ -165,14 +170,15 @@ def test_decoder_lists_exactly_the_sphere(shape, each_isa):
     assert inside <= set(found) <= near
     assert len(found) == len(set(found))
     widths = decoder.estimate(0, 2**18, 0)
-    assert pytest.approx(enumeration.nodes, abs=16) in (widths.sum(), 4 * widths[::4].sum())  # the latter in blocks
+    nodes = pytest.approx(enumeration.nodes, abs=16, rel=0.01 if shape[3] else 0)  # Batches have a wider sphere.
+    assert nodes in (widths.sum(), 4 * widths[::4].sum())  # the latter in blocks
     assert np.mean([decoder.estimate(0, 32, seed).sum() for seed in range(60)]) == pytest.approx(widths.sum(), rel=0.25)
 
 
 @pytest.mark.parametrize("products", [False, True])
 @pytest.mark.parametrize("variables", [31, 64, 65, 70])
 def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
-    """Every monomial weighs on every later row, so one wrong bit in a queue changes the count of nodes."""
+    """Every monomial weighs on every later row, so one wrong bit in a queue changes the leaves."""
     _, certificate = random_certificate(variables, 2, 0, products)
     random = np.random.default_rng(variables)
     basis = certificate.basis
@@ -194,8 +200,9 @@ def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
         rows = level == depth
         monomials = nodes[:, basis[:, 0]] * nodes[:, basis[:, 1]]
         added = ((monomials @ factor[rows].T) ** 2).sum(axis=1)
-        # The heaviest rows that leave a few batches of nodes.
-        scale = max(s for s in range(200) if np.count_nonzero(sums + s * s * added <= radius) >= min(len(sums), 1200))
+        # The heaviest rows that leave more than a batch of nodes.
+        wanted = min(len(sums), 4200 if products else 1200)
+        scale = max(s for s in range(200) if np.count_nonzero(sums + s * s * added <= radius) >= wanted)
         factor[rows] *= scale
         sums += scale * scale * added
         inside = sums <= radius
@@ -207,7 +214,21 @@ def test_decoder_follows_a_tree_across_words(variables, products, each_isa):
     enumeration = decoder.enumeration()
     enumeration.start(0, 0)
     assert sorted(leaves(enumeration, 700)) == sorted(node.tobytes() for node in nodes.astype(np.int8))
-    assert enumeration.nodes == total
+    assert enumeration.nodes >= total if products else enumeration.nodes == total  # Batches have a wider sphere.
+
+
+@pytest.mark.parametrize("variables", [9, 30])
+def test_rounding_to_16_bits_loses_no_assignment_on_the_sphere(variables, each_isa):
+    _, certificate = random_certificate(variables, 3, 0, products=True)
+    rng = np.random.default_rng(variables)
+    for _ in range(40):
+        values = np.int8([1, *rng.choice((1, -1), variables)])
+        rows = certificate.factor.astype(np.int64) @ monomials(certificate.basis, values)
+        prefix = sum(1 << level for level, variable in enumerate(certificate.order[1:]) if values[variable] > 0)
+        for share, is_listed in (1, True), (0.9997, False):  # The second is within the widened sphere.
+            enumeration = Decoder(dataclasses.replace(certificate, floor=-int(share * (rows @ rows)))).enumeration()
+            enumeration.start(prefix, variables)
+            assert (enumeration.advance(0, 100) is not None) == is_listed
 
 
 @pytest.mark.parametrize("shape", [(10, 150, 3, 0, 1), (11, 90, 2, 9, 7), (10, 60, 3, 30, 3)])
