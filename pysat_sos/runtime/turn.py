@@ -54,15 +54,19 @@ class Turn:
 
     def sleep_until(self, ready: Callable[[], object]) -> None:
         """Whoever makes `ready` true must call `wake`. Raises Cancelled."""
-        while not (self.cancelled or ready()):
+        self.wait_until(lambda: self.cancelled or ready())
+        if self.cancelled:
+            raise Cancelled
+
+    def wait_until(self, ready: Callable[[], object]) -> None:
+        """Likewise, even if the turn is cancelled."""
+        while not ready():
             gate = threading.Lock()
             gate.acquire()
             self._sleepers.append(gate)
-            if not (self.cancelled or ready()) and not gate.acquire(timeout=_RECHECK_SECONDS):
+            if not ready() and not gate.acquire(timeout=_RECHECK_SECONDS):
                 with suppress(ValueError):
                     self._sleepers.remove(gate)
-        if self.cancelled:
-            raise Cancelled
 
     def rest_until(self, ready: Callable[[], object]) -> None:
         """For work that asks for no core meanwhile, and so gets one again only once it is `ready`."""

@@ -30,19 +30,30 @@ class Workers:
     """The calling thread and up to `size - 1` others. No thread outlives a call, so workers survive a fork.
 
     The worker of rank r takes a new item only while the turn has more than r cores, unless the workers are `idle`:
-    they only wait for other machines.
+    they only wait for other machines. Those that are `steadfast` end a call even if the turn is cancelled.
     """
 
-    def __init__(self, size: int, turn: Turn | None = None, idle: bool = False) -> None:
+    def __init__(self, size: int, turn: Turn | None = None, idle: bool = False, steadfast: bool = False) -> None:
         self.size = size
         self.turn = turn or Turn(size)
         self._idle = idle
+        self._steadfast = steadfast
 
     def alone(self) -> "Workers":
         return Workers(1, self.turn)
 
     def at_most(self, count: int) -> "Workers":
-        return self if self.size <= count else Workers(count, self.turn, self._idle)
+        return self if self.size <= count else Workers(count, self.turn, self._idle, self._steadfast)
+
+    def steadfast(self) -> "Workers":
+        """Return these, for a short step that must be taken whole."""
+        return Workers(self.size, self.turn, steadfast=True)
+
+    def sleep_until(self, ready: Callable[[], object]) -> None:
+        if self._steadfast:
+            self.turn.wait_until(ready)
+        else:
+            self.turn.sleep_until(ready)
 
     def admits(self, rank: int) -> bool:
         return self._idle or rank < max(self.turn.cores, 1)
@@ -145,7 +156,7 @@ class WorkStack(Generic[Item]):
                 for prepare in on_worker_start:
                     prepare()
             while True:
-                workers.turn.sleep_until(take_or_end)
+                workers.sleep_until(take_or_end)
                 if rank not in self._active:
                     return
                 successors = expand(self._active[rank])

@@ -69,7 +69,6 @@ class RationalStep:
         cores_each = max(self._workers.turn.cores // self.poles, 1)
 
         def inverse(pole: int) -> np.ndarray:
-            self._workers.turn.checkpoint()
             shifted = workspaces[pole % len(workspaces)]
             shifted[...] = square
             shifted.flat[:: size + 1] += shifts[pole] * barrier**2
@@ -80,8 +79,9 @@ class RationalStep:
         terms = [(linear_weight / barrier / 2, square)]
         with lapack.blas_threads(cores_each, size):
             for first in range(0, self.poles, len(workspaces)):
+                self._workers.turn.checkpoint()
                 poles = range(first, min(first + len(workspaces), self.poles))
-                for pole, term in zip(poles, self._workers.map(inverse, poles), strict=True):
+                for pole, term in zip(poles, self._workers.steadfast().map(inverse, poles), strict=True):
                     terms.append((pole_weights[pole] * barrier**3 / 2, term))
                 self._blend(keep, matrix, terms)
                 keep = 1
@@ -95,7 +95,7 @@ class RationalStep:
             for index, (weight, term) in enumerate(terms):
                 lib.sos_blend(len(matrix), 1 if index else keep, pointer(matrix), weight, pointer(term), *band)
 
-        self._workers.each(blend, bands(len(matrix), self._workers))
+        self._workers.steadfast().each(blend, bands(len(matrix), self._workers))
 
     def _spectral_radius(self, matrix: np.ndarray) -> float:
         """Estimate it a little too high, since the fit is unstable beyond its range."""

@@ -61,7 +61,7 @@ class Projection:
             lib.sos_project_gather(*layout, *matrices, steps[0], pointer(sums), *band)
             return sums
 
-        excess, *others = self._workers.map(gather, self._bands)
+        excess, *others = self._workers.steadfast().map(gather, self._bands)
         for sums in others:
             excess += sums
         if self.row_terms:  # The two kinds of multipliers take turns, each from the other's last values.
@@ -82,7 +82,7 @@ class Projection:
         def apply(band: Band) -> None:
             lib.sos_project_apply(*layout, pointer(excess), *matrices, steps[1], *band)
 
-        self._workers.each(apply, self._bands)
+        self._workers.steadfast().each(apply, self._bands)
 
 
 class _HardTerms:

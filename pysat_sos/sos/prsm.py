@@ -77,10 +77,10 @@ class Prsm:
         self.require_finite()
         try:
             self._cone_step(self.cone, self.barrier_parameter)
-            self.projection.step(self.gram, self.cone, self.dual, self._steps, self.target_bound)
         except Cancelled:
-            np.add(self.gram, self.dual, out=self.cone)  # the cone step's input, from which a later solve can go on
+            np.add(self.gram, self.dual, out=self.cone)  # as it was, so that a later solve can go on
             raise
+        self.projection.step(self.gram, self.cone, self.dual, self._steps, self.target_bound)
         self.iterations += 1
 
     def require_finite(self) -> None:

@@ -17,7 +17,9 @@ class Heuristic(Engine):
         super().__init__(job)
         self.instance = instance
         self.random = np.random.default_rng([job.options.seed, *str(self.author.name).encode(), instance])
-        self._patience = Patience(self.patience(job.features), least=between(0.1, 0.004, job.features.provability))
+        provability = job.features.provability
+        share_left = 1 - provability if job.is_resumed else 1  # An earlier solve has had the best of it.
+        self._patience = Patience(share_left * self.patience(job.features), least=between(0.1, 0.004, provability))
 
     @classmethod
     def instances(cls, job: Job, count: int) -> Sequence[Engine]:
