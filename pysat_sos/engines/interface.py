@@ -159,6 +159,7 @@ class Engine(ABC):
     def __init__(self, job: Job) -> None:
         assert self.takes_rows or not job.problem.rows
         self.job = job
+        self._used_before = job.shelf.used.get(self.author, 0.0) if job.shelf else 0.0
 
     @classmethod
     def instances(cls, job: Job, count: int) -> Sequence[Engine]:
@@ -169,6 +170,12 @@ class Engine(ABC):
     def demand(self, used: float) -> Demand:
         """Ask for cores, by prediction at first and by progress later, having had `used` seconds of one."""
         return Demand()
+
+    def used_before(self, used: float) -> float:
+        """Return the seconds that it has had in stopped solves of this problem, and note those of this one."""
+        if self.job.shelf:
+            self.job.shelf.used[self.author] = self._used_before + used
+        return self._used_before
 
     @abstractmethod
     def run(self, turn: Turn) -> None:

@@ -111,8 +111,7 @@ class Ladder(Driver):
         job = self.job
         hopelessness = job.features.stalling * ramp(job.problem.variables, 60, 100)
         seconds = _SECONDS_AS_FAVOURITE if job.favourite == NAME else between(_SECONDS, _SECONDS_IF_DENSE, hopelessness)
-        if job.is_resumed and job.features.stalling == 1:
-            seconds = 0
+        used += job.features.stalling * self.used_before(used)
         return Demand(weight=used < seconds or bool(job.options.named_engines))
 
     def run(self, turn: Turn) -> None:

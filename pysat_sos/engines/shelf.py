@@ -42,8 +42,12 @@ class Shelf:
 
     def __init__(self) -> None:
         self.has_been_stopped = False  # a solve of its problem
+        self.used: dict[Author, float] = {}  # seconds, of the engines that ask
         self._entries: list[_Entry] = []
         self._lock = threading.Lock()
+
+    def has_search_of(self, author: Author) -> bool:
+        return any(entry.author == author for entry in self._entries[:])
 
     @contextmanager
     def lent(

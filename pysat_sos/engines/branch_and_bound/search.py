@@ -1,5 +1,6 @@
 """Sets one branch and bound up: a first incumbent, the root's clauses, the policy and the threads."""
 
+import time
 from typing import NamedTuple
 
 from pysat_sos.engines.branch_and_bound import listing
@@ -27,6 +28,8 @@ from pysat_sos.runtime.remote import Remote
 from pysat_sos.runtime.turn import Turn
 from pysat_sos.runtime.workers import Workers
 
+_REST_AFTER_REPORT, _MOST_REST = 1000, 0.5  # times what it took; and in seconds
+
 
 class _Planted(NamedTuple):
     """All of a search that outlasts a stop."""
@@ -43,12 +46,14 @@ class Search:
         self._turn = turn
         self._author = author
         self._tree: Tree | None = None
+        self._next_report = 0.0
 
     def find_incumbent(self) -> None:
         """Local search that goes on beside the search does better than the search's own start."""
         self._turn.checkpoint()
-        best = self._job.ledger.best
-        if best is None or not (best.author.method is Method.LOCAL_SEARCH or self._job.is_resumed):
+        best, shelf = self._job.ledger.best, self._job.shelf
+        has_begun = self._job.is_resumed and shelf is not None and shelf.has_search_of(self._author)
+        if best is None or not (best.author.method is Method.LOCAL_SEARCH or has_begun):
             find_incumbent(self._job, self._turn, self._author)
 
     def run(self) -> None:
@@ -66,8 +71,11 @@ class Search:
         ranking.close(self._author)
 
     def report(self) -> None:
-        if self._tree:
+        """That reads every open node, so a large tree does it less often."""
+        started = time.monotonic()
+        if self._tree and started >= self._next_report:
             self._tree.report()
+            self._next_report = started + min(_REST_AFTER_REPORT * (time.monotonic() - started), _MOST_REST)
 
     @cached_property
     def _breaker(self) -> int | None:

@@ -17,9 +17,7 @@ class Heuristic(Engine):
         super().__init__(job)
         self.instance = instance
         self.random = np.random.default_rng([job.options.seed, *str(self.author.name).encode(), instance])
-        provability = job.features.provability
-        share_left = 1 - provability if job.is_resumed else 1  # An earlier solve has had the best of it.
-        self._patience = Patience(share_left * self.patience(job.features), least=between(0.1, 0.004, provability))
+        self._patience = Patience(self.patience(job.features), least=between(0.1, 0.004, job.features.provability))
 
     @classmethod
     def instances(cls, job: Job, count: int) -> Sequence[Engine]:
@@ -30,7 +28,9 @@ class Heuristic(Engine):
         return between(0.2 + 2e-6 * features.size, 0.01 + 2e-7 * features.size, features.provability)
 
     def demand(self, used: float) -> Demand:
-        return Demand(self._patience.weight(used))
+        """Where a proof is in reach, what it has used in stopped solves counts against it too."""
+        before = self.used_before(used)
+        return Demand(self._patience.weight(used + self.job.features.provability * before))
 
     def seed(self) -> int:
         return int(self.random.integers(2**63))
