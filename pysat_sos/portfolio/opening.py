@@ -19,6 +19,7 @@ from pysat_sos.formula.problem import Problem
 _SHORT_HEAD_START = 0.01  # seconds, for a problem on which OLL may stall
 _LONG_HEAD_START, _ON_ONE_CORE = 0.1, 0.3  # and for others
 _DOUBT_WITH_NUMPY = 0.7
+_SLOW_IMPORTS = "scipy.linalg", "pysat_sos.engines.branch_and_bound.search"
 
 
 class Mode(Flag):
@@ -58,8 +59,8 @@ def openers(job: Job) -> list[type[Engine]]:
 
 
 def is_for_the_race(problem: Problem) -> bool:
-    """Whether OLL is likely to stall, while the sums of squares have nothing left to import."""
-    return "scipy.linalg" in sys.modules and Features(problem).stalling == 1
+    """Whether OLL is likely to stall, while the sums of squares have little left to import."""
+    return not sys.modules.keys().isdisjoint(_SLOW_IMPORTS) and Features(problem).stalling == 1
 
 
 def head_start(job: Job) -> float:

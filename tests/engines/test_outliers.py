@@ -31,7 +31,7 @@ def test_outliers_do_not_stall_the_program(tmp_path):
 @pytest.mark.parametrize("remote", [False, True])
 def test_even_the_lowest_cap_leaves_the_optimum(remote, monkeypatch):
     monkeypatch.setattr(product_sdp, "without_outliers", lambda visit: visit.clauses.capped(1))
-    monkeypatch.setattr(decoding, "TASK_WORK", 4e3)
+    monkeypatch.setattr(decoding, "LEAST_TASK_WORK", 1e3)
     monkeypatch.setattr(decoding, "_MOST_PREFIX", 0)
     monkeypatch.setattr(decoding, "_LEAF_WORK", 0)
     for seed in range(4):

@@ -8,7 +8,7 @@ from brute_force import random_clause, uniform_formula, wcnf
 from helpers import clauses_of, every_assignment
 
 from pysat_sos import SOSMS
-from pysat_sos.engines.branch_and_bound.default_policy import policy as default_policy
+from pysat_sos.engines.branch_and_bound.default_policy import deepening, higher_degree
 from pysat_sos.engines.branch_and_bound.tree.refuter import Refuter
 from pysat_sos.engines.branch_and_bound.tree.visit import Visit
 
@@ -72,9 +72,9 @@ def test_clauses_that_fill_several_blocks_of_bits(shape, each_isa):
 @pytest.mark.parametrize("seed", range(6))
 def test_easier_refutations_raise_the_bound_but_never_too_far(seed, local_search, monkeypatch):
     """Without local search the incumbent is poor, so a threshold passes the optimum and must find it."""
-    monkeypatch.setattr(default_policy, "predicted_work", lambda clauses: 1e18)
-    monkeypatch.setattr(default_policy.deepening, "_LONG_ENUMERATION", 0)
-    monkeypatch.setattr(default_policy.deepening, "_DEEPENING_SHARE", 1e6)
+    monkeypatch.setattr(higher_degree, "predicted_work", lambda clauses: 1e18)
+    monkeypatch.setattr(deepening, "_LONG_ENUMERATION", 0)
+    monkeypatch.setattr(deepening, "_DEEPENING_SHARE", 1e6)
     bounds = []
     rule_out = Visit.rule_out
 
@@ -92,7 +92,7 @@ def test_easier_refutations_raise_the_bound_but_never_too_far(seed, local_search
 
 @pytest.mark.parametrize("shape", [(26, 280, 3, 0, 1), (27, 240, 3, 25, 9), (21, 700, 5, 0, 3)])
 def test_it_agrees_with_the_decoder(shape, monkeypatch):
-    monkeypatch.setattr(default_policy, "predicted_work", lambda clauses: 1e18)
+    monkeypatch.setattr(higher_degree, "predicted_work", lambda clauses: 1e18)
     formula = uniform_formula(0, *shape)
     refuted = SOSMS(formula, engine="sos", local_search=False).solve()
     decoded = SOSMS(formula, engine="sos", refute=False).solve()

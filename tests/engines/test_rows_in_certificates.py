@@ -35,7 +35,7 @@ def test_rows_of_every_kind_agree_with_brute_force(setup):
 
 
 def test_remote_workers_keep_to_the_rows(monkeypatch):
-    monkeypatch.setattr(decoding, "TASK_WORK", 1e3)
+    monkeypatch.setattr(decoding, "LEAST_TASK_WORK", 250)
     with ThreadPoolExecutor(2) as executor:
         for seed in range(20):
             Q, constraints = random_case(seed, 12)

@@ -162,13 +162,13 @@ WIDE_LAPACK = """
 import ctypes, warnings
 from scipy.linalg import cython_lapack
 from brute_force import cost_of
-from programs import hard_glass
+from programs import hard_triples
 from pysat_sos import SOSMS
 
 signature = b"void (char *, int64_t *, float *, int64_t *, int64_t *)"
 new = ctypes.PYFUNCTYPE(ctypes.py_object, ctypes.c_void_p, ctypes.c_char_p, ctypes.c_void_p)
 cython_lapack.__pyx_capi__["spotrf"] = new(("PyCapsule_New", ctypes.pythonapi))(1, signature, None)
-formula = hard_glass()
+formula = hard_triples()
 solver = SOSMS(formula)
 with warnings.catch_warnings(record=True) as caught:
     warnings.simplefilter("always")

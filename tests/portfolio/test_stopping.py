@@ -100,7 +100,7 @@ def test_a_program_joins_all_threads_and_exits(threads):
 FORK = """
 import multiprocessing, threading, time, warnings
 from brute_force import uniform_formula
-from programs import hard_glass
+from programs import hard_triples
 from pysat_sos import SOSMS
 
 warnings.simplefilter("ignore", DeprecationWarning)  # of a fork beside other threads
@@ -113,7 +113,7 @@ def slow_disk(event, arguments):
         time.sleep(0.6)
 
 def cost(seed):
-    return SOSMS(uniform_formula(seed, 10, 90, 2), engine="sos", threads=threads).solve().cost
+    return SOSMS(uniform_formula(seed, 10, 90, 2), engine="sos", basis="p", threads=threads).solve().cost
 
 def in_children():
     with multiprocessing.get_context("fork").Pool(2) as pool:
@@ -127,7 +127,7 @@ def on_progress(progress):
         solver.interrupt()
 
 sys.addaudithook(slow_disk)
-solver = SOSMS(hard_glass(), threads=threads)
+solver = SOSMS(hard_triples(), threads=threads)
 solver.stopping = False
 solver.solve(on_progress=on_progress)
 if not solve_goes_on:

@@ -8,7 +8,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from brute_force import wcnf
+from brute_force import uniform_formula, wcnf
 
 THREADS = 1, 2, 16
 
@@ -25,6 +25,11 @@ def spin_glass(seed, spins, density=1.0, first=1):
 
 def hard_glass():
     return wcnf([], spin_glass(0, 160, 0.5))
+
+
+def hard_triples():
+    """Unlike a quadratic cost, it needs SciPy."""
+    return uniform_formula(0, 90, 1400, 3)
 
 
 def two_hard_glasses():

@@ -1,4 +1,4 @@
-"""The branch and bound in the portfolio. Only `run` imports SciPy."""
+"""The branch and bound in the portfolio. Only `run` imports its search."""
 
 import time
 from collections.abc import Callable
