@@ -33,7 +33,7 @@ def test_even_the_lowest_cap_leaves_the_optimum(remote, monkeypatch):
     monkeypatch.setattr(product_sdp, "without_outliers", lambda visit: visit.clauses.capped(1))
     monkeypatch.setattr(decoding, "LEAST_TASK_WORK", 1e3)
     monkeypatch.setattr(decoding, "_MOST_PREFIX", 0)
-    monkeypatch.setattr(decoding, "_LEAF_WORK", 0)
+    monkeypatch.setattr(decoding.slices, "LEAF_WORK", 0)
     for seed in range(4):
         with ThreadPoolExecutor(1) as executor:
             options = {"basis": "p", "local_search": False, "executor": executor if remote else None}
