@@ -59,20 +59,20 @@ def test_a_threshold_may_pass_the_optimum_of_a_poor_incumbent(seed, patience, mo
 @pytest.mark.parametrize("refute", [True, False])
 def test_a_hopeless_deadline_is_spent_on_the_bound(refute, foreseen, monkeypatch):
     reached = []
-    decode = Visit.decode
+    decode = Visit.decode_further
 
     def watched(visit, *arguments):
         reached.append(visit.node.lower)
         return decode(visit, *arguments)
 
     formula = uniform_formula(0, 50, 450, 3)
-    monkeypatch.setattr(Visit, "decode", watched)
+    monkeypatch.setattr(Visit, "decode_further", watched)
     best = SOSMS(formula, engine="sos", refute=refute, threads=1).solve().cost
     monkeypatch.setattr(deepening, "_LATE", 0 if foreseen else 1e9)
     monkeypatch.setattr(decoding, "_TRIAL", 0)
     monkeypatch.setattr(decoding, "_HOPELESS", 0)
     monkeypatch.setattr(Context, "work_left", lambda context: 1e9)
     assert SOSMS(formula, engine="sos", refute=refute, threads=1).solve(time_limit=1000).cost == best
-    # The first solve enumerates once. The second does too, after an abandoned attempt unless it foresees the failure.
+    # The first solve enumerates once. The second first makes an attempt in vain, unless it foresees the failure.
     assert len(reached) == (2 if foreseen else 3)
     assert reached[0] < reached[-1] == best - 1

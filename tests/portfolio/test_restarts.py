@@ -1,5 +1,6 @@
 """A search that is stopped again and again ends with the right optimum, and repeats little of its work."""
 
+import gc
 import itertools
 import random
 
@@ -10,6 +11,8 @@ from restarts import CASES, optimum_of, stop_after
 from pysat_sos import SOSMS, Status
 from pysat_sos.engines import clique, driver
 from pysat_sos.engines.branch_and_bound.tree import decoding
+from pysat_sos.sos.enumeration import Enumeration
+from pysat_sos.sos.prsm import Prsm
 
 COUNTS = "iterations", "decoder_nodes", "refuter_nodes", "clique_nodes"
 
@@ -43,6 +46,22 @@ def check_in_pieces(formula, optimum, **options):
 def test_the_branch_and_bound_goes_on(case, threads):
     make, options = CASES[case]
     check_in_pieces(make(), optimum_of(case), threads=threads, **options)
+
+
+@pytest.mark.parametrize("calls", [(2, Prsm, "iterate"), (3, Enumeration, "start")])
+def test_a_stopped_search_is_freed_without_a_collection(calls):
+    make, options = CASES["products"]
+    solver = SOSMS(make(), threads=1, **options)
+    gc.collect()
+    gc.disable()
+    try:
+        with stop_after(solver, *calls):
+            assert solver.solve().status is Status.FEASIBLE
+        assert any(type(each) is Prsm for each in gc.get_objects())
+        solver.delete()
+        assert not any(type(each) is Prsm for each in gc.get_objects())
+    finally:
+        gc.enable()
 
 
 def test_the_enumeration_goes_on():

@@ -58,7 +58,7 @@ def deepen_and_enumerate(visit: Visit, tree: Enumerable, nodes: float, budget: f
         deepen_with_decoder(visit, tree, visit.context.work_left() / 2)
     if visit.closed:
         return True
-    return visit.decode(tree, nodes, budget)
+    return visit.decode_further() if visit.node.decode else visit.decode(tree, nodes, budget)
 
 
 def deepen(visit: Visit, tree: Enumerable, nodes: float) -> None:

@@ -28,10 +28,6 @@ def product_program(visit: Visit) -> ProductSdp | None:
     return ProductSdp(visit, basis, levels) if fits(basis, visit.context) else None
 
 
-def is_too_late(visit: Visit) -> bool:
-    return deepening.is_too_late(visit, predicted_work(visit.clauses))
-
-
 def _try_refuter(visit: Visit) -> list[Node] | None:
     """Search the subtree with the refuter, if that promises to be cheaper than a program. None leaves it open."""
     if not _may_refute(visit):

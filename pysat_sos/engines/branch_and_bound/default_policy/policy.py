@@ -1,6 +1,9 @@
-"""The default policy: prune, decode, iterate further or branch, whichever is predicted to be cheapest."""
+"""The default policy: prune, decode, iterate further or branch, whichever is predicted to be cheapest.
 
-from importlib import import_module
+What needs SciPy is imported only at a node that needs it.
+"""
+
+import weakref
 from typing import Any, Protocol
 
 import numpy as np
@@ -68,11 +71,10 @@ def expand(visit: Visit) -> list[Node]:
     if was_decoding and visit.decode_further():
         return []
     if visit.program is None:
-        if not was_decoding and (visit.node.squares or beyond_linear(visit.clauses)):
-            children = _higher_degree().without_a_program(visit)
-            if children is not None:
-                return children
-        visit.program = _choose_program(visit)
+        children = None if was_decoding else _without_a_program(visit)
+        if children is not None:
+            return children
+        visit.program = _choose_program(weakref.proxy(visit))  # a cycle would keep its matrices too long
         if visit.program is None:
             return visit.branch_blindly()
         visit.stats.count("programs")
@@ -82,8 +84,12 @@ def expand(visit: Visit) -> list[Node]:
     return [] if visit.closed else _branch(visit, visit.program)
 
 
-def _higher_degree() -> Any:
-    return import_module("pysat_sos.engines.branch_and_bound.default_policy.higher_degree")
+def _without_a_program(visit: Visit) -> list[Node] | None:
+    if not (visit.node.squares or beyond_linear(visit.clauses)):
+        return None
+    from pysat_sos.engines.branch_and_bound.default_policy import higher_degree
+
+    return higher_degree.without_a_program(visit)
 
 
 def _branch(visit: Visit, program: Program) -> list[Node]:
@@ -97,7 +103,7 @@ def _branch(visit: Visit, program: Program) -> list[Node]:
 def _try_to_close(visit: Visit, program: Program) -> None:
     """Improve the program while that pays, and then decode its certificate if that is cheaper than branching."""
     may_decode = visit.context.options.decode
-    is_late = not isinstance(program, LinearSdp) and _higher_degree().is_too_late(visit)
+    is_late = not isinstance(program, LinearSdp) and _is_too_late_for_products(visit)
     while not visit.closed:
         certificate = visit.certificate = visit.certificate or program.improve()
         if certificate is None:
@@ -119,6 +125,12 @@ def _try_to_close(visit: Visit, program: Program) -> None:
         visit.certificate = None
         if is_late and may_decode and deepening.is_too_late(visit, decoding_work):
             deepening.deepen_with_decoder(visit, decoder, _LATE_SHARE * program.work)
+
+
+def _is_too_late_for_products(visit: Visit) -> bool:
+    from pysat_sos.engines.branch_and_bound.default_policy.product_sdp import predicted_work
+
+    return deepening.is_too_late(visit, predicted_work(visit.clauses))
 
 
 def _decode_or_deepen(visit: Visit, program: Program, decoder: Decoder, nodes: float, is_late: bool) -> None:
@@ -164,7 +176,9 @@ def _choose_program(visit: Visit) -> Program | None:
     """Return None if not even the linear basis fits."""
     clauses = visit.clauses
     if wants_products(clauses, visit.context.options):
-        program: Program | None = _higher_degree().product_program(visit)
+        from pysat_sos.engines.branch_and_bound.default_policy import higher_degree
+
+        program = higher_degree.product_program(visit)
         if program is not None:
             return program
     if clauses.variables <= MOST_LINEAR_VARIABLES and basis_bytes(clauses.variables) <= visit.context.memory:

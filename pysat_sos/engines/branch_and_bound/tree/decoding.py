@@ -30,7 +30,7 @@ _TASKS_FOR_EACH_CORE = 8
 _WORTH_SENDING = 4  # times the least task
 _TASK_OVERRUN = 1.5  # Slices differ in size, and a task returns what is left of one after this multiple of the mean.
 
-_TRIAL = 0.25  # After this share of the time to its deadline, an enumeration is dropped
+_TRIAL = 0.25  # After this share of the time to its deadline, an enumeration is set aside
 _HOPELESS = 2.0  # if it is heading for this multiple of that time.
 _GOLDEN_MULTIPLIER = 0x9E3779B1  # It is odd, so it permutes the numbers modulo a power of two.
 
@@ -65,7 +65,6 @@ class Decode:
         self._budget = 0.0
         self._is_remote = False
         self._abandoned = False
-        self._late = False
         self._started = 0.0
         self._deadline = math.inf
         self._slices: WorkStack[Slice] = WorkStack([])
@@ -88,9 +87,9 @@ class Decode:
         self._slices = WorkStack([Slice(prefix, length, _TASK_OVERRUN * task_work) for prefix in prefixes])
 
     def run(self, deadline: float = math.inf) -> bool:
-        """Return whether the whole tree was searched within the budget of nodes. May raise OutOfTime.
+        """Return whether the whole tree was searched within the budget of nodes.
 
-        If its turn is cancelled, a later call goes on from there.
+        After Cancelled or OutOfTime, a later call goes on from there.
         """
         context = self._context
         if self._is_remote and (remote := context.remote):
@@ -100,8 +99,6 @@ class Decode:
             self._started = time.monotonic()
             self._deadline = deadline
             self._slices.work_off(context.workers.at_most(1 << self.prefix_length), self._enumerate)
-        if self._late:
-            raise OutOfTime
         return not self._abandoned
 
     def open_prefixes(self) -> list[int]:
@@ -145,18 +142,17 @@ class Decode:
         return left
 
     def _account(self, nodes: int, leaves: int, share: float) -> None:
-        """Count some progress, and abandon the enumeration if its budget or its time will not do."""
+        """Count some progress, and abandon the enumeration if its budget will not do. Raises OutOfTime."""
         counter = "decoder_nodes" if isinstance(self.tree, Decoder) else "refuter_nodes"
         self._context.stats.count(counter, nodes)
         with self._lock:
             self.nodes += nodes
             self.share_done += share
             self._budget -= nodes + leaves * slices.LEAF_WORK / self.tree.node_work
-            if self._is_behind_schedule():
-                self._late = True
-            is_over_budget = self._budget <= 0 and self.share_done < 1
-            if self._late or is_over_budget:
+            if self._budget <= 0 and self.share_done < 1:
                 self._abandoned = True
+        if self._is_behind_schedule():
+            raise OutOfTime
 
     def _is_behind_schedule(self) -> bool:
         allowed = max(self._deadline - self._started, 1e-9)

@@ -68,5 +68,4 @@ class Tree:
         visits[node] = visit
         children = [] if visit.closed else _decide(self._policy, visit)
         del visits[node]
-        visit.program = None  # a cycle, which would keep its matrices until the next collection
         return children

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import math
+import weakref
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pysat_sos.engines.branch_and_bound.tree.context import Context
-from pysat_sos.engines.branch_and_bound.tree.decoding import Decode, OutOfTime
+from pysat_sos.engines.branch_and_bound.tree.decoding import Decode
 from pysat_sos.engines.branch_and_bound.tree.node import Node
 from pysat_sos.engines.branch_and_bound.tree.slices import Enumerable
 from pysat_sos.engines.branch_and_bound.tree.storing import squares_of
@@ -111,20 +113,17 @@ class Visit:
 
     def decode(self, tree: Enumerable, expected_nodes: float, budget: float, deadline: float = math.inf) -> bool:
         """Enumerate a decoder's or a refuter's tree, and return whether that closed the node within the budget."""
-        decode = Decode(tree, self.rest.clauses, self.slack, self.offer, self.context)
+        own = weakref.proxy(self)  # as the node keeps the enumeration; a cycle would keep its memory too long
+        decode = Decode(tree, self.rest.clauses, partial(Visit.slack, own), partial(Visit.offer, own), self.context)
         decode.plan(expected_nodes, budget, self._split_for(tree))
         self.node.decode = decode
         return self.decode_further(deadline)
 
     def decode_further(self, deadline: float = math.inf) -> bool:
-        """Likewise for the node's enumeration, which stays with it if the turn is cancelled."""
+        """Likewise for the node's enumeration, which stays with it after Cancelled or OutOfTime."""
         decode = self.node.decode
         assert decode is not None
-        try:
-            finished = decode.run(deadline)
-        except OutOfTime:
-            self.node.decode = None
-            raise
+        finished = decode.run(deadline)
         if finished:
             self._close(self._enumerated(decode.tree, decode.nodes))
         else:
