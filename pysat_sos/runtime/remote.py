@@ -62,6 +62,7 @@ class Remote:
         self._turn = turn
         self._stats = stats
         self._executor: Executor = executor
+        self._build = build()  # here, or hundreds of callers would each read the sources
         # Executors have no public size. These are where the standard library's and Dask's keep it.
         if client := getattr(executor, "_client", None):
             try:
@@ -78,7 +79,7 @@ class Remote:
         failures = 0
         while True:
             try:
-                future = self._executor.submit(_perform, build(), function, payload.key, packed, arguments)
+                future = self._executor.submit(_perform, self._build, function, payload.key, packed, arguments)
                 error = self._await(future)
             except Cancelled:
                 raise
