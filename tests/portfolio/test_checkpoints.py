@@ -16,7 +16,7 @@ from brute_force import dimacs, optimum, uniform_formula, wcnf
 from helpers import only
 from restarts import CASES, optimum_of, stop_after, with_a_fringe
 
-from pysat_sos import RC2, SOSMS, Status, bound
+from pysat_sos import RC2, SOSMS, Status, bound, read_formula
 from pysat_sos.cli import main
 from pysat_sos.engines.branch_and_bound.default_policy import restarts
 from pysat_sos.engines.branch_and_bound.engine import BranchAndBound
@@ -312,9 +312,7 @@ def test_format_1_of_each_entrance_is_still_taken(name, path):
 
 @pytest.mark.parametrize("name", ["nodes", "slices"])
 def test_format_1_of_a_stopped_search_is_still_taken(name, path):
-    from pysat.formula import WCNF
-
-    formula = WCNF(from_file=DATA / "checkpoints" / f"{name}.wcnf")
+    formula = read_formula(DATA / "checkpoints" / f"{name}.wcnf")
     shutil.copy(DATA / "checkpoints" / f"format1.{name}", path)
     stored = checkpoint_file.read(path)
     assert stored.remainder.subproblems
